@@ -1,0 +1,1 @@
+"""A design and a random generator in, a series and its truth out."""

@@ -1,0 +1,150 @@
+"""The interface that the biclustering estimators share."""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn.base import BaseEstimator, BiclusterMixin
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted
+
+from simstudy.checks import some, whole
+from simstudy.errors import InputError
+from simstudy.estimators.inputs import SIDES, Counts, OptionalCounts, Series, as_series, check_counts
+from simstudy.estimators.kmeans import kmeans
+from simstudy.estimators.linalg import Pair
+
+
+class Grouping(NamedTuple):
+    """What one side hands to K-means, and the evidence for its number of clusters."""
+
+    points: np.ndarray
+    count: int
+    similarity: np.ndarray
+    eigenvalues: np.ndarray
+
+
+def cluster_threshold(T: int) -> float:
+    return 1 - 1 / float(np.log(T))
+
+
+def cosine_similarity(loadings: np.ndarray, side: str) -> np.ndarray:
+    """The paper's D̂ and K̂: absolute cosines between the rows of the local loadings."""
+    norms = np.linalg.norm(loadings, axis=1)
+    silent = norms < 1e-10
+    if silent.any():
+        warnings.warn(
+            f"No local factor loads on {side} {some(np.flatnonzero(silent))} (counting from 0), "
+            "as happens with constant series. Its cluster label is arbitrary.",
+            stacklevel=2,
+        )
+    directions = loadings / np.where(silent, np.inf, norms)[:, None]
+    return np.minimum(np.abs(directions @ directions.T), 1.0)
+
+
+class Checkerboard(BiclusterMixin, BaseEstimator):
+    """Bicluster accessors: bicluster i·n + j is row cluster i with column cluster j."""
+
+    row_labels_: np.ndarray
+    column_labels_: np.ndarray
+
+    def _set_labels(self, rows: np.ndarray, cols: np.ndarray) -> None:
+        self.row_labels_, self.column_labels_ = rows, cols
+        self.n_clusters_ = m, n = int(rows.max()) + 1, int(cols.max()) + 1
+        self.rows_ = np.repeat(np.arange(m), n)[:, None] == rows
+        self.columns_ = np.tile(np.arange(n), m)[:, None] == cols
+
+    def get_submatrix(self, i: int, data: Any) -> np.ndarray:
+        """Bicluster i of one p×q matrix, or of a whole T×p×q series."""
+        rows, cols = self.get_indices(i)
+        return np.asarray(data)[..., rows[:, None], cols]
+
+
+class TwoLevelModel(Checkerboard):
+    """X_t = R G_t C' + Γ F_t Λ' + E_t, with clusters read from Γ and Λ."""
+
+    def __init__(self, l0: int = 1, n_global: OptionalCounts | None = None,
+                 n_local: OptionalCounts | None = None, n_clusters: OptionalCounts | None = None,
+                 center: bool = True, n_init: int = 10, random_state: Any = None) -> None:
+        self.l0 = l0
+        self.n_global = n_global
+        self.n_local = n_local
+        self.n_clusters = n_clusters
+        self.center = center
+        self.n_init = n_init
+        self.random_state = random_state
+
+    def transform(self, X: Any) -> Pair:
+        """The least-squares factors (G, F) of new data, T×k0×r0 and T×k×r."""
+        check_is_fitted(self)
+        X = as_series(X, self.mean_.shape) - self.mean_
+        R, C = self.global_row_loadings_, self.global_column_loadings_
+        Gamma, Lambda = self._local_basis
+        # The normal equations G + a F b' = R'XC and a'G b + F = Γ'XΛ, with F eliminated.
+        a, b = R.T @ Gamma, C.T @ Lambda
+        local = Gamma.T @ X @ Lambda
+        target = R.T @ X @ C - a @ local @ b.T
+        system = np.eye(target[0].size) - np.kron(a @ a.T, b @ b.T)
+        G = (target.reshape(len(X), -1) @ np.linalg.pinv(system)).reshape(target.shape)
+        return G, local - a.T @ G @ b
+
+    def fit_transform(self, X: Any, y: None = None) -> Pair:
+        return self.fit(X).transform(X)
+
+    def inverse_transform(self, factors: Pair) -> np.ndarray:
+        """The series that the factors (G, F) imply, with the fitted mean put back."""
+        check_is_fitted(self)
+        G, F = factors
+        Gamma, Lambda = self._local_basis
+        rows = np.hstack([self.global_row_loadings_, Gamma])
+        signal = rows @ np.concatenate([G @ self.global_column_loadings_.T, F @ Lambda.T], axis=1)
+        signal += self.mean_
+        return signal
+
+    def reconstruct(self, X: Any) -> np.ndarray:
+        """The part of X that the fitted loadings explain."""
+        return self.inverse_transform(self.transform(X))
+
+    @property
+    def _local_basis(self) -> Pair:
+        """The orthonormal loadings that multiply F."""
+        return self.local_row_loadings_, self.local_column_loadings_
+
+    def _given_numbers(self, series: Series) -> tuple[OptionalCounts, OptionalCounts]:
+        shape = series.values.shape[1:]
+        if min(shape) < 2:
+            raise InputError(f"Biclustering needs at least 2 rows and 2 columns; got {shape}.")
+        room = shape[0] - 1, shape[1] - 1
+        n_global = check_counts("n_global", self.n_global, room)
+        n_local = check_counts("n_local", self.n_local, room)
+        check_counts("n_clusters", self.n_clusters, shape)
+        for side, size, strong, weak in zip(SIDES, shape, n_global, n_local, strict=True):
+            if strong and weak and strong + weak > size:
+                raise InputError(
+                    f"n_global + n_local must not exceed the {size} {side}s; got {strong} + {weak}."
+                )
+        return n_global, n_local
+
+    def _set_loadings(self, series: Series, global_loadings: Pair, local_loadings: Pair) -> None:
+        self.mean_ = series.mean
+        self.global_row_loadings_, self.global_column_loadings_ = R, C = global_loadings
+        self.local_row_loadings_, self.local_column_loadings_ = Gamma, Lambda = local_loadings
+        self.n_global_: Counts = R.shape[1], C.shape[1]
+        self.n_local_: Counts = Gamma.shape[1], Lambda.shape[1]
+
+    def _set_clusters(self, rows: Grouping, cols: Grouping) -> None:
+        n_init = whole("n_init", self.n_init)
+        seed = check_random_state(self.random_state).randint(2**31 - 1)
+        self._set_labels(*(kmeans(side.points, side.count, n_init, seed) for side in (rows, cols)))
+        if self.n_clusters_ != (rows.count, cols.count):
+            warnings.warn(
+                f"The loadings hold only {self.n_clusters_} distinct clusters, "
+                f"not {(rows.count, cols.count)}.",
+                stacklevel=3,
+            )
+        self.row_similarity_, self.column_similarity_ = rows.similarity, cols.similarity
+        self.row_cluster_eigenvalues_ = rows.eigenvalues
+        self.column_cluster_eigenvalues_ = cols.eigenvalues
+
+    def _given_clusters(self) -> OptionalCounts:
+        return check_counts("n_clusters", self.n_clusters, self.mean_.shape)

@@ -1,0 +1,99 @@
+"""What every estimator checks and prepares before it fits."""
+
+from typing import Any
+
+import numpy as np
+
+from simstudy.checks import flag, whole
+from simstudy.errors import InputError
+from simstudy.estimators.autocovariance import LaggedSeries
+
+SIDES = ("row", "column")
+Counts = tuple[int, int]
+OptionalCounts = tuple[int | None, int | None]
+
+
+class Series(LaggedSeries):
+    """Checked data, centred if asked, at a scale where fourth powers cannot overflow."""
+
+    def __init__(self, X: Any, center: bool) -> None:
+        X = as_series(X)
+        if len(X) < 3:
+            raise InputError(f"X needs at least 3 periods; got T={len(X)}.")
+        if np.array_equal(X[0], X[-1]) and np.all(X == X[0]):
+            raise InputError("Every series in X is constant, so there are no factors to find.")
+        scale = 1.0
+        if not 1e-60 < _sum_of_squares(X) < 1e60:
+            scale = np.ldexp(1.0, np.frexp(np.abs(X).max())[1] - 1)  # a power of two is exact
+            X = X / scale
+        self.mean = np.zeros(X.shape[1:])
+        if flag("center", center):
+            # Removing the first period first leaves a constant series at exactly zero.
+            first, X = X[0], X - X[0]
+            offset = X.mean(axis=0)
+            X -= offset
+            self.mean = (first + offset) * scale
+        super().__init__(X)
+
+
+def prepare(X: Any, center: bool) -> Series:
+    """A caller that fits one series many times passes the same Series, to share the work."""
+    return X if isinstance(X, Series) else Series(X, center)
+
+
+def as_series(X: Any, shape: tuple[int, ...] | None = None) -> np.ndarray:
+    """X as a finite float64 array of shape T×p×q."""
+    try:
+        if np.iscomplexobj(X):
+            raise TypeError("it is complex")
+        X = X.astype(float).filled(np.nan) if np.ma.isMaskedArray(X) else X
+        values = np.ascontiguousarray(X, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"X must be a T×p×q array of real numbers ({error}).") from None
+    if values.ndim != 3 or values.size == 0:
+        raise InputError(
+            f"X must have shape (T, p, q): time, rows, columns; got {values.shape}. "
+            "For a table, use simstudy.bicluster."
+        )
+    if shape is not None and values.shape[1:] != shape:
+        raise InputError(f"The model was fitted to matrices of shape {shape}; got {values.shape[1:]}.")
+    if not np.isfinite(_sum_of_squares(values)):
+        bad = np.argwhere(~np.isfinite(values))
+        if len(bad):
+            raise InputError(
+                f"X holds {len(bad)} NaN or infinite values, the first at index "
+                f"{tuple(bad[0].tolist())}. Fill them or drop their series before fitting."
+            )
+    return values
+
+
+def _sum_of_squares(X: np.ndarray) -> float:
+    with np.errstate(all="ignore"):
+        return float(np.vdot(X, X))
+
+
+def check_lag(l0: Any, T: int) -> int:
+    if whole("l0", l0) > T - 2:
+        raise InputError(f"The series is too short: l0={l0} needs T >= {l0 + 2}; got T={T}.")
+    return int(l0)
+
+
+def check_counts(name: str, pair: Any, most: tuple[int, ...]) -> OptionalCounts:
+    """A (row, column) pair, in which None asks for an estimate."""
+    if pair is None:
+        return None, None
+    if not isinstance(pair, list | tuple | np.ndarray) or len(pair) != 2:
+        raise InputError(f"{name} must be a (row, column) pair such as (3, 2); got {pair!r}.")
+    rows, cols = (
+        None if count is None else whole(f"The {side} part of {name}", count, 1, limit)
+        for side, count, limit in zip(SIDES, pair, most, strict=True)
+    )
+    return rows, cols
+
+
+def check_rank(n_factors: int, rank: int, side: str) -> None:
+    if n_factors > rank:
+        raise InputError(
+            f"The data span only {rank} {side} directions, too few for {n_factors} factors. "
+            "Lower n_global or n_local, or give more periods and no constant or doubled series."
+        )

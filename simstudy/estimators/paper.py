@@ -1,0 +1,102 @@
+"""Algorithms 1 to 3 of He, Ma, Wang and Wang, exactly."""
+
+import warnings
+from typing import Any, Self
+
+import numpy as np
+
+from simstudy.errors import FactorNumberError
+from simstudy.estimators.autocovariance import LaggedSeries, column_moment
+from simstudy.estimators.base import Grouping, TwoLevelModel, cluster_threshold, cosine_similarity
+from simstudy.estimators.inputs import SIDES, Counts, check_lag, check_rank, prepare
+from simstudy.estimators.linalg import (
+    Pair, complement, eigenvalue_ratios, leading, numerical_rank, project,
+)
+
+
+def peaks(ratios: np.ndarray) -> list[int]:
+    """The j at which λ_j/λ_{j+1} is a local maximum, highest first. The last j never counts."""
+    before = np.r_[-np.inf, ratios[:-2]]
+    places = np.flatnonzero((ratios[:-1] > before) & (ratios[:-1] >= ratios[1:]))
+    return [int(place) + 1 for place in places[np.argsort(-ratios[places], kind="stable")]]
+
+
+def factor_numbers(eigenvalues: np.ndarray, n_global: int | None, n_local: int | None, side: str) -> Counts:
+    """Section 2.1, for one side: the two highest peaks are at k0 and k0 + k."""
+    rank = numerical_rank(eigenvalues)
+    found = peaks(eigenvalue_ratios(eigenvalues))
+    if rank < len(eigenvalues) and None in (n_global, n_local):
+        warnings.warn(
+            f"The data span only {rank} of {len(eigenvalues)} {side} directions, and peaks are sought "
+            "below that. If the data are free of noise, give n_global and n_local.",
+            stacklevel=3,
+        )
+    if n_global is None:
+        n_global = min((j for j in found[:2] if j + (n_local or 0) <= rank), default=None)
+    if n_global is not None and n_local is None:
+        n_local = next((j - n_global for j in found if j > n_global), None)
+    if n_global is None or n_local is None:
+        raise FactorNumberError(
+            f"The {side} eigenvalue ratios show no second peak (peaks at: {sorted(found) or 'none'}), "
+            "so global and local factors cannot be told apart. Give n_global and n_local."
+        )
+    check_rank(n_global + n_local, rank, side)
+    return n_global, n_local
+
+
+def global_loadings(series: LaggedSeries, n_global: Counts, l0: int) -> Pair:
+    """Algorithm 1."""
+    (_, rows), (_, cols) = series.spectra(l0)
+    R0, C0 = rows[:, : n_global[0]], cols[:, : n_global[1]]
+    Z, W = project(series.values, R0, C0)
+    return leading(column_moment(Z, l0), n_global[0]), leading(column_moment(W, l0), n_global[1])
+
+
+def local_loadings(series: LaggedSeries, R: np.ndarray, C: np.ndarray, n_local: Counts, l0: int) -> Pair:
+    """Algorithm 2, from its step 2."""
+    Gamma0, Lambda0 = map(leading, series.residual_moments(R, C, l0), n_local)
+    # Y_t Λ⁰ and Y_t' Γ⁰, where Y_t = (I − RR') X_t (I − CC') is never formed.
+    U, H = project(series.values, complement(R) @ Gamma0, complement(C) @ Lambda0)
+    U -= U @ R @ R.T
+    H -= H @ C @ C.T
+    return leading(column_moment(U, l0), n_local[0]), leading(column_moment(H, l0), n_local[1])
+
+
+def grouping(loadings: np.ndarray, T: int, n_clusters: int | None, side: str) -> Grouping:
+    """Section 2.4, for one side: count the large eigenvalues of |ΓΓ'|, and cluster the rows of D̂."""
+    eigenvalues = np.linalg.eigvalsh(np.abs(loadings @ loadings.T))[::-1]
+    count = n_clusters or int(np.sum(eigenvalues > cluster_threshold(T)))
+    similarity = cosine_similarity(loadings, side)
+    return Grouping(similarity, count, similarity, eigenvalues)
+
+
+class FactorBiclustering(TwoLevelModel):
+    """The paper's biclustering of a T×p×q series.
+
+    `l0` is the largest lag. `n_global`, `n_local` and `n_clusters` are (row, column) pairs,
+    estimated where they are None. `center` removes each series' mean. `n_init` and
+    `random_state` govern K-means. docs/python.md lists the fitted attributes.
+    """
+
+    def estimate_factor_numbers(self, X: Any) -> tuple[Counts, Counts]:
+        """Step 1 alone: (k0, r0) and (k, r)."""
+        series = prepare(X, self.center)
+        given = self._given_numbers(series)
+        (k0, k), (r0, r) = map(factor_numbers, self._eigenvalues(series), *given, SIDES)
+        return (k0, r0), (k, r)
+
+    def fit(self, X: Any, y: None = None) -> Self:
+        """Algorithm 3."""
+        series = prepare(X, self.center)
+        T = len(series.values)
+        n_global, n_local = self.estimate_factor_numbers(series)
+        R, C = global_loadings(series, n_global, self.l0)
+        local = local_loadings(series, R, C, n_local, self.l0)
+        self._set_loadings(series, (R, C), local)
+        self._set_clusters(*map(grouping, local, (T, T), self._given_clusters(), SIDES))
+        self.row_ratios_, self.column_ratios_ = map(eigenvalue_ratios, self._eigenvalues(series))
+        return self
+
+    def _eigenvalues(self, series: LaggedSeries) -> list[np.ndarray]:
+        l0 = check_lag(self.l0, len(series.values))
+        return [eigenvalues for eigenvalues, _ in series.spectra(l0)]
