@@ -27,17 +27,23 @@ def top(matrix: np.ndarray, count: int) -> np.ndarray:
     return np.linalg.eigh(matrix)[1][:, ::-1][:, :count]
 
 
-def projected_loadings(X: np.ndarray, initial: list[np.ndarray], ranks: tuple[int, int], l0: int) -> list[np.ndarray]:
+def projected_loadings(
+    X: np.ndarray, initial: list[np.ndarray], ranks: tuple[int, int], l0: int
+) -> list[np.ndarray]:
     R0, C0 = map(top, initial, ranks)
     projected = X @ C0, X.transpose(0, 2, 1) @ R0
-    return [top(moments(Z, l0, both_sides=False)[0], rank) for Z, rank in zip(projected, ranks, strict=True)]
+    return [
+        top(moments(Z, l0, both_sides=False)[0], rank)
+        for Z, rank in zip(projected, ranks, strict=True)
+    ]
 
 
 def factor_numbers(moment: np.ndarray) -> list[int]:
     values = np.linalg.eigvalsh(moment)[::-1]
     ratios = values[:-1] / values[1:]
     peaks = [
-        j for j in range(len(ratios) - 1)
+        j
+        for j in range(len(ratios) - 1)
         if ratios[j] >= ratios[j + 1] and (j == 0 or ratios[j] > ratios[j - 1])
     ]
     return sorted(j + 1 for j in sorted(peaks, key=lambda j: -ratios[j])[:2])

@@ -10,14 +10,19 @@ from simstudy.errors import InputError
 
 
 def whole(name: str, value: Any, least: int = 1, most: float = math.inf) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
         bounds = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
         raise InputError(f"{name} must be a whole number {bounds}; got {value!r}.")
     return int(value)
 
 
-def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf,
-           *, closed: bool = False) -> float:
+def number(
+    name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, closed: bool = False
+) -> float:
     """A finite number in (low, high), or in [low, high) if `closed`."""
     if isinstance(value, Real) and not isinstance(value, bool):
         real = float(value)

@@ -119,8 +119,14 @@ def _range(name: str, ends: Any, least: float, below: float = math.inf) -> Range
     raise InputError(f"{name} must be a range [low,high] with low <= high; got {ends!r}.")
 
 
-def _check_room(side: str, sizes: tuple[int, ...], factors: tuple[int, ...], n_global: int,
-                global_name: str, local_name: str) -> None:
+def _check_room(
+    side: str,
+    sizes: tuple[int, ...],
+    factors: tuple[int, ...],
+    n_global: int,
+    global_name: str,
+    local_name: str,
+) -> None:
     for size, count in zip(sizes, factors, strict=True):
         if count > size:
             raise InputError(

@@ -36,11 +36,18 @@ def generate(design: Design, rng: np.random.Generator | int | None = None) -> Dr
     return Draw(X, row_labels, col_labels, R, C, Gamma, Lambda, signal)
 
 
-def _side(design: Design, sizes: tuple[int, ...], factors: tuple[int, ...], n_global: int,
-          rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _side(
+    design: Design,
+    sizes: tuple[int, ...],
+    factors: tuple[int, ...],
+    n_global: int,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Global loadings, block-diagonal local loadings and labels, in shuffled order."""
     global_loadings = rng.uniform(*design.loading_range, (sum(sizes), n_global))
-    blocks = [rng.uniform(*design.loading_range, shape) for shape in zip(sizes, factors, strict=True)]
+    blocks = [
+        rng.uniform(*design.loading_range, shape) for shape in zip(sizes, factors, strict=True)
+    ]
     labels = np.repeat(np.arange(len(sizes)), sizes)
     order = rng.permutation(len(labels))
     if not design.shuffle:
@@ -92,7 +99,9 @@ def _moving_average(shocks: np.ndarray, theta: np.ndarray, scale: np.ndarray) ->
     return shocks[:-1]
 
 
-def _signed_uniform(size_range: Range, shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
+def _signed_uniform(
+    size_range: Range, shape: tuple[int, ...], rng: np.random.Generator
+) -> np.ndarray:
     return rng.uniform(*size_range, shape) * rng.choice([-1.0, 1.0], shape)
 
 

@@ -11,7 +11,13 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from simstudy.estimators.linalg import (
-    EPS, Pair, column_scatter, complement, eigen, project, scatters,
+    EPS,
+    Pair,
+    column_scatter,
+    complement,
+    eigen,
+    project,
+    scatters,
 )
 
 # A downdate loses as many digits as the share it leaves has leading zeros.
@@ -94,7 +100,9 @@ def inner_moment(X: np.ndarray, l0: int) -> np.ndarray:
     """TIPUP's Σ_l Ω(l) Ω(l)' for the last axis, with Ω(l) = Σ_t X_t' X_{t+l} / (T−l)."""
     T, rows, size = X.shape
     stacked = X.reshape(-1, size)
-    omegas = (stacked[: -lag * rows].T @ stacked[lag * rows :] / (T - lag) for lag in range(1, l0 + 1))
+    omegas = (
+        stacked[: -lag * rows].T @ stacked[lag * rows :] / (T - lag) for lag in range(1, l0 + 1)
+    )
     return np.sum([omega @ omega.T for omega in omegas], axis=0)
 
 

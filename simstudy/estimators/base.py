@@ -10,7 +10,14 @@ from sklearn.utils.validation import check_is_fitted
 
 from simstudy.checks import some, whole
 from simstudy.errors import InputError
-from simstudy.estimators.inputs import SIDES, Counts, OptionalCounts, Series, as_series, check_counts
+from simstudy.estimators.inputs import (
+    SIDES,
+    Counts,
+    OptionalCounts,
+    Series,
+    as_series,
+    check_counts,
+)
 from simstudy.estimators.kmeans import kmeans
 from simstudy.estimators.linalg import Pair
 
@@ -19,7 +26,7 @@ class Grouping(NamedTuple):
     """What one side hands to K-means, and the evidence for its number of clusters."""
 
     points: np.ndarray
-    count: int
+    n_clusters: int
     similarity: np.ndarray
     eigenvalues: np.ndarray
 
@@ -63,9 +70,16 @@ class Checkerboard(BiclusterMixin, BaseEstimator):
 class TwoLevelModel(Checkerboard):
     """X_t = R G_t C' + Γ F_t Λ' + E_t, with clusters read from Γ and Λ."""
 
-    def __init__(self, l0: int = 1, n_global: OptionalCounts | None = None,
-                 n_local: OptionalCounts | None = None, n_clusters: OptionalCounts | None = None,
-                 center: bool = True, n_init: int = 10, random_state: Any = None) -> None:
+    def __init__(
+        self,
+        l0: int = 1,
+        n_global: OptionalCounts | None = None,
+        n_local: OptionalCounts | None = None,
+        n_clusters: OptionalCounts | None = None,
+        center: bool = True,
+        n_init: int = 10,
+        random_state: Any = None,
+    ) -> None:
         self.l0 = l0
         self.n_global = n_global
         self.n_local = n_local
@@ -135,11 +149,13 @@ class TwoLevelModel(Checkerboard):
     def _set_clusters(self, rows: Grouping, cols: Grouping) -> None:
         n_init = whole("n_init", self.n_init)
         seed = check_random_state(self.random_state).randint(2**31 - 1)
-        self._set_labels(*(kmeans(side.points, side.count, n_init, seed) for side in (rows, cols)))
-        if self.n_clusters_ != (rows.count, cols.count):
+        self._set_labels(
+            *(kmeans(side.points, side.n_clusters, n_init, seed) for side in (rows, cols))
+        )
+        if self.n_clusters_ != (rows.n_clusters, cols.n_clusters):
             warnings.warn(
                 f"The loadings hold only {self.n_clusters_} distinct clusters, "
-                f"not {(rows.count, cols.count)}.",
+                f"not {(rows.n_clusters, cols.n_clusters)}.",
                 stacklevel=3,
             )
         self.row_similarity_, self.column_similarity_ = rows.similarity, cols.similarity

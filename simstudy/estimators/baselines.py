@@ -12,10 +12,23 @@ from sklearn.utils.validation import check_is_fitted
 from simstudy.checks import flag, number, whole
 from simstudy.estimators.autocovariance import column_moment, inner_moment
 from simstudy.estimators.inputs import (
-    Counts, OptionalCounts, Series, as_series, check_counts, check_lag, prepare,
+    Counts,
+    OptionalCounts,
+    Series,
+    as_series,
+    check_counts,
+    check_lag,
+    prepare,
 )
 from simstudy.estimators.linalg import (
-    Pair, column_scatter, eigenvalue_ratios, leading, numerical_rank, project, scatters, transposed,
+    Pair,
+    column_scatter,
+    eigenvalue_ratios,
+    leading,
+    numerical_rank,
+    project,
+    scatters,
+    transposed,
 )
 
 _RANK_ROUNDS = 10
@@ -55,7 +68,11 @@ class OneLevelModel(BaseEstimator):
     def transform(self, X: Any) -> np.ndarray:
         """The factors of new data, T×k×r."""
         check_is_fitted(self)
-        return self.row_loadings_.T @ (as_series(X, self.mean_.shape) - self.mean_) @ self.column_loadings_
+        return (
+            self.row_loadings_.T
+            @ (as_series(X, self.mean_.shape) - self.mean_)
+            @ self.column_loadings_
+        )
 
     def fit_transform(self, X: Any, y: None = None) -> np.ndarray:
         return self.fit(X).transform(X)
@@ -83,9 +100,16 @@ class OneLevelModel(BaseEstimator):
 class _LaggedModel(OneLevelModel):
     _column_moment: Callable[[np.ndarray, int], np.ndarray]
 
-    def __init__(self, n_factors: OptionalCounts | None = None, l0: int = 1, iterate: bool = False,
-                 center: bool = True, max_factors: int | None = None, tol: float = 1e-6,
-                 max_iter: int = 200) -> None:
+    def __init__(
+        self,
+        n_factors: OptionalCounts | None = None,
+        l0: int = 1,
+        iterate: bool = False,
+        center: bool = True,
+        max_factors: int | None = None,
+        tol: float = 1e-6,
+        max_iter: int = 100,
+    ) -> None:
         self.n_factors = n_factors
         self.l0 = l0
         self.iterate = iterate
@@ -137,8 +161,12 @@ class AlphaPCA(OneLevelModel):
 
     center = False  # alpha says how much the mean counts
 
-    def __init__(self, n_factors: OptionalCounts | None = None, alpha: float = 0.0,
-                 max_factors: int | None = None) -> None:
+    def __init__(
+        self,
+        n_factors: OptionalCounts | None = None,
+        alpha: float = 0.0,
+        max_factors: int | None = None,
+    ) -> None:
         self.n_factors = n_factors
         self.alpha = alpha
         self.max_factors = max_factors
@@ -155,8 +183,12 @@ class AlphaPCA(OneLevelModel):
 class ProjectedEstimation(OneLevelModel):
     """α-PCA at α = 0, then one projection step on both sides (Yu, He, Kong and Zhang 2022)."""
 
-    def __init__(self, n_factors: OptionalCounts | None = None, center: bool = True,
-                 max_factors: int | None = None) -> None:
+    def __init__(
+        self,
+        n_factors: OptionalCounts | None = None,
+        center: bool = True,
+        max_factors: int | None = None,
+    ) -> None:
         self.n_factors = n_factors
         self.center = center
         self.max_factors = max_factors

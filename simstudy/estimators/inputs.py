@@ -20,7 +20,7 @@ class Series(LaggedSeries):
         X = as_series(X)
         if len(X) < 3:
             raise InputError(f"X needs at least 3 periods; got T={len(X)}.")
-        if np.array_equal(X[0], X[-1]) and np.all(X == X[0]):
+        if np.array_equal(X[0], X[-1]) and np.all(X[0] == X):
             raise InputError("Every series in X is constant, so there are no factors to find.")
         scale = 1.0
         if not 1e-60 < _sum_of_squares(X) < 1e60:
@@ -46,7 +46,7 @@ def as_series(X: Any, shape: tuple[int, ...] | None = None) -> np.ndarray:
     try:
         if np.iscomplexobj(X):
             raise TypeError("it is complex")
-        X = X.astype(float).filled(np.nan) if np.ma.isMaskedArray(X) else X
+        X = np.ma.filled(X.astype(float), np.nan) if np.ma.isMaskedArray(X) else X
         values = np.ascontiguousarray(X, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"X must be a T×p×q array of real numbers ({error}).") from None
@@ -56,7 +56,9 @@ def as_series(X: Any, shape: tuple[int, ...] | None = None) -> np.ndarray:
             "For a table, use simstudy.bicluster."
         )
     if shape is not None and values.shape[1:] != shape:
-        raise InputError(f"The model was fitted to matrices of shape {shape}; got {values.shape[1:]}.")
+        raise InputError(
+            f"The model was fitted to matrices of shape {shape}; got {values.shape[1:]}."
+        )
     if not np.isfinite(_sum_of_squares(values)):
         bad = np.argwhere(~np.isfinite(values))
         if len(bad):

@@ -39,7 +39,9 @@ def by_first_appearance(labels: np.ndarray) -> np.ndarray:
     return np.argsort(np.argsort(first))[codes]
 
 
-def _seed_centres(between: np.ndarray, n_clusters: int, n_init: int, rng: np.random.Generator) -> np.ndarray:
+def _seed_centres(
+    between: np.ndarray, n_clusters: int, n_init: int, rng: np.random.Generator
+) -> np.ndarray:
     """For each start, the indices of the points chosen as centres."""
     starts = np.arange(n_init)
     centres = [rng.integers(len(between), size=n_init)]

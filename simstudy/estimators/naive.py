@@ -9,7 +9,7 @@ from sklearn.metrics import silhouette_score
 from simstudy.checks import whole
 from simstudy.errors import InputError
 from simstudy.estimators.base import Checkerboard
-from simstudy.estimators.inputs import OptionalCounts, Series, check_counts
+from simstudy.estimators.inputs import OptionalCounts, check_counts, prepare
 from simstudy.estimators.kmeans import by_first_appearance
 from simstudy.estimators.linalg import scatters
 
@@ -20,12 +20,14 @@ class CorrelationClustering(Checkerboard):
     A number of clusters left as None is the one with the best silhouette, up to `max_clusters`.
     """
 
+    center = True
+
     def __init__(self, n_clusters: OptionalCounts | None = None, max_clusters: int = 10) -> None:
         self.n_clusters = n_clusters
         self.max_clusters = max_clusters
 
     def fit(self, X: Any, y: None = None) -> Self:
-        values = Series(X, center=True).values
+        values = prepare(X, self.center).values
         if min(values.shape[1:]) < 3:
             raise InputError(f"X needs at least 3 rows and 3 columns; got {values.shape[1:]}.")
         given = check_counts("n_clusters", self.n_clusters, values.shape[1:])
@@ -46,4 +48,6 @@ class CorrelationClustering(Checkerboard):
             return cut(count)
         most = min(whole("max_clusters", self.max_clusters, 2), len(distance) - 1)
         cuts = map(cut, range(2, most + 1))
-        return max(cuts, key=lambda labels: silhouette_score(distance, labels, metric="precomputed"))
+        return max(
+            cuts, key=lambda labels: silhouette_score(distance, labels, metric="precomputed")
+        )

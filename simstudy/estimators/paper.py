@@ -10,7 +10,12 @@ from simstudy.estimators.autocovariance import LaggedSeries, column_moment
 from simstudy.estimators.base import Grouping, TwoLevelModel, cluster_threshold, cosine_similarity
 from simstudy.estimators.inputs import SIDES, Counts, check_lag, check_rank, prepare
 from simstudy.estimators.linalg import (
-    Pair, complement, eigenvalue_ratios, leading, numerical_rank, project,
+    Pair,
+    complement,
+    eigenvalue_ratios,
+    leading,
+    numerical_rank,
+    project,
 )
 
 
@@ -21,14 +26,16 @@ def peaks(ratios: np.ndarray) -> list[int]:
     return [int(place) + 1 for place in places[np.argsort(-ratios[places], kind="stable")]]
 
 
-def factor_numbers(eigenvalues: np.ndarray, n_global: int | None, n_local: int | None, side: str) -> Counts:
+def factor_numbers(
+    eigenvalues: np.ndarray, n_global: int | None, n_local: int | None, side: str
+) -> Counts:
     """Section 2.1, for one side: the two highest peaks are at k0 and k0 + k."""
     rank = numerical_rank(eigenvalues)
     found = peaks(eigenvalue_ratios(eigenvalues))
     if rank < len(eigenvalues) and None in (n_global, n_local):
         warnings.warn(
-            f"The data span only {rank} of {len(eigenvalues)} {side} directions, and peaks are sought "
-            "below that. If the data are free of noise, give n_global and n_local.",
+            f"The data span only {rank} of {len(eigenvalues)} {side} directions, and peaks "
+            "are sought below that. If the data are free of noise, give n_global and n_local.",
             stacklevel=3,
         )
     if n_global is None:
@@ -37,7 +44,7 @@ def factor_numbers(eigenvalues: np.ndarray, n_global: int | None, n_local: int |
         n_local = next((j - n_global for j in found if j > n_global), None)
     if n_global is None or n_local is None:
         raise FactorNumberError(
-            f"The {side} eigenvalue ratios show no second peak (peaks at: {sorted(found) or 'none'}), "
+            f"The {side} eigenvalue ratios show no second peak (peaks at {sorted(found)}), "
             "so global and local factors cannot be told apart. Give n_global and n_local."
         )
     check_rank(n_global + n_local, rank, side)
@@ -52,7 +59,9 @@ def global_loadings(series: LaggedSeries, n_global: Counts, l0: int) -> Pair:
     return leading(column_moment(Z, l0), n_global[0]), leading(column_moment(W, l0), n_global[1])
 
 
-def local_loadings(series: LaggedSeries, R: np.ndarray, C: np.ndarray, n_local: Counts, l0: int) -> Pair:
+def local_loadings(
+    series: LaggedSeries, R: np.ndarray, C: np.ndarray, n_local: Counts, l0: int
+) -> Pair:
     """Algorithm 2, from its step 2."""
     Gamma0, Lambda0 = map(leading, series.residual_moments(R, C, l0), n_local)
     # Y_t Λ⁰ and Y_t' Γ⁰, where Y_t = (I − RR') X_t (I − CC') is never formed.
@@ -63,7 +72,7 @@ def local_loadings(series: LaggedSeries, R: np.ndarray, C: np.ndarray, n_local: 
 
 
 def grouping(loadings: np.ndarray, T: int, n_clusters: int | None, side: str) -> Grouping:
-    """Section 2.4, for one side: count the large eigenvalues of |ΓΓ'|, and cluster the rows of D̂."""
+    """Section 2.4, for one side: count the large eigenvalues of |ΓΓ'|; cluster D̂'s rows."""
     eigenvalues = np.linalg.eigvalsh(np.abs(loadings @ loadings.T))[::-1]
     count = n_clusters or int(np.sum(eigenvalues > cluster_threshold(T)))
     similarity = cosine_similarity(loadings, side)

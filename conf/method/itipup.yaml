@@ -1,0 +1,9 @@
+label: iTIPUP
+target: simstudy.estimators.baselines.TIPUP
+uses_l0: true
+params:
+  center: false
+  iterate: true
+  max_factors: null
+  tol: 1.0e-6
+  max_iter: 100

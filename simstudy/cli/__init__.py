@@ -1,0 +1,1 @@
+"""Words in, a checked config out, one call per verb."""

@@ -1,0 +1,1 @@
+"""Results in; summaries, tables and figures out."""

@@ -1,0 +1,100 @@
+"""One table, in LaTeX, in Markdown and for the terminal."""
+
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tabulate import tabulate
+
+from simstudy.files import write_file
+from simstudy.report.text import Text, as_text
+
+Row = Sequence[Text | str]
+_MARK = "% Written by simstudy. Needs the booktabs and graphicx packages."
+_PREAMBLE = r"""\documentclass[a4paper]{article}
+\usepackage[T1]{fontenc}
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
+\usepackage[margin=2cm]{geometry}
+\usepackage{booktabs,graphicx}
+\setlength{\belowcaptionskip}{4pt}
+\begin{document}
+"""
+
+
+@dataclass
+class Table:
+    caption: Text | str
+    header: Row
+    blocks: Sequence[Sequence[Row]]
+    notes: Sequence[Text | str] = field(default_factory=list)
+    spanner: tuple[Text, int] | None = None  # a heading over the columns from this one on
+    number: int | None = None  # the paper's own
+    left_columns: int = 1
+
+    def latex(self) -> str:
+        width = len(self.header)
+        head = _latex_row(self.header)
+        if self.spanner:
+            title, start = self.spanner
+            span = rf"\multicolumn{{{width - start}}}{{c}}{{{title.latex()}}} \\"
+            head = f"{'& ' * start}{span}\n\\cmidrule(lr){{{start + 1}-{width}}}\n{head}"
+        body = "\n\\addlinespace\n".join("\n".join(map(_latex_row, block)) for block in self.blocks)
+        notes = " ".join(as_text(note).latex() for note in self.notes)
+        lines = [
+            r"\begin{table}[!htbp]",
+            r"\centering",
+            rf"\caption{{{as_text(self.caption).latex()}}}",
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{'l' * self.left_columns}{'c' * (width - self.left_columns)}}}",
+            r"\toprule",
+            head,
+            r"\midrule",
+            body,
+            r"\bottomrule",
+            r"\end{tabular}}",
+            rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {notes}}}" if notes else "%",
+            r"\end{table}",
+        ]
+        return "\n".join(lines) + "\n"
+
+    def markdown(self) -> str:
+        notes = " ".join(as_text(note).markdown() for note in self.notes)
+        parts = self._title(Text.markdown), self._grid(Text.markdown, "pipe"), notes
+        return "\n\n".join(filter(None, parts)) + "\n"
+
+    def terminal(self) -> str:
+        notes = " ".join(as_text(note).plain for note in self.notes)
+        title, notes = (textwrap.fill(text, 100) for text in (self._title(Text.terminal), notes))
+        return "\n".join(filter(None, (title, self._grid(Text.terminal, "simple"), notes))) + "\n"
+
+    def _title(self, show: Callable[[Text], str]) -> str:
+        return (f"Table {self.number}. " if self.number else "") + show(as_text(self.caption))
+
+    def _grid(self, show: Callable[[Text], str], style: str) -> str:
+        rows = [[show(as_text(cell)) for cell in row] for block in self.blocks for row in block]
+        header = [show(as_text(cell)) for cell in self.header]
+        return tabulate(rows, header, tablefmt=style, disable_numparse=True)
+
+
+def _latex_row(row: Row) -> str:
+    return " & ".join(as_text(cell).latex() for cell in row) + r" \\"
+
+
+def write_tables(folder: Path, name: str, tables: Sequence[Table]) -> None:
+    write_file(folder / f"{name}.tex", "\n".join([_MARK, *(table.latex() for table in tables)]))
+    write_file(folder / f"{name}.md", "\n".join(table.markdown() for table in tables))
+
+
+def write_document(folder: Path) -> None:
+    """tables.tex, which inputs every table in the folder, the paper's under their own numbers."""
+    ours = [
+        path.stem for path in folder.glob("*.tex") if path.read_bytes().startswith(_MARK.encode())
+    ]
+    numbers = {f"table{number}": number for number in range(1, 8)}
+    lines = []
+    for name in sorted(ours, key=lambda name: (numbers.get(name, 8), name)):
+        if name in numbers:
+            lines.append(rf"\setcounter{{table}}{{{numbers[name] - 1}}}")
+        lines.append(rf"\input{{{name}}}\clearpage")
+    write_file(folder / "tables.tex", _PREAMBLE + "\n".join([*lines, r"\end{document}", ""]))

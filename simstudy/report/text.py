@@ -1,0 +1,99 @@
+"""Text that stays text in LaTeX, in Markdown and in a spreadsheet."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+_TEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
+    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\textquotedbl{}",
+    "`": r"\textasciigrave{}", "[": "{[}", "]": "{]}", "*": "{*}",  # \\ would swallow [ and *
+    "α": r"$\alpha$", "−": "$-$", "–": "--", "—": "---", "‘": "`", "’": "'", "€": r"\texteuro{}",
+}  # fmt: skip
+_LATIN_GAPS = "ĦħĸĿŀŉŦŧſ"  # the letters below U+0180 that pdflatex's fonts lack
+
+
+def tex_escape(text: str) -> str:
+    """Characters that pdflatex cannot set are given by their code, so the file still compiles."""
+
+    def one(character: str) -> str:
+        if character in _TEX:
+            return _TEX[character]
+        if character.isspace():
+            return " "
+        settable = (
+            ord(character) < 0x180 and character.isprintable() and character not in _LATIN_GAPS
+        )
+        return character if settable else f"{{[}}U+{ord(character):04X}{{]}}"
+
+    return "".join(map(one, unicodedata.normalize("NFC", text)))
+
+
+def markdown_escape(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(text.split()))
+
+
+@dataclass(frozen=True)
+class Text:
+    """`tex`, where given, is trusted LaTeX for the same words."""
+
+    plain: str
+    tex: str | None = None
+    bold: bool = False
+
+    def __add__(self, other: "Text | str") -> "Text":
+        other = as_text(other)
+        return Text(self.plain + other.plain, self.latex() + other.latex())
+
+    def latex(self) -> str:
+        body = tex_escape(self.plain) if self.tex is None else self.tex
+        return rf"\textbf{{{body}}}" if self.bold else body
+
+    def markdown(self) -> str:
+        body = markdown_escape(self.plain)
+        return f"**{body}**" if self.bold else body
+
+    def terminal(self) -> str:
+        return f"{self.plain}*" if self.bold else self.plain
+
+
+def as_text(value: Text | str) -> Text:
+    return value if isinstance(value, Text) else Text(value)
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """As the paper prints them: .031, 3.044, and 1 only for exactly 1."""
+    if pd.isna(value):
+        return ""
+    if value % 1 == 0:
+        return str(int(value))
+    return re.sub(r"^(-?)0\.", r"\1.", f"{value:.{digits}f}")
+
+
+def with_spread(value: float, spread: float, digits: int = 3) -> str:
+    return figure(value, digits) + ("" if pd.isna(spread) else f"({figure(spread, digits)})")
+
+
+def slug(name: str) -> str:
+    """A name that is safe for a file, and for LaTeX's \\input."""
+    return re.sub(r"[^A-Za-z0-9_-]", lambda match: f"-{ord(match[0]):x}", name)
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """CSV in which a spreadsheet runs nothing: an apostrophe goes before a would-be formula."""
+
+    def defuse(value: Any) -> Any:
+        risky = isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@")
+        return (
+            f"'{value}" if risky and not re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d+)?", value) else value
+        )
+
+    safe = frame.rename(columns=defuse)
+    for place, dtype in enumerate(safe.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            safe.isetitem(place, safe.iloc[:, place].astype(object).map(defuse).to_numpy())
+    return safe.to_csv(index=False, lineterminator="\n")

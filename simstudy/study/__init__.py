@@ -1,0 +1,1 @@
+"""Plans, seeds, dispatches and stores replications."""

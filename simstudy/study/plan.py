@@ -1,0 +1,158 @@
+"""What a study consists of, and the keys under which its results are stored."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+from simstudy.dgp.design import Design
+from simstudy.study.code import Code, digest, package_digest
+
+NO_LAG = 0  # the l0 under which a method that takes none is stored
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    label: str
+    spec: str  # what to type to get it again
+    code: Code
+    params: Mapping[str, Any]
+    uses_l0: bool
+
+
+@dataclass(frozen=True)
+class Scorer:
+    """A function that gives one or more metrics."""
+
+    name: str
+    code: Code
+    goal: str | None = None
+
+
+@dataclass(frozen=True)
+class Stream:
+    """A sequence of draws. Replication i depends on this and on i alone."""
+
+    design: Design
+    seed: int
+    generator: Code
+    generator_name: str
+
+    @cached_property
+    def key(self) -> str:
+        # Defaults stay out of the key, so that a constant added later does not change it.
+        default = asdict(Design())
+        changed = {
+            name: value for name, value in asdict(self.design).items() if value != default[name]
+        }
+        return digest(changed, self.seed, self.generator_name)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One scorer of one method at one lag: the unit that is stored, missing, failed or stale."""
+
+    stream: Stream
+    method: Method
+    l0: int
+    scorer: Scorer
+
+    @cached_property
+    def key(self) -> str:
+        return digest(
+            self.stream.key, self.method.name, self.method.params, self.l0, self.scorer.name
+        )
+
+    @cached_property
+    def code(self) -> str:
+        parts = self.stream.generator, self.method.code, self.scorer.code
+        glue = package_digest("simstudy.metrics"), package_digest("simstudy.study.seeds")
+        return digest([(part.digest, part.attribute) for part in parts], glue)
+
+    def config(self) -> dict[str, Any]:
+        return {
+            "design": asdict(self.stream.design),
+            "seed": self.stream.seed,
+            "generator": self.stream.generator_name,
+            "method": self.method.name,
+            "class": self.method.code.attribute,
+            "params": self.method.params,
+            "l0": self.l0,
+            "scorer": self.scorer.name,
+            "code": self.code,
+        }
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Some methods at some lags on the first `reps` draws of a stream."""
+
+    scenario: str
+    changes: tuple[str, ...]  # key=value, for all that differs from the scenario as shipped
+    stream: Stream
+    methods: tuple[Method, ...]
+    lags: tuple[int, ...]
+    scorers: tuple[Scorer, ...]
+    reps: int
+    words: tuple[str, ...] = ()  # what `replay` needs besides the size, method, lag and index
+
+    @property
+    def title(self) -> str:
+        design = self.stream.design
+        changes = [change for change in self.changes if not change.startswith("scenario.T=")]
+        return ", ".join(
+            [
+                f"Scenario {self.scenario}",
+                f"T={design.T}",
+                f"(p1,q1)=({design.p1},{design.q1})",
+                *changes,
+            ]
+        )
+
+    def cells(self) -> list[Cell]:
+        return [
+            Cell(self.stream, method, l0, scorer)
+            for method in self.methods
+            for l0 in (self.lags if method.uses_l0 else (NO_LAG,))
+            for scorer in self.scorers
+        ]
+
+
+@dataclass(frozen=True)
+class Task:
+    """One draw, and the cells to compute on it."""
+
+    rep: int
+    cells: tuple[Cell, ...]
+
+    @property
+    def stream(self) -> Stream:
+        return self.cells[0].stream
+
+    def by_method(self) -> list["Task"]:
+        groups: dict[str, list[Cell]] = {}
+        for cell in self.cells:
+            groups.setdefault(digest(cell.method.name, cell.method.params), []).append(cell)
+        return [Task(self.rep, tuple(cells)) for cells in groups.values()]
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How to run. None of it changes a result."""
+
+    n_jobs: int | None = None
+    backend: str = "loky"
+    address: str | None = None
+    shard: tuple[int, int] = (1, 1)
+    retry_failed: bool = False
+
+
+@dataclass(frozen=True)
+class Target:
+    """Stands in place of reps: add batches until the metric's standard error is this small."""
+
+    metric: str
+    standard_error: float
+    batch: int
+    max_reps: int

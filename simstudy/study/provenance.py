@@ -1,0 +1,48 @@
+"""The versions of the code, the libraries and the BLAS that computed a result."""
+
+import platform
+import subprocess
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_info
+
+from simstudy import __version__
+
+_LIBRARIES = ("numpy", "scipy", "scikit-learn", "joblib", "pyarrow")
+
+
+@cache
+def environment() -> dict[str, Any]:
+    blas = {
+        " ".join(str(pool.get(key)) for key in ("internal_api", "version", "architecture"))
+        for pool in threadpool_info()
+        if pool["user_api"] == "blas"
+    }
+    return {
+        "simstudy": __version__,
+        "commit": _commit(),
+        "python": platform.python_version(),
+        "platform": f"{platform.system()} {platform.machine()}",
+        "libraries": {name: version(name) for name in _LIBRARIES},
+        "blas": sorted(blas),
+    }
+
+
+def _commit() -> str | None:
+    """The checkout's commit, marked if the code differs from it; None when installed."""
+    root = Path(__file__).parents[2]
+    if not (root / ".git").exists():
+        return None
+
+    def git(*words: str) -> str:
+        command = ["git", "--no-optional-locks", "-C", str(root), *words]
+        return subprocess.check_output(command, text=True, stderr=subprocess.DEVNULL).strip()
+
+    try:
+        edited = git("status", "--porcelain", "simstudy", "conf")
+        return git("rev-parse", "--short=12", "HEAD") + ("+edits" if edited else "")
+    except (OSError, subprocess.CalledProcessError):
+        return None

@@ -1,0 +1,23 @@
+"""What a worker sends back, and the columns it is stored under."""
+
+from typing import Any, NamedTuple
+
+from simstudy.catalogue import METRICS
+
+# Every stored row has these; each further column is a metric.
+COLUMNS = ("cell", "code", "method", "l0", "scorer", "rep", "status", "message")
+DESIGN_COLUMNS = ("T", "m", "n", "p1", "q1", "seed")
+RESERVED_NAMES = {*COLUMNS, *DESIGN_COLUMNS, *METRICS, "seconds", "piece"}
+
+
+class Record(NamedTuple):
+    cell: str
+    status: str  # "ok", "warned" or "failed"
+    message: str
+    scores: dict[str, float]
+
+
+class Result(NamedTuple):
+    rep: int
+    records: list[Record]
+    environment: dict[str, Any]

@@ -1,0 +1,174 @@
+"""The `runs/` folder: append-only Parquet pieces. docs/runs.md describes the format."""
+
+import json
+import logging
+import time
+import uuid
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from simstudy.errors import InputError
+from simstudy.files import check_writable, write_file, writing_to
+from simstudy.study.plan import Cell
+from simstudy.study.records import COLUMNS, DESIGN_COLUMNS, Result
+
+FORMAT_VERSION = 1
+_TYPES = {"l0": pa.int64(), "rep": pa.int64()}
+log = logging.getLogger("simstudy")
+
+
+class Store:
+    """Needs no lock: each piece has a name of its own, and reading drops what is doubled."""
+
+    def __init__(self, folder: Path | str) -> None:
+        self.folder = Path(folder)
+        self.headers: dict[str, dict[str, Any]] = {}  # of the pieces in the folder last read
+        self.damaged: set[Path] = set()
+        marker = self.folder / "format.json"
+        if marker.is_file():
+            try:
+                self._check_version(json.loads(marker.read_bytes())["format_version"])
+            except InputError:
+                raise
+            except (ValueError, KeyError, TypeError):
+                raise InputError(
+                    f"{marker} cannot be read. If this is a folder of simstudy's results, delete "
+                    "that one file; if not, choose another runs_dir."
+                ) from None
+
+    def open_for_writing(self) -> None:
+        """Also sets aside the damaged pieces met so far, so that they are named only once."""
+        check_writable(self.folder)
+        if not (self.folder / "format.json").exists():
+            write_file(self.folder / "format.json", json.dumps({"format_version": FORMAT_VERSION}))
+        for path in self.damaged:
+            target = self.folder / "damaged" / f"{path.name}.damaged"
+            with writing_to(self.folder), suppress(FileNotFoundError):  # another run was first
+                target.parent.mkdir(exist_ok=True)
+                path.replace(target)
+                log.warning(f"Set aside as {target}. Its replications count as missing.")
+        self.damaged.clear()
+
+    def append(self, results: Sequence[Result], cells: Mapping[str, Cell]) -> None:
+        """Writes one piece, from results of one stream and one environment."""
+        rows, used = [], {}
+        for result in results:
+            for record in result.records:
+                cell = used[record.cell] = cells[record.cell]
+                values = (
+                    cell.key,
+                    cell.code,
+                    cell.method.name,
+                    cell.l0,
+                    cell.scorer.name,
+                    result.rep,
+                    record.status,
+                    record.message,
+                )
+                rows.append(dict(zip(COLUMNS, values, strict=True)) | record.scores)
+        metrics = sorted({name for row in rows for name in row} - set(COLUMNS))
+        fields = [(name, _TYPES.get(name, pa.string())) for name in COLUMNS]
+        header = {
+            "format_version": FORMAT_VERSION,
+            "cells": {key: each.config() for key, each in used.items()},
+            "environment": results[0].environment,
+        }
+        schema = pa.schema(
+            fields + [(name, pa.float64()) for name in metrics], {"simstudy": json.dumps(header)}
+        )
+        sink = pa.BufferOutputStream()
+        pq.write_table(pa.Table.from_pylist(rows, schema), sink, write_page_checksum=True)
+        path = self.folder / "pieces" / cell.stream.key / f"{_unique_name()}.parquet"
+        write_file(path, sink.getvalue().to_pybytes())
+
+    def stream_keys(self) -> list[str]:
+        return sorted(path.name for path in self.folder.glob("pieces/*") if path.is_dir())
+
+    def read(self, stream_key: str) -> pd.DataFrame:
+        """One row for each cell, version of the code and replication; a success beats a failure."""
+        self.headers = {}
+        paths = sorted((self.folder / "pieces" / stream_key).glob("[!.]*.parquet"))
+        tables = [table for table in map(self._read_piece, paths) if table is not None]
+        if not tables:
+            return pd.DataFrame(columns=[*COLUMNS, "piece"]).astype({"rep": int, "l0": int})
+        frame = pa.concat_tables(tables, promote_options="default").to_pandas()
+        frame = frame.sort_values("status", key=lambda status: status == "failed", kind="stable")
+        frame = frame.drop_duplicates(["cell", "code", "rep"])
+        return frame.sort_values(["cell", "code", "rep"], ignore_index=True)
+
+    def remember(self, verb: str, scenario: str, settings: Mapping[str, str]) -> None:
+        """Logs a command, so that `tables` and `status` can do without its keys."""
+        if self.requests().get((verb, scenario)) != settings:
+            request = {"verb": verb, "scenario": scenario, "settings": settings}
+            write_file(self.folder / "requests" / f"{_unique_name()}.json", json.dumps(request))
+
+    def requests(self) -> dict[tuple[str, str], dict[str, str]]:
+        """The latest settings for each verb and scenario."""
+        latest = {}
+        for path in sorted(self.folder.glob("requests/[!.]*.json")):
+            with suppress(ValueError, KeyError, TypeError):  # only a convenience is lost
+                request = json.loads(path.read_bytes())
+                latest[request["verb"], request["scenario"]] = request["settings"]
+        return latest
+
+    def _read_piece(self, path: Path) -> pa.Table | None:
+        try:
+            content = path.read_bytes()
+        except FileNotFoundError:  # another run has just set it aside
+            return None
+        try:
+            piece = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
+            header = json.loads(piece.schema_arrow.metadata[b"simstudy"])
+            self._check_version(header["format_version"])
+            table = piece.read(use_threads=False).replace_schema_metadata()
+            table.select(COLUMNS)
+        except InputError:
+            raise
+        except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
+            if path not in self.damaged:
+                log.warning(f"{path} is damaged, and is not used.")
+            self.damaged.add(path)
+            return None
+        # Most pieces have equal headers; keeping one copy keeps memory flat.
+        self.headers[path.name] = next((h for h in self.headers.values() if h == header), header)
+        return table.append_column("piece", pa.array([path.name] * len(table), pa.string()))
+
+    def _check_version(self, version: int) -> None:
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{self.folder} holds results in format {version}, which is newer than this "
+                f"simstudy's format {FORMAT_VERSION}. It was left untouched. Upgrade simstudy, or "
+                "choose another runs_dir."
+            )
+
+
+def current(cells: Iterable[Cell], stored: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `stored` that today's code would give for these cells."""
+    codes = {cell.key: cell.code for cell in cells}
+    return stored[stored["cell"].map(codes).astype(object) == stored["code"].astype(object)]
+
+
+def read_runs(folder: Path | str = "runs") -> pd.DataFrame:
+    """Every stored replication, stale ones too, with its design and one column for each metric."""
+    store = Store(folder)
+    frames = []
+    for key in store.stream_keys():
+        frame = store.read(key)
+        if len(frame):
+            config = next(iter(store.headers[frame["piece"][0]]["cells"].values()))
+            described = config["design"] | {"seed": config["seed"]}
+            design = pd.DataFrame({name: described[name] for name in DESIGN_COLUMNS}, frame.index)
+            frames.append(pd.concat([design, frame], axis=1))
+    if not frames:
+        raise InputError(f"There are no stored results in {folder}. Give the runs_dir of a study.")
+    return pd.concat(frames, ignore_index=True)
+
+
+def _unique_name() -> str:
+    return f"{time.time_ns()}-{uuid.uuid4().hex[:12]}"

@@ -1,0 +1,120 @@
+"""One method on one draw: the fits that the metrics ask for, each made once."""
+
+import inspect
+import random
+import time
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from simstudy.dgp.model import Draw
+from simstudy.estimators.autocovariance import gram_is_cheaper
+from simstudy.estimators.inputs import Counts, Series
+
+
+def working_memory(shape: tuple[int, int, int], l0: int) -> int:
+    """An upper estimate, in bytes, of what one replication of a built-in method holds at once."""
+    T, p, q = shape
+    square = 4 * T**2 if gram_is_cheaper(T, p * q, l0) else 2 * (p * q) ** 2
+    return 8 * (7 * T * p * q + square + (12 + 3 * l0) * (p**2 + q**2))
+
+
+def true_numbers(draw: Draw) -> dict[str, Counts]:
+    """The factor numbers, under the names of the constructor arguments that take them."""
+    loadings = (
+        draw.global_row_loadings,
+        draw.global_column_loadings,
+        draw.local_row_loadings,
+        draw.local_column_loadings,
+    )
+    widths = [np.shape(each)[1] for each in loadings if each is not None]
+    if len(widths) < 4:
+        return {}
+    k0, r0, k, r = widths
+    return {"n_global": (k0, r0), "n_local": (k, r), "n_factors": (k0 + k, r0 + r)}
+
+
+class Trial:
+    """`shared` lets one method's trials at different lags reuse each other's work."""
+
+    def __init__(
+        self,
+        method: type,
+        params: Mapping[str, Any],
+        draw: Draw,
+        l0: int,
+        random_state: int,
+        shared: dict[str, Series],
+    ) -> None:
+        self.draw, self.truth = draw, true_numbers(draw)
+        self._method, self._params, self._shared = method, params, shared
+        self._l0, self._random_state = l0, random_state
+        self._arguments = inspect.signature(method).parameters
+        self._built_in = method.__module__.startswith("simstudy.estimators.")
+        self.seconds: float | None = None
+
+    def takes(self, argument: str) -> bool:
+        return argument in self._arguments
+
+    @property
+    def can_go_untold(self) -> bool:
+        """False if the method has no default for a factor number."""
+        return not any(
+            self.takes(name) and self._arguments[name].default is inspect.Parameter.empty
+            for name in self.truth.keys() - self._params.keys()
+        )
+
+    @cached_property
+    def told(self) -> Any:
+        """Fitted with the true factor numbers; a one-level method gets the totals."""
+        if not any(map(self.takes, self.truth)):
+            return self.untold
+        return self._fit(self.truth) if self.can_go_untold else self._timed_fit(self.truth)
+
+    @cached_property
+    def told_global(self) -> Any:
+        """A one-level method fitted with the global numbers, so that it estimates R and C."""
+        return self._fit({"n_factors": self.truth["n_global"]})
+
+    @cached_property
+    def untold(self) -> Any:
+        """Fitted with nothing given."""
+        return self._timed_fit({})
+
+    def estimated_numbers(self) -> tuple[Counts, Counts] | None:
+        """(k0, r0) and (k, r) with nothing given, by a short cut where the method has one."""
+        model = self._build({})
+        if self._built_in and hasattr(model, "estimate_factor_numbers"):
+            return model.estimate_factor_numbers(self._data(model))
+        model = self.untold
+        has_both = hasattr(model, "n_global_") and hasattr(model, "n_local_")
+        return (model.n_global_, model.n_local_) if has_both else None
+
+    def _timed_fit(self, numbers: Mapping[str, Counts]) -> Any:
+        self._shared.clear()  # the time must be that of a user's fit, from a cold start
+        start = time.perf_counter()
+        model = self._fit(numbers)
+        self.seconds = time.perf_counter() - start
+        return model
+
+    def _fit(self, numbers: Mapping[str, Counts]) -> Any:
+        # A plug-in that draws from the global generators is reproducible too.
+        random.seed(self._random_state)
+        np.random.seed(self._random_state)
+        model = self._build(numbers)
+        model.fit(self._data(model))
+        return model
+
+    def _build(self, numbers: Mapping[str, Counts]) -> Any:
+        offered = {"l0": self._l0, "random_state": self._random_state, **numbers}
+        taken = {name: value for name, value in offered.items() if self.takes(name)}
+        return self._method(**{**taken, **self._params})
+
+    def _data(self, model: Any) -> Series | np.ndarray:
+        if not self._built_in:
+            return self.draw.X.copy()  # the next method must see the same draw
+        if "series" not in self._shared:
+            self._shared["series"] = Series(self.draw.X, model.center)
+        return self._shared["series"]

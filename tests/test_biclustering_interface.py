@@ -1,0 +1,147 @@
+"""What the paper's estimator and the refined one both promise."""
+
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
+from sklearn.metrics import adjusted_rand_score
+
+from simstudy import Design, FactorBiclustering, InputError, RefinedBiclustering, generate
+from tests.oracles import assert_same_spaces, loadings_of
+
+pytestmark = pytest.mark.parametrize("method", [FactorBiclustering, RefinedBiclustering])
+X = generate(Design(T=120), 4).X
+NUMBERS = {"n_global": (3, 2), "n_local": (9, 6), "random_state": 0}
+
+
+def test_clone_and_pickle(method):
+    model = method(l0=2, **NUMBERS).fit(X)
+    assert clone(model).get_params() == model.get_params()
+    assert np.array_equal(clone(model).fit(X).row_labels_, model.row_labels_)
+    assert np.array_equal(pickle.loads(pickle.dumps(model)).reconstruct(X), model.reconstruct(X))
+    with pytest.raises(NotFittedError):
+        clone(model).transform(X)
+
+
+def test_bicluster_accessors(method):
+    model = method(n_clusters=(3, 2), **NUMBERS).fit(X)
+    rows, cols = model.row_labels_ == 2, model.column_labels_ == 1
+    assert model.biclusters_[0].shape == (6, 30)
+    assert model.get_shape(5) == (rows.sum(), cols.sum())
+    assert np.array_equal(model.get_submatrix(5, X), X[:, rows][:, :, cols])
+    assert np.array_equal(model.get_submatrix(5, X[0]), X[0][rows][:, cols])
+
+
+def test_factors_of_new_data_are_least_squares(method):
+    model = method(**NUMBERS).fit(X[:100] + 5)
+    R, C, Gamma, Lambda = loadings_of(model)
+    if method is RefinedBiclustering:
+        Gamma, Lambda = model.block_row_loadings_, model.block_column_loadings_
+    design = np.hstack([np.kron(R, C), np.kron(Gamma, Lambda)])
+    new, mean = X[100:] + 5, X[:100].mean(axis=0) + 5
+    expected = np.linalg.lstsq(design, (new - mean).reshape(20, -1).T)[0].T
+    G, F = model.transform(new)
+    np.testing.assert_allclose(
+        np.hstack([G.reshape(20, -1), F.reshape(20, -1)]), expected, atol=1e-9
+    )
+    np.testing.assert_allclose(
+        model.reconstruct(new), (expected @ design.T).reshape(new.shape) + mean, atol=1e-9
+    )
+
+
+@settings(max_examples=8, derandomize=True, deadline=None)
+@given(seed=st.integers(0, 1000), exponent=st.integers(-200, 200))
+def test_invariance_under_permutation_transposition_and_scale(method, seed, exponent):
+    rng = np.random.default_rng(seed)
+    data = generate(Design(T=80), rng).X
+    rows, cols = rng.permutation(30), rng.permutation(30)
+    model = method(random_state=0).fit(data)
+    moved = method(random_state=0).fit(
+        -(10.0**exponent) * data[:, rows][:, :, cols].transpose(0, 2, 1)
+    )
+    assert (moved.n_global_[::-1], moved.n_local_[::-1]) == (model.n_global_, model.n_local_)
+    R, C, Gamma, Lambda = loadings_of(model)
+    assert_same_spaces(loadings_of(moved), [C[cols], R[rows], Lambda[cols], Gamma[rows]], 1e-7)
+    assert adjusted_rand_score(moved.column_labels_, model.row_labels_[rows]) == 1
+    assert adjusted_rand_score(moved.row_labels_, model.column_labels_[cols]) == 1
+
+
+def test_centring_removes_each_series_mean_and_the_input_is_untouched(method):
+    shifted = X + np.random.default_rng(0).normal(0, 50, X.shape[1:])
+    before = X.copy()
+    plain = method(center=False, **NUMBERS).fit(X - X.mean(axis=0))
+    assert_same_spaces(loadings_of(method(**NUMBERS).fit(shifted)), loadings_of(plain))
+    method(center=False, **NUMBERS).fit(X)
+    assert np.array_equal(X, before)
+
+
+@pytest.mark.parametrize(
+    ("given_numbers", "n_global", "n_local"),
+    [
+        ({"n_global": (3, 2)}, (3, 2), (9, 6)),
+        ({"n_local": (None, 4), "n_global": (3, None)}, (3, 2), (9, 4)),
+    ],
+)
+def test_any_number_can_be_given_alone(method, given_numbers, n_global, n_local):
+    model = method(**given_numbers).fit(generate(Design(p1=20, q1=20, T=200), 0).X)
+    assert (model.n_global_, model.n_local_) == (n_global, n_local)
+
+
+def test_a_constant_row_is_named(method):
+    data = X.copy()
+    data[:, 7] = 0.1
+    with pytest.warns(UserWarning, match="row 7"):
+        model = method(**NUMBERS).fit(data)
+    assert np.isfinite(model.row_similarity_).all()
+
+
+def with_nan():
+    data = X.copy()
+    data[5, 1, 2] = np.nan
+    return data
+
+
+@pytest.mark.parametrize(
+    ("data", "arguments", "message"),
+    [
+        (with_nan(), {}, r"NaN.*\(5, 1, 2\)"),
+        (np.ma.masked_greater(X, 3), {}, "NaN"),
+        (X[0], {}, r"shape \(T, p, q\)"),
+        (X[:2], {}, "at least 3 periods"),
+        (X[:, :1], {}, "at least 2 rows"),
+        (X + 1j, {}, "real numbers"),
+        ("text", {}, "real numbers"),
+        (np.full((20, 5, 5), 0.1), {}, "constant"),
+        (X, {"n_global": 3}, "pair"),
+        (X, {"n_global": (0, 2)}, "from 1 to 29"),
+        (X, {"n_global": (20, 2), "n_local": (11, 2)}, "exceed the 30 rows"),
+        (X, {"n_clusters": (31, 2)}, "from 1 to 30"),
+        (X[:, [0, 1, 2] * 5], NUMBERS, "span only 3 row"),
+    ],
+)
+def test_unfit_input_gets_a_clear_error(method, data, arguments, message):
+    with pytest.raises(InputError, match=message):
+        method(**arguments).fit(data)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(
+    shape=st.tuples(st.integers(3, 12), st.integers(2, 6), st.integers(2, 6)),
+    told=st.booleans(),
+    coarse=st.booleans(),
+)
+def test_tiny_data_give_a_result_or_a_clear_error(method, shape, told, coarse):
+    data = np.random.default_rng(shape).standard_normal(shape)
+    numbers = {"n_global": (1, 1), "n_local": (shape[1] - 1, 1)} if told else {}
+    try:
+        model = method(**numbers).fit(data.round() if coarse else data)
+    except InputError:
+        return
+    assert np.isfinite(model.reconstruct(data)).all()
+    assert model.row_labels_.shape == (shape[1],)
