@@ -1,0 +1,114 @@
+"""The files that `fit` writes."""
+
+import io
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simstudy import __version__
+from simstudy.files import write_file
+from simstudy.panel.analysis import Biclustering
+from simstudy.report.fit_pictures import draw_ratios, draw_similarity
+from simstudy.report.table import Table, write_document, write_tables
+from simstudy.report.text import csv_text, figure
+
+_LINES_PER_TABLE = 45  # what a page holds
+
+
+def describe_fit(fit: Biclustering) -> dict[str, Any]:
+    model, panel = fit.model, fit.panel
+    return {
+        "shape": panel.shape,
+        "n_global": model.n_global_,
+        "n_local": model.n_local_,
+        "n_clusters": model.n_clusters_,
+        "method": fit.method,
+        "period": [panel.periods[0], panel.periods[-1]],
+        "row_clusters": fit.row_clusters.to_dict(),
+        "column_clusters": fit.column_clusters.to_dict(),
+        "notes": panel.notes,
+        "evidence": fit.evidence,
+        "warnings": fit.warnings,
+        "simstudy": __version__,
+    }
+
+
+def write_fit(fit: Biclustering, settings: dict[str, Any], folder: Path) -> None:
+    labelled = {
+        "row_clusters": fit.row_clusters,
+        "column_clusters": fit.column_clusters,
+        "row_loadings": fit.row_loadings,
+        "column_loadings": fit.column_loadings,
+        "factors": fit.factors,
+    }
+    for name, table in labelled.items():
+        write_file(folder / f"{name}.csv", csv_text(table.reset_index()))
+    write_file(folder / "stability.csv", csv_text(fit.memberships))
+    if fit.validation is None:
+        (folder / "validation.csv").unlink(
+            missing_ok=True
+        )  # an earlier fit's would pass for this one's
+    else:
+        write_file(folder / "validation.csv", csv_text(fit.validation))
+    record = describe_fit(fit) | {"settings": settings}
+    write_file(folder / "fit.json", json.dumps(record, indent=1, ensure_ascii=False) + "\n")
+    write_file(folder / "clusters.xlsx", _workbook(fit.memberships))
+    write_tables(folder, "clusters", membership_tables(fit))
+    write_document(folder)
+    model, panel = fit.model, fit.panel
+    draw_ratios(model, folder / "eigenvalue_ratios")
+    draw_similarity(
+        model.row_similarity_, model.row_labels_, panel.rows, "Rows", folder / "row_similarity"
+    )
+    draw_similarity(
+        model.column_similarity_,
+        model.column_labels_,
+        panel.columns,
+        "Columns",
+        folder / "column_similarity",
+    )
+
+
+def membership_tables(fit: Biclustering) -> list[Table]:
+    tables = []
+    for side, members in fit.memberships.groupby("side", sort=False):
+        members = members.sort_values("cluster", kind="stable")
+        for start in range(0, len(members), _LINES_PER_TABLE):
+            blocks = [
+                [
+                    [str(row.label), str(row.cluster), figure(row.stability, 2)]
+                    for row in own.itertuples()
+                ]
+                for _, own in members.iloc[start : start + _LINES_PER_TABLE].groupby("cluster")
+            ]
+            caption = f"{str(side).capitalize()} clusters by the {fit.method} method{', continued' if start else ''}."
+            note = "Stability is the share of block-bootstrap resamples that keep the membership."
+            tables.append(Table(caption, ["Label", "Cluster", "Stability"], blocks, [note]))
+    return tables
+
+
+def _workbook(memberships: pd.DataFrame) -> bytes:
+    """Unlike CSV, a workbook can say that =1+1 and 007 are text."""
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = Workbook()
+    sheet = book.active
+    sheet.append(list(memberships.columns))
+    for side, label, cluster, stability in memberships.itertuples(index=False):
+        sheet.append(
+            [
+                side,
+                ILLEGAL_CHARACTERS_RE.sub("", str(label)),
+                cluster,
+                None if pd.isna(stability) else stability,
+            ]
+        )
+    for cell in sheet["B"]:
+        cell.data_type, cell.number_format = "s", "@"
+    sheet.column_dimensions["B"].width = 40
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
