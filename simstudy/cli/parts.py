@@ -102,7 +102,8 @@ def method_name(spec: str) -> str:
     path, attribute = plugins.locate(spec)
     if not path.is_file() and path.name.removesuffix(".py") == spec:
         raise InputError(
-            f"Unknown method {spec!r}, and there is no file {path}. {suggest(spec, shipped('method'))}"
+            f"Unknown method {spec!r}, and there is no file {path}. "
+            f"{suggest(spec, shipped('method'))}"
         )
     name = attribute or path.stem
     if name in shipped("method"):

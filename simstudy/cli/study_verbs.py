@@ -69,7 +69,8 @@ def tables(request: Request) -> None:
             )
     if not written:
         raise InputError(
-            f"{request.runs_dir} holds no current results for this. Run the study first, or set runs_dir."
+            f"{request.runs_dir} holds no current results for this. Run the study first, or set "
+            "runs_dir."
         )
 
 
@@ -107,7 +108,8 @@ def status(request: Request) -> None:
     others = set(store.stream_keys()) - seen
     if others:
         print(
-            f"{request.runs_dir} also holds {len(others)} other design(s); simstudy.read_runs reads them all."
+            f"{request.runs_dir} also holds {len(others)} other design(s); simstudy.read_runs "
+            "reads them all."
         )
 
 
@@ -182,7 +184,8 @@ def _report(request: Request, store: Store, experiments: list[Experiment]) -> No
                 error = largest_error(results, request.target.metric)
                 verdict = "met" if error <= request.target.standard_error else "NOT met by max_reps"
                 remarks.append(
-                    f"{experiment.title}: standard error {error:.2g} at {experiment.reps} replications, target {verdict}."
+                    f"{experiment.title}: standard error {error:.2g} at {experiment.reps} "
+                    f"replications, target {verdict}."
                 )
             yield results
 

@@ -133,15 +133,18 @@ class Biclustering:
         if not found.resamples:
             return ["Stability was not measured (bootstrap=0)."]
         lines = [
-            f"Block bootstrap: {found.resamples} resamples in blocks of {found.block_length} periods, at these numbers of factors and clusters."
+            f"Block bootstrap: {found.resamples} resamples in blocks of {found.block_length} "
+            "periods, at these numbers of factors and clusters."
         ]
         for side, shares, count in zip(
             ("Row", "Column"), (found.rows, found.columns), self.model.n_clusters_, strict=True
         ):
             lines.append(
-                f"{side} stability says nothing, as there is one cluster. To force a split, set n_clusters and a larger n_local, or try the other method."
+                f"{side} stability says nothing, as there is one cluster. To force a split, set "
+                "n_clusters and a larger n_local, or try the other method."
                 if count == 1
-                else f"{side} stability: {shares.mean():.0%} on average; {np.sum(shares < _SHAKY)} below {_SHAKY:.0%}, marked above."
+                else f"{side} stability: {shares.mean():.0%} on average; {np.sum(shares < _SHAKY)} "
+                f"below {_SHAKY:.0%}, marked above."
             )
         return lines + [
             f"{found.failed} resamples could not be fitted, and count as unstable."

@@ -36,7 +36,8 @@ def from_file(path: Path, name: str | None) -> Panel:
                 cubes = [key for key in members if len(_header(archive.open(members[key]))[0]) == 3]
                 if len(cubes) != 1:
                     raise InputError(
-                        f"The archive must hold one T×p×q array, or name one with value=, from: {some(members)}."
+                        "The archive must hold one T×p×q array, or name one with value=, from: "
+                        f"{some(members)}."
                     )
                 name = cubes[0]
             return _load(archive.open(members[one_of("array", name, members)]))
@@ -68,7 +69,8 @@ def _load(file: IO[bytes]) -> Panel:
 def _check(shape: tuple[int, ...], dtype: np.dtype) -> None:
     if dtype.kind not in "biuf":
         raise InputError(
-            f"The array holds {dtype} and not real numbers; pickled objects are never loaded. Save it as floats."
+            f"The array holds {dtype} and not real numbers; pickled objects are never loaded. Save "
+            "it as floats."
         )
     if len(shape) != 3 or 0 in shape:
         raise InputError(f"The array must have shape (T, p, q): time, rows, columns; got {shape}.")

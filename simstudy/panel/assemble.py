@@ -1,6 +1,7 @@
 """A long table, to a Panel."""
 
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,8 @@ def assemble(long: Long, delimiter: str, options: ReadOptions, notes: list[str])
         chosen[role] = chosen[role] or roles.usual(role, free())[:1]
     _choose_keys(table, chosen, free(), len(axis.periods))
     notes.append(
-        f"Rows come from {' and '.join(map(repr, chosen['row']))}, and columns from {' and '.join(map(repr, chosen['col']))}."
+        f"Rows come from {' and '.join(map(repr, chosen['row']))}, and columns from "
+        f"{' and '.join(map(repr, chosen['col']))}."
     )
     table = _filtered(table, options, {"row": chosen["row"], "col": chosen["col"]}, last=True)
     return _fill(table, chosen, axis.periods, options, notes)
@@ -88,12 +90,13 @@ def _choose_keys(
 ) -> None:
     if chosen["row"] and chosen["col"]:
         return
-    keys = roles.key_columns(table, free, chosen["row"] + chosen["col"])
+    keys = roles.key_columns(table, free, chosen["row"] + chosen["col"], chosen["time"][0])
     found = chosen["row"] + chosen["col"] + keys
     if len(found) < 2 or not keys:
         if not found:
             raise InputError(
-                "There is only one series, which makes no matrix. If labels repeat for each period, name their columns with row= and col=."
+                "There is only one series, which makes no matrix. If labels repeat for each "
+                "period, name their columns with row= and col=."
             )
         count = len(table[found].drop_duplicates())
         raise InputError(
@@ -123,6 +126,19 @@ def _natural(label: Any) -> tuple[list[Any], str]:
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], str(label)
 
 
+def _note_near_twins(labels: list[str], notes: list[str]) -> None:
+    alike: dict[str, str] = {}
+    for label in labels:
+        twin = alike.setdefault(
+            "".join(unicodedata.normalize("NFKC", label).casefold().split()), label
+        )
+        if twin != label:
+            notes.append(
+                f"{twin!r} and {label!r} differ only in case, spacing or encoding, and are kept "
+                "apart."
+            )
+
+
 def _fill(
     table: pd.DataFrame,
     chosen: dict[str, list[str]],
@@ -135,17 +151,20 @@ def _fill(
         for column in chosen[role]:
             if (blank := table[column] == "").any():
                 raise InputError(
-                    f"Line {blank.idxmax()} has no label in the column {column!r}. Fill it in, or remove the line."
+                    f"Line {blank.idxmax()} has no label in the column {column!r}. Fill it in, or "
+                    "remove the line."
                 )
         cells = _labels(table, chosen[role])
         by_text = {str(label): label for label in cells.unique()}  # 7 and "7" are one label
         order = sorted(by_text, key=_natural)
+        _note_near_twins(order, notes)
         sides.append(tuple(by_text[text] for text in order))
         places.append(pd.Index(order).get_indexer(cells.map(str)))
     shape = len(periods), len(sides[0]), len(sides[1])
     if min(shape[1:]) < 2:
         raise InputError(
-            f"There is only one {'row' if shape[1] < 2 else 'column'} label, and one indicator makes no "
+            f"There is only one {'row' if shape[1] < 2 else 'column'} label, and one indicator "
+            "makes no "
             "matrix. Add more, loosen the filters, or name other columns with row= and col=."
         )
     check_shape(
@@ -167,11 +186,14 @@ def _fill(
                 else "Remove one, or"
             )
             raise InputError(
-                f"Doubled keys: {sides[0][i]} / {sides[1][j]} at {periods[t]} appears more than once, on line(s) "
-                f"{some(twins.index.unique())} ({doubled.sum()} duplicates in all). {hint} set duplicates=first, last or mean."
+                f"Doubled keys: {sides[0][i]} / {sides[1][j]} at {periods[t]} appears more than "
+                "once, on line(s) "
+                f"{some(twins.index.unique())} ({doubled.sum()} duplicates in all). {hint} set "
+                "duplicates=first, last or mean."
             )
         notes.append(
-            f"Took the {options.duplicates} where keys were doubled; {doubled.sum()} values were surplus."
+            f"Took the {options.duplicates} where keys were doubled; {doubled.sum()} values were "
+            "surplus."
         )
         values = values.groupby(level=0).agg(options.duplicates)
     array = np.full(shape, np.nan)

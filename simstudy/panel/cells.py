@@ -11,7 +11,7 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -66,8 +66,11 @@ def from_frame(frame: pd.DataFrame) -> Grid:
     return Grid(_grid([*header, *frame.astype(object).to_numpy().tolist()]))
 
 
-def _grid(rows: Iterable[Sequence[Any]], lines: list[int] | None = None) -> pd.DataFrame:
-    cells = pd.DataFrame([[_cell(value) for value in row] for row in rows], dtype=object).fillna("")
+def _grid(rows: Sequence[Sequence[Any]], lines: list[int] | None = None) -> pd.DataFrame:
+    width = max(map(len, rows), default=0)
+    cells = pd.DataFrame(
+        [[*map(_cell, row), *[""] * (width - len(row))] for row in rows], dtype=object
+    )
     cells.index = pd.Index(lines or range(1, len(cells) + 1))
     filled = cells != ""
     cells = cells.loc[filled.any(axis=1), filled.any(axis=0)]
@@ -84,7 +87,8 @@ def _cell(value: Any) -> str | int | float:
     if isinstance(value, int | float | np.number) and not isinstance(
         value, bool | np.complexfloating
     ):
-        return int(value) if float(value).is_integer() and abs(value) < 2**63 else float(value)
+        real = float(value)
+        return int(value) if real.is_integer() and abs(real) < 2**63 else real
     if isinstance(value, pd.Period) and value.freqstr.startswith("W"):
         value = value.start_time
     if isinstance(value, datetime.datetime):
@@ -109,7 +113,8 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
             break
         if name == "cp1252" and not encoding:
             notes.append(
-                "The file is not UTF-8, and was read as Windows-1252. If labels look wrong, set encoding=."
+                "The file is not UTF-8, and was read as Windows-1252. If labels look wrong, set "
+                "encoding=."
             )
         return text
     raise InputError(

@@ -48,7 +48,7 @@ def section_5(l0: int, seed: int) -> Section5:
         model = (
             models[method]()
             if method in models
-            else METHODS[method](l0, *numbers, (1, 1), center=False)
+            else METHODS[method](l0, numbers[0], numbers[1], (1, 1), center=False)
         )
         return float(rolling_validation(model, panel.values, n_tested).mean())
 

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from simstudy.errors import InputError
+from simstudy.panel.numbers import numeric_share
 from simstudy.panel.options import ReadOptions
-from simstudy.panel.spellings import is_period, parse
+from simstudy.panel.spellings import is_period
 
 _REMARK = re.compile(
     r"#|(sources?|notes?|quelle|fuente|last updated?|data from)\b.*:", re.IGNORECASE
@@ -36,7 +37,8 @@ def to_long(cells: pd.DataFrame, options: ReadOptions, notes: list[str]) -> Long
     if two_levels := _two_level_header(cells, top):
         return _time_down(cells, *two_levels)
     body = cells.iloc[top + 1 :]
-    body = body[(body != header).any(axis=1)]  # files joined end to end repeat their header
+    # Files joined end to end repeat their header.
+    body = body[(body.to_numpy() != cells.iloc[top].to_numpy()).any(axis=1)]
     if body.empty:
         raise InputError("There is a header but no line of data.")
     table = _named(body, header)
@@ -44,12 +46,13 @@ def to_long(cells: pd.DataFrame, options: ReadOptions, notes: list[str]) -> Long
     named_time = options.time is not None and str(options.time).casefold() in map(
         str.casefold, table.columns
     )
-    if 3 <= len(periods) < table.shape[1] and not named_time:
-        return _periods_across(table, periods)
-    if periods and is_period(table.columns[0]) and parse(table.columns[0]) != ("count", 0):
+    if periods[:1] == [0] and periods[1:2] != [1]:
         raise InputError(
-            f"Line {cells.index[top]} looks like data. Add a header line, such as time,row,col,value."
+            f"Line {cells.index[top]} looks like data. Add a header line, such as "
+            "time,row,col,value. Under a two-level header, time must be the first column."
         )
+    if 3 <= len(periods) < table.shape[1] and not named_time:
+        return _periods_across(table, periods, notes)
     return Long(_distinct(table), {})
 
 
@@ -97,13 +100,18 @@ def _time_down(cells: pd.DataFrame, upper: int, start: int) -> Long:
     return Long(table, {role: [role] for role in ("time", "row", "col", "value")})
 
 
-def _periods_across(table: pd.DataFrame, periods: list[int]) -> Long:
+def _periods_across(table: pd.DataFrame, periods: list[int], notes: list[str]) -> Long:
     others = [place for place in range(table.shape[1]) if place not in periods]
     for place in others:
         if periods[0] < place < periods[-1]:
             raise InputError(
-                f"In the header, {table.columns[place]!r} stands among the periods but is not one. Correct or remove that column."
+                f"In the header, {table.columns[place]!r} stands among the periods but is not one. "
+                "Correct or remove that column."
             )
+    for place in [place for place in others if place > periods[-1]]:
+        if numeric_share(table.iloc[:, place]) > 0.5:  # a total or an average, and no key
+            notes.append(f"Left out the column {table.columns[place]!r}, which is not a period.")
+            others.remove(place)
     keys = _distinct(_unpacked(table.iloc[:, others]), taken=("time", "value"))
     long = _stack(
         keys, pd.DataFrame({"time": table.columns[periods]}, dtype=object), table.iloc[:, periods]
@@ -136,6 +144,8 @@ def _stack(
 
 def _unpacked(keys: pd.DataFrame) -> pd.DataFrame:
     r"""Eurostat packs its keys into one column, headed unit,sex,geo\time."""
+    if keys.shape[1] == 0:
+        return keys
     names, packed, _ = keys.columns[0].partition("\\")
     parts = [str(cell).split(",") for cell in keys.iloc[:, 0]]
     if not (packed or "," in names) or any(len(part) != names.count(",") + 1 for part in parts):
@@ -169,6 +179,7 @@ def _distinct(table: pd.DataFrame, taken: tuple[str, ...] = ()) -> pd.DataFrame:
     table = table.rename(columns={name: f"{name} key" for name in taken})
     if table.columns.duplicated().any():
         raise InputError(
-            f"The heading {table.columns[table.columns.duplicated()][0]!r} stands twice. Rename one."
+            f"The heading {table.columns[table.columns.duplicated()][0]!r} stands twice. Rename "
+            "one; in a two-level header, give every column both labels."
         )
     return table

@@ -1,6 +1,7 @@
 """Value cells, to floats."""
 
 import re
+import shlex
 
 import numpy as np
 import pandas as pd
@@ -70,16 +71,18 @@ def to_numbers(
     unfit = texts[~texts.str.fullmatch(_pattern(point, group))]
     if len(unfit):
         raise InputError(
-            f"Line {unfit.index[0]}: {unfit.iloc[0]!r} is not a number with {point!r} as the decimal "
-            f"mark ({len(unfit)} such cell(s) in all). Correct it, or declare it a gap with "
-            f"missing={unfit.iloc[0]}; decimal=point or comma sets the mark."
+            f"Line {unfit.index[0]}: {unfit.iloc[0]!r} is not a number with {point!r} as the "
+            "decimal "
+            f"mark ({len(unfit)} such in all). Correct it, or set decimal=point or comma. If it "
+            f"marks a gap, add {shlex.quote(f'missing={unfit.iloc[0]}')}."
         )
     plain = texts.str.replace(f"[{group}{_SPACES}]", "", regex=True).str.replace(point, ".")
     values[np.flatnonzero(is_text)[present]] = plain.to_numpy(dtype=object).astype(float)
     values[np.isin(values, pd.to_numeric(sorted(own_gaps), errors="coerce"))] = np.nan
     if np.isinf(values).any():
         raise InputError(
-            f"Line {cells.index[np.isinf(values)][0]}: the value is infinite. Correct it, or set missing=inf."
+            f"Line {cells.index[np.isinf(values)][0]}: the value is infinite. Correct it, or set "
+            "missing=inf."
         )
     return values
 
@@ -94,7 +97,8 @@ def _decimal_style(texts: pd.Series, delimiter: str) -> str:
     doubtful = texts[texts.str.contains("[.,]" if delimiter == ";" else ",")]
     if len(doubtful):
         raise InputError(
-            f"Line {doubtful.index[0]}: {doubtful.iloc[0]!r} may have a decimal mark or a thousands "
+            f"Line {doubtful.index[0]}: {doubtful.iloc[0]!r} may have a decimal mark or a "
+            "thousands "
             "separator, and no other value settles it. Set decimal=point or decimal=comma."
         )
     return "point"

@@ -52,8 +52,10 @@ def _parse_all(
     if len(moments) < len(spelt):
         place = readings[best].index(None)
         raise InputError(
-            f"Line {lines[place]}: {spelt[place]!r} is not a period such as 2020, 2020-Q1, 2020-01 or "
-            "2020-01-31, or is spelt unlike the others. Correct it, or name the right column with time=."
+            f"Line {lines[place]}: {spelt[place]!r} is not a period such as 2020, 2020-Q1, 2020-01 "
+            "or "
+            "2020-01-31, or is spelt unlike the others. Correct it, or name the right column with "
+            "time=."
         )
     if day_first is None and None not in readings[False]:
         for text, line, one, other in zip(spelt, lines, moments, readings[False], strict=True):
@@ -89,7 +91,8 @@ def _one_frequency(
     problem = f"No period is {wanted}" if wanted else "The frequencies are mixed"
     commonest = names[max(names, key=kinds.count)]
     raise InputError(
-        f"{problem}: found {found}. Keep one with frequency={commonest}, or filter with where.COLUMN=VALUE."
+        f"{problem}: found {found}. Keep one with frequency={commonest}, or filter with "
+        "where.COLUMN=VALUE."
     )
 
 
@@ -134,7 +137,9 @@ def _scale(kind: str, at: np.ndarray) -> tuple[np.ndarray, Namer]:
         )
     days = (at // DAY).astype(int)
     if len(np.unique(days)) < len(np.unique(at)):
-        return at, lambda tick: str(datetime.datetime.min + datetime.timedelta(seconds=tick - DAY))
+        return at, lambda tick: str(
+            datetime.datetime.min + datetime.timedelta(seconds=int(tick) - DAY)
+        )
     months = np.array(
         [12 * date.year + date.month - 1 for date in map(datetime.date.fromordinal, days)]
     )
@@ -171,14 +176,17 @@ def _even_axis(ticks: np.ndarray, name: Namer, skipped: str | None, notes: list[
         return ticks
     if uneven.any():
         raise InputError(
-            f"The periods are unevenly spaced, as with mixed frequencies: {places}. Keep one frequency "
+            f"The periods are unevenly spaced, as with mixed frequencies: {places}. Keep one "
+            "frequency "
             "with where.COLUMN=, start= or end=, or take them as consecutive with skipped=ignore."
         )
     count = int((multiples - 1).sum())
     if skipped is None or count > MOST_VALUES // 100:
         raise InputError(
-            f"{count} period(s) are skipped, the first being {name(ticks[breaks[0]] + step)}: {places}. Fill them with "
-            "gaps=interpolate, take the rest as consecutive with skipped=ignore, or cut with start= and end=."
+            f"{count} period(s) are skipped, the first being {name(ticks[breaks[0]] + step)}: "
+            f"{places}. Fill them with "
+            "gaps=interpolate, take the rest as consecutive with skipped=ignore, or cut with "
+            "start= and end=."
         )
     notes.append(f"{count} skipped period(s) count as gaps: {places}.")
     added = [ticks[i] + step * np.arange(1, multiples[i]) for i in breaks]

@@ -46,7 +46,8 @@ def _existing_file(source: Any) -> Path:
     if not path.is_file():
         beside = sorted(each.name for each in path.parent.glob("*.*") if each.is_file())
         raise InputError(
-            f"There is no file {path}. {suggest(path.name, beside) if beside else 'Check the path.'}"
+            f"There is no file {path}. "
+            f"{suggest(path.name, beside) if beside else 'Check the path.'}"
         )
     return path
 

@@ -79,7 +79,8 @@ def time_columns(table: pd.DataFrame, free: list[str]) -> list[str]:
     ):
         return found
     raise InputError(
-        f"It is not clear which column holds the time. Name it with time=, from: {some(found or table.columns, 12)}."
+        "It is not clear which column holds the time. Name it with time=, from: "
+        f"{some(found or table.columns, 12)}."
     )
 
 
@@ -106,12 +107,13 @@ def value_columns(table: pd.DataFrame, free: list[str], n_periods: int) -> list[
     ]
     if not found:
         raise InputError(
-            f"It is not clear which column holds the values. Name it with value=, from: {some(free or table.columns, 12)}."
+            "It is not clear which column holds the values. Name it with value=, from: "
+            f"{some(free or table.columns, 12)}."
         )
     return found
 
 
-def key_columns(table: pd.DataFrame, free: list[str], chosen: list[str]) -> list[str]:
+def key_columns(table: pd.DataFrame, free: list[str], chosen: list[str], time: str) -> list[str]:
     """The free columns that tell series apart: not constants, flags, or a key's other names."""
     varying = [column for column in free if table[column].nunique() > 1]
     keys = [
@@ -120,6 +122,9 @@ def key_columns(table: pd.DataFrame, free: list[str], chosen: list[str]) -> list
         if (table[column] == "").mean() < 0.05
         and not any(word in column.casefold() for word in _ANNOTATIONS)
     ]
+    # A line's serial number or a second measurement does not recur from period to period.
+    recurring = [key for key in keys if table.groupby(key, sort=False)[time].nunique().mean() > 1.5]
+    keys = recurring if len(chosen) + len(recurring) > 1 else keys
     for column in reversed(list(keys)):
         others = [other for other in (*chosen, *keys) if other != column]
         if any(

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import Any, NamedTuple
 
-# English, French, German, Spanish, Italian, Portuguese and Dutch. Any prefix of three letters or more fits.
+# English, French, German, Spanish, Italian, Portuguese and Dutch; prefixes fit too.
 _MONTHS = (
     "january janvier januar enero gennaio janeiro januari",
     "february fevrier februar febrero febbraio fevereiro februari",

@@ -21,7 +21,7 @@ def prepared(
     diff: Any = 0,
     standardize: bool = False,
 ) -> Panel:
-    """The steps in their fixed order. `log` and `diff` may map column labels or patterns to values."""
+    """The steps in their fixed order. `log` and `diff` may map labels or patterns to values."""
     if gaps is not None:
         one_of("value of gaps:", gaps, ("drop", "interpolate"))
     if not isinstance(log, bool | Mapping):
@@ -69,8 +69,10 @@ def _without_gaps(panel: Panel, how: str | None) -> Panel:
         return panel
     if how is None:
         raise InputError(
-            f"{gaps.sum()} value(s) are missing, in {gaps.any(axis=0).sum()} series: {panel.name_cells(gaps)}. "
-            "Choose gaps=interpolate to fill them, or gaps=drop to leave out rows, columns or end periods."
+            f"{gaps.sum()} value(s) are missing, in {gaps.any(axis=0).sum()} series: "
+            f"{panel.name_cells(gaps)}. "
+            "Choose gaps=interpolate to fill them, or gaps=drop to leave out rows, columns or end "
+            "periods."
         )
     return _interpolated(panel, gaps) if how == "interpolate" else _dropped(panel, gaps)
 
@@ -78,7 +80,8 @@ def _without_gaps(panel: Panel, how: str | None) -> Panel:
 def _interpolated(panel: Panel, gaps: np.ndarray) -> Panel:
     if (empty := gaps.all(axis=0)).any():
         raise InputError(
-            f"{empty.sum()} series have no value to interpolate from: {panel.name_cells(gaps & empty)}. "
+            f"{empty.sum()} series have no value to interpolate from: "
+            f"{panel.name_cells(gaps & empty)}. "
             "Leave them out with exclude.row= or exclude.col=, or use gaps=drop."
         )
     values, time, at_ends = panel.values.copy(), np.arange(len(gaps)), 0
@@ -96,7 +99,7 @@ def _interpolated(panel: Panel, gaps: np.ndarray) -> Panel:
 
 
 def _dropped(panel: Panel, gaps: np.ndarray) -> Panel:
-    """Drops, one at a time, the row, the column or the end period with the largest share of gaps."""
+    """Drops, again and again, the row, column or end periods with the largest share of gaps."""
     kept = [np.arange(size) for size in gaps.shape]
     left = gaps
     while left.any():
@@ -128,7 +131,10 @@ def _dropped(panel: Panel, gaps: np.ndarray) -> Panel:
         for name, each in lost.items()
         if each
     )
-    note = f"Dropped {what}. That removed {gaps.sum()} gaps and {gaps.size - gaps.sum() - left.size} observed values."
+    note = (
+        f"Dropped {what}. That removed {gaps.sum()} gaps and {gaps.size - gaps.sum() - left.size} "
+        "observed values."
+    )
     return _noted(
         panel, note, values=panel.values[np.ix_(*kept)], periods=periods, rows=rows, columns=columns
     )
@@ -141,7 +147,8 @@ def _logged(panel: Panel, logs: dict[Any, Any]) -> Panel:
     if (unfit := (panel.values <= 0) & chosen).any():
         column = panel.columns[unfit.sum(axis=(0, 1)).argmax()]
         raise InputError(
-            f"Cannot take the log of {unfit.sum()} zero or negative value(s): {panel.name_cells(unfit)}. "
+            f"Cannot take the log of {unfit.sum()} zero or negative value(s): "
+            f"{panel.name_cells(unfit)}. "
             f"Leave such a column as it is with log.{column}=false."
         )
     values = np.log(panel.values, out=panel.values.copy(), where=chosen)
@@ -172,7 +179,8 @@ def _standardized(panel: Panel) -> Panel:
     if (flat := spread <= 1e-12 * np.abs(panel.values).max(axis=0)).any():
         names = some(f"{panel.rows[i]} / {panel.columns[j]}" for i, j in np.argwhere(flat))
         raise InputError(
-            f"Constant series cannot be standardised: {names}. Leave them out with exclude.row= or exclude.col=."
+            f"Constant series cannot be standardised: {names}. Leave them out with exclude.row= or "
+            "exclude.col=."
         )
     return _noted(panel, "Standardised each series.", values=centred / spread)
 

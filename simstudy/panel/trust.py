@@ -31,7 +31,8 @@ def data_warnings(panel: Panel) -> list[str]:
         which = f" (most of {some(compress(panel.columns, columns))})" if columns.any() else ""
         found.append(
             f"{trending.sum()} of {trending.size} series look like trending levels{which}, but the "
-            "model is for stationary series. Take differences with diff=1, after log=true if they grow."
+            "model is for stationary series. Take differences with diff=1, after log=true if they "
+            "grow."
         )
     for side, labels, scales in (
         ("column", panel.columns, np.median(energy, 0)),
@@ -39,7 +40,8 @@ def data_warnings(panel: Panel) -> list[str]:
     ):
         if scales.max() > _UNLIKE_SCALES**2 * scales.min():
             found.append(
-                f"The {side} {labels[scales.argmax()]} varies over {_UNLIKE_SCALES} times as much as "
+                f"The {side} {labels[scales.argmax()]} varies over {_UNLIKE_SCALES} times as much "
+                "as "
                 f"{labels[scales.argmin()]}. If their units differ, set standardize=true."
             )
     return found
@@ -63,16 +65,18 @@ def clarity(model: Any) -> list[str]:
             for j in peaks(ratios)
             if j not in chosen and (j > total or not is_refined)
         ]
-        rival = max(rivals, default=max(ratios[total:], default=1.0))
+        rival = max(rivals, default=max(ratios[total:-1], default=1.0))
         clear = min(ratios[j - 1] for j in chosen) >= _CLEAR_MARGIN * rival
         heights = " and ".join(f"{ratios[j - 1]:.2f} at {j}" for j in chosen)
         found.append(
-            f"{side} peaks: the eigenvalue ratio is {heights}, against a best rival of {rival:.2f}: {_verdict(clear)}."
+            f"{side} peaks: the eigenvalue ratio is {heights}, against a best rival of "
+            f"{rival:.2f}: {_verdict(clear)}."
         )
     if is_refined:
         clear = model.separation_ >= CLEAR_SEPARATION
         found.append(
-            f"Separation of global from local factors: {model.separation_:.2f} of 1: {_verdict(clear)}."
+            f"Separation of global from local factors: {model.separation_:.2f} of 1: "
+            f"{_verdict(clear)}."
         )
     return found
 

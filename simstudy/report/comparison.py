@@ -131,7 +131,10 @@ class _Comparison:
         ]
 
     def tables(self) -> list[Table]:
-        setting = f"{self.experiment.title}, l0={self.l0}; {self.experiment.reps} replications, seed {self.experiment.stream.seed}"
+        setting = (
+            f"{self.experiment.title}, l0={self.l0}; {self.experiment.reps} replications, seed "
+            f"{self.experiment.stream.seed}"
+        )
         cells = self.summary.set_index(["metric", "method"]).to_dict("index")
         names = [method.name for method in self.experiment.methods]
 
@@ -151,7 +154,8 @@ class _Comparison:
             ["seconds per fit", *(figure(seconds) for seconds in self.timing["mean"])],
         ]
         notes = [
-            "Bold marks the best, and all whose paired 95% interval against it includes 0. A blank is "
+            "Bold marks the best, and all whose paired 95% interval against it includes 0. A blank "
+            "is "
             "a metric that the method cannot give. Brackets count the values where there are fewer "
             "than replications."
         ]

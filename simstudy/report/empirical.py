@@ -26,18 +26,23 @@ def write_empirical(section: Section5, folder: Path) -> str:
     """Writes everything, and returns the terminal's view."""
     l0 = section.fit.model.l0
     altered = "" if l0 == _PAPER_LAG else f", where the paper has {_PAPER_LAG}"
-    setting = f"Mean squared reconstruction error over the last {section.n_tested} quarters (l0={l0}{altered})"
+    setting = (
+        f"Mean squared reconstruction error over the last {section.n_tested} quarters "
+        f"(l0={l0}{altered})"
+    )
     files = {
         "table7": [_table_7(section, setting)],
         "table7_beside_printed": [_beside_printed(section, setting)],
         "table7_like_for_like": [
             _like_for_like(
                 section.errors["like"],
-                f"{setting}, at like numbers of factors: the rivals have at most as many as the two-level methods.",
+                f"{setting}, at like numbers of factors: the rivals have at most as many as the "
+                "two-level methods.",
             ),
             _like_for_like(
                 section.errors["total"],
-                f"{setting}, at like numbers of loading vectors: the rivals have ranks k0+k and r0+r, and so more factors.",
+                f"{setting}, at like numbers of loading vectors: the rivals have ranks k0+k and "
+                "r0+r, and so more factors.",
             ),
         ],
     }
@@ -85,7 +90,8 @@ def _table_7(section: Section5, setting: str) -> Table:
         for row in section.errors["global"].to_dict("records")
     ]
     notes = [
-        "The header is corrected: the paper's reads k0, k, r0, r. The rivals have ranks (k0, r0), and "
+        "The header is corrected: the paper's reads k0, k, r0, r. The rivals have ranks (k0, r0), "
+        "and "
         "so fewer factors than the paper's method. Bold marks the least error.",
         _CREDIT,
     ]
@@ -111,7 +117,8 @@ def _like_for_like(errors: pd.DataFrame, caption: str) -> Table:
         [
             *_numbers(row),
             str(row["k0"] * row["r0"] + row["k"] * row["r"]),
-            f"{row['rival_rows']}×{row['rival_columns']} = {row['rival_rows'] * row['rival_columns']}",
+            f"{row['rival_rows']}×{row['rival_columns']} = "
+            f"{row['rival_rows'] * row['rival_columns']}",
             *_errors(row, methods),
         ]
         for row in errors.to_dict("records")

@@ -83,7 +83,10 @@ def membership_tables(fit: Biclustering) -> list[Table]:
                 ]
                 for _, own in members.iloc[start : start + _LINES_PER_TABLE].groupby("cluster")
             ]
-            caption = f"{str(side).capitalize()} clusters by the {fit.method} method{', continued' if start else ''}."
+            caption = (
+                f"{str(side).capitalize()} clusters by the {fit.method} "
+                f"method{', continued' if start else ''}."
+            )
             note = "Stability is the share of block-bootstrap resamples that keep the membership."
             tables.append(Table(caption, ["Label", "Cluster", "Stability"], blocks, [note]))
     return tables

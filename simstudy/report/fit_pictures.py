@@ -37,7 +37,7 @@ def draw_ratios(model: Any, stem: Path) -> None:
             axes.margins(y=0.15)
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
             axes.set(title=title, xlabel="j", ylabel="eigenvalue j / eigenvalue j+1")
-            axes.legend()
+            axes.legend(frameon=True)
 
 
 def draw_similarity(

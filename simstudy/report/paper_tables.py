@@ -142,7 +142,8 @@ def _table(kind: Kind, rows: pd.DataFrame, scenario: str, method: str) -> Table:
     notes = [kind.note, f"Seed {first['seed']}."]
     if (rows["completed"] < rows["reps"]).any():
         notes.append(
-            f"A count in brackets marks a cell with failed or missing replications, of {first['reps']}."
+            "A count in brackets marks a cell with failed or missing replications, of "
+            f"{first['reps']}."
         )
     if rows["warned"].any():
         notes.append(

@@ -15,7 +15,7 @@ log = logging.getLogger("simstudy")
 
 
 class Dispatcher:
-    """After a death, each method of each lost task runs alone, so that only the guilty one fails."""
+    """After a death, each method of each lost task runs alone, so only the guilty one fails."""
 
     def __init__(self, pool: Pool) -> None:
         self._pool = pool

@@ -1,0 +1,41 @@
+import shutil
+import subprocess
+from types import SimpleNamespace
+
+import pytest
+
+from simstudy.cli.main import main
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs a command in this process, in an empty folder with an awkward name."""
+    folder = tmp_path / "mes études [2024], a=b"
+    folder.mkdir()
+    monkeypatch.chdir(folder)
+
+    def run(*words, expect=0):
+        code = main([str(word) for word in words])
+        out, err = capsys.readouterr()
+        assert code == expect, err
+        return SimpleNamespace(out=out, err=err)
+
+    return run
+
+
+@pytest.fixture
+def compile_latex():
+    """The text of the PDF that a folder's tables.tex compiles to."""
+    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
+        pytest.skip("needs pdflatex and pdftotext")
+
+    def run(folder):
+        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+        assert done.returncode == 0, done.stdout[-2000:]
+        assert "Overfull" not in done.stdout and "too large" not in done.stdout
+        return subprocess.check_output(
+            ["pdftotext", "-layout", "tables.pdf", "-"], cwd=folder, text=True
+        )
+
+    return run

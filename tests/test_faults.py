@@ -1,0 +1,212 @@
+"""Real processes, really killed. Every cluster here binds to 127.0.0.1."""
+
+import ctypes
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+from simstudy import read_runs
+from simstudy.cli.study_config import study_request
+from simstudy.study.backends import WorkerDied
+from simstudy.study.dispatch import Dispatcher
+from simstudy.study.plan import Task
+from simstudy.study.records import Result
+from tests.studies import ROOT, TINY, computed, pieces, snapshot, summary, write_method
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and limits")
+# Runs slowly for as long as the file exists, so that a test need not race the study.
+SLOWLY = "time.sleep(0.3 * os.path.exists({!r}))"
+
+
+@pytest.fixture
+def start(cli):
+    started = []
+
+    def spawn(*words, module="simstudy", **options):
+        process = psutil.Popen(
+            [sys.executable, "-m", module, *words],
+            env=os.environ | {"PYTHONPATH": str(ROOT)},
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            start_new_session=True,
+            **options,
+        )
+        started.append(process)
+        return process
+
+    yield spawn
+    for process in started:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def assert_as_if_undisturbed(cli, *words):
+    cli(*words, "n_jobs=1", "runs_dir=calm", "tables_dir=calm")
+    assert Path("tables/summary.csv").read_bytes() == Path("calm/summary.csv").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("how", "backend"), [("kill", "loky"), ("ctrl-c", "loky"), ("ctrl-c", "dask")]
+)
+def test_a_stopped_study_leaves_no_worker_and_resumes(cli, start, how, backend):
+    slow = Path("slow").absolute()
+    slow.touch()
+    write_method("mine", SLOWLY.format(str(slow)), "import time")
+    study = (*TINY, "reps=100", "methods=paper,mine")
+    process = start(*study, "n_jobs=2", f"backend={backend}")
+    wait_for(pieces)
+    workers = process.children(recursive=True)
+    listening = [
+        each.laddr.ip
+        for one in (process, *workers)
+        for each in one.net_connections()
+        if each.status == "LISTEN"
+    ]
+    assert set(listening) == ({"127.0.0.1"} if backend == "dask" else set())
+    if how == "kill":
+        process.kill()
+    else:
+        os.killpg(process.pid, signal.SIGINT)  # as a terminal sends it
+        err = process.communicate(timeout=120)[1]
+        assert process.returncode == 130 and "same command again" in err and "Traceback" not in err
+    assert len(workers) >= 2
+    wait_for(lambda: all(map(gone, workers)))
+    slow.unlink()
+    assert 0 < computed(cli(*study, "n_jobs=2")) < 100
+    assert_as_if_undisturbed(cli, *study)
+
+
+@pytest.mark.parametrize("backend", ["loky", "dask"])
+def test_a_killed_worker_does_not_end_the_study(cli, backend):
+    once = Path("once").absolute()
+    once.touch()
+    write_method(
+        "mine",
+        f"with suppress(OSError): os.remove({str(once)!r}); os.kill(os.getpid(), 9)",
+        "from contextlib import suppress",
+    )
+    study = (*TINY, "reps=6", "methods=paper,mine")
+    cli(*study, "n_jobs=2", f"backend={backend}")
+    assert not once.exists() and summary()["failed"].max() == 0
+    assert_as_if_undisturbed(cli, *study)
+
+
+@pytest.mark.parametrize("backend", ["loky", "dask"])
+def test_a_plug_in_that_always_crashes_is_recorded_as_failed(cli, backend):
+    write_method("bomb", "os._exit(1)")
+    study = (*TINY, "reps=1", "methods=paper,bomb", "n_jobs=1", f"backend={backend}")
+    assert "crashed" in cli(*study).err
+    assert summary().groupby("method")["failed"].max().to_dict() == {"bomb": 1, "paper": 0}
+    assert computed(cli(*study)) == 0
+
+
+def test_a_hopeless_method_is_not_tried_for_every_replication():
+    [experiment] = study_request(
+        "run", {"scenario": "I", "sizes": "[6,6]", "methods": "paper,pe"}
+    ).experiments
+    deaths = []
+
+    def pool(tasks):
+        for task in tasks:
+            if any(cell.method.name == "pe" for cell in task.cells):
+                deaths.append(task.rep)
+                raise WorkerDied
+            yield task, Result(task.rep, [], {})
+
+    tasks = (Task(rep, tuple(experiment.cells())) for rep in range(100))
+    done = [
+        (task.cells[0].method.name, task.rep, bool(result.records))
+        for task, result in Dispatcher(pool).run(tasks)
+    ]
+    assert sorted(done) == [
+        (name, rep, name == "pe") for name in ("paper", "pe") for rep in range(100)
+    ]
+    assert len(set(deaths)) == 8
+
+
+def test_a_real_scheduler_whose_worker_cannot_see_the_plug_in(cli, start, tmp_path):
+    Path("helper.py").write_text("NAME = 'ran.txt'\n")
+    write_method(
+        "mine",
+        "open(helper.NAME, 'a').close() if os.path.exists('remote') else None",
+        "import helper",
+    )
+    (tmp_path / "remote").touch()
+    local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    start(
+        "--port",
+        "0",
+        "--scheduler-file",
+        "scheduler.json",
+        *local,
+        module="distributed.cli.dask_scheduler",
+    )
+    wait_for(lambda: Path("scheduler.json").exists() and Path("scheduler.json").stat().st_size)
+    address = json.loads(Path("scheduler.json").read_text())["address"]
+    start(address, "--nthreads", "1", *local, module="distributed.cli.dask_worker", cwd=tmp_path)
+    study = (*TINY, "reps=6", "methods=paper,mine")
+    cli(*study, "backend=dask", f"address={address}")
+    assert (tmp_path / "ran.txt").exists() and not (tmp_path / "runs").exists()
+    assert_as_if_undisturbed(cli, *study)
+
+
+def test_two_runs_at_once_count_each_replication_once(cli, start):
+    slow = Path("slow").absolute()
+    # Each run's first fit waits until the other has begun too, so both compute everything.
+    write_method(
+        "mine",
+        f"meet({str(slow)!r})",
+        "import glob, time\ndef meet(stem):\n    open(stem + str(os.getppid()), 'a').close()\n    while len(glob.glob(glob.escape(stem) + '*')) < 2: time.sleep(0.05)",
+    )
+    study = (*TINY, "reps=10", "methods=paper,mine")
+    for process in [start(*study, "n_jobs=1"), start(*study, "n_jobs=1")]:
+        assert "Computed 10 " in process.communicate(timeout=120)[0]
+    assert len(read_runs()) == 20
+    assert_as_if_undisturbed(cli, *study)
+
+
+def fill_the_disk():
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+
+def obey_permissions():
+    ctypes.CDLL(None).prctl(24, 1)  # root gives up CAP_DAC_OVERRIDE; others never had it
+
+
+@pytest.mark.parametrize("fault", [fill_the_disk, obey_permissions])
+def test_a_full_or_read_only_disk_harms_nothing(cli, start, fault):
+    cli(*TINY, "reps=2", "n_jobs=1")
+    before = snapshot("runs/pieces") | snapshot("tables")
+    Path("runs").chmod(0o555 if fault is obey_permissions else 0o755)
+    process = start(*TINY, "reps=4", "n_jobs=1", preexec_fn=fault)
+    err = process.communicate(timeout=120)[1]
+    Path("runs").chmod(0o755)
+    assert process.returncode == 2 and "Cannot write to runs" in err and "Traceback" not in err
+    assert snapshot("runs/pieces") | snapshot("tables") == before
+    assert computed(cli(*TINY, "reps=4", "n_jobs=1")) == 2

@@ -1,0 +1,337 @@
+"""Small files of our own, with the quirks of real ones."""
+
+import io
+import tracemalloc
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from simstudy import InputError, read_panel
+
+PERIODS = ("2019-Q3", "2019-Q4", "2020-Q1", "2020-Q2")
+ROWS, COLUMNS = ("007", "Côte d'Ivoire", "NA"), ("cpi", "gdp")
+VALUES = (np.arange(24).reshape(4, 3, 2) - 5) * 321.25
+LONG = pd.DataFrame(
+    {"value": VALUES.ravel()},
+    pd.MultiIndex.from_product([PERIODS, ROWS, COLUMNS], names=["date", "country", "series"]),
+).reset_index()
+ACROSS = LONG.pivot(index=["country", "series"], columns="date", values="value")
+DOWN = LONG.pivot(index="date", columns=["country", "series"], values="value")
+BY_VARIABLE = LONG.pivot(index=["date", "country"], columns="series", values="value")
+CLEAN = LONG.to_csv(index=False)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_content(content, name="panel.csv", **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_panel(tmp_path / name, **options)
+
+    return read_content
+
+
+def assert_clean(panel):
+    assert (panel.periods, panel.rows, panel.columns) == (PERIODS, ROWS, COLUMNS)
+    assert np.array_equal(panel.values, VALUES)
+
+
+def with_values(spell, **options):
+    return LONG.assign(value=LONG["value"].map(spell)).to_csv(index=False, **options)
+
+
+def with_times(times):
+    return "time,row,col,value\n" + "".join(
+        f'"{time}",{row},{col},{t}.5\n'
+        for t, time in reversed(list(enumerate(times)))
+        for row in "ab"
+        for col in "xy"
+    )
+
+
+@pytest.mark.parametrize(
+    "frame", [LONG, ACROSS, DOWN, BY_VARIABLE], ids=["long", "across", "down", "by variable"]
+)
+@pytest.mark.parametrize("kind", ["csv", "tsv", "european", "xlsx", "parquet", "frame"])
+def test_every_layout_in_every_format(read, frame, kind):
+    content = io.BytesIO()
+    if kind == "frame":
+        return assert_clean(read_panel(frame))
+    if kind in ("xlsx", "parquet"):
+        getattr(frame, "to_excel" if kind == "xlsx" else "to_parquet")(content)
+    else:
+        frame.to_csv(
+            content,
+            sep={"csv": ",", "tsv": "\t", "european": ";"}[kind],
+            decimal="," if kind == "european" else ".",
+        )
+    return assert_clean(read(content.getvalue(), f"panel.{kind}"))
+
+
+SAVED = {
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.encode("utf-16"),
+    "utf-16 unmarked": CLEAN.encode("utf-16-le"),
+    "code page": CLEAN.replace("\n", "\r\n").encode("cp1252"),
+    "thousands": with_values("{:,.2f}".format),
+    "european thousands": with_values(
+        lambda x: f"{x:,.2f}".translate(str.maketrans(",.", ".,")), sep=";"
+    ),
+    "spaced thousands": with_values(lambda x: f"{x:,.2f}".replace(",", "\u202f").replace("-", "−")),
+    "titles and blanks": "Prices, and output\n\nUpdated,2021-01-01\n,,,\n"
+    + CLEAN.replace("\n", "\n\n")
+    + "Source: us, 2021\n",
+    "header case": CLEAN.replace("date,country,series,value", " DATE ,Country , Series,VALUE"),
+    "unknown names": CLEAN.replace("date,country,series,value", "quand,pays,série,montant"),
+    "shuffled": LONG.sample(frac=1, random_state=0).to_csv(index=False),
+    "trailing comma": CLEAN.replace("\n", ",\n"),
+    "header repeated": LONG[:9].to_csv(index=False) + LONG[9:].to_csv(index=False),
+    "codes and flags": LONG.assign(
+        code=LONG["country"].str[:2], unit="USD", flag=["E"] + [""] * 23, id=range(24)
+    ).to_csv(index=False),
+    "year and quarter": LONG.assign(year=LONG["date"].str[:4], quarter=LONG["date"].str[-1])
+    .drop(columns="date")
+    .to_csv(index=False),
+    "newest first with a total": ACROSS.iloc[:, ::-1].assign(Total=ACROSS.sum(axis=1)).to_csv(),
+    "titled two-level": "A title\n\n" + DOWN.to_csv(),
+}
+
+
+@pytest.mark.parametrize("quirk", SAVED)
+def test_a_file_as_people_save_it(read, quirk):
+    assert_clean(read(SAVED[quirk]))
+
+
+@pytest.mark.parametrize(
+    ("times", "first", "last"),
+    [
+        ("1999|2000.0|2001 [YR2001]", "1999", "2001"),
+        ("2019Q4|Q1 2020|2020-q2|3Q2020|T4 2020", "2019-Q4", "2020-Q4"),
+        ("2019-S2|2020-S1|2020H2", "2019-H2", "2020-H2"),
+        ("2019M11|2019-12|1/2020|févr.-20|Mar 2020|2020 April|202005", "2019-11", "2020-05"),
+        ("déc-99|janv-00|Feb-2000", "1999-12", "2000-02"),
+        ("2020-01-31|2020-02-29|2020-03-31", "2020-01", "2020-03"),
+        ("2019-10-01|2020-01-01|2020-04-01 00:00:00", "2019-Q4", "2020-Q2"),
+        ("30/01/2020|31/01/2020|01/02/2020", "2020-01-30", "2020-02-01"),
+        ("1/30/20|1/31/20|2/1/20", "2020-01-30", "2020-02-01"),
+        ("01.02.2020|02.02.2020|03.02.2020", "2020-02-01", "2020-02-03"),
+        ("30 Jan 2020|Jan 31, 2020|20200201", "2020-01-30", "2020-02-01"),
+        ("2020-01-02|2020-01-03|2020-01-06|2020-01-07", "2020-01-02", "2020-01-07"),
+        ("2020-W52|2020-W53|2021-W01", "2020-12-21", "2021-01-04"),
+        (
+            "2020-01-01T23:00|2020-01-02T00:00|2020-01-02 1:00 AM",
+            "2020-01-01 23:00:00",
+            "2020-01-02 01:00:00",
+        ),
+        ("8|9|10|11", "8", "11"),
+        ("998|999|1000|1001", "998", "1001"),
+        ("2019.75|2020|2020.25", "2019.75", "2020.25"),
+    ],
+)
+def test_time_is_ordered_as_time(read, times, first, last):
+    times = times.split("|")
+    panel = read(with_times(times))
+    assert (panel.periods[0], panel.periods[-1]) == (first, last)
+    assert np.array_equal(panel.values[:, 0, 0], np.arange(len(times)) + 0.5)
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "option", "shape"),
+    [
+        (
+            with_times(["01/02/2020", "01/03/2020", "01/04/2020"]),
+            "Line 2.*day_first=true",
+            {"day_first": True},
+            (3, 2, 2),
+        ),
+        (
+            CLEAN + "2020-Q2,NA,gdp,1\n",
+            r"NA / gdp at 2020-Q2.*25, 26.*duplicates=",
+            {"duplicates": "last"},
+            (4, 3, 2),
+        ),
+        (
+            CLEAN + "2020,NA,gdp,1\n",
+            "mixed.*line 26.*frequency=quarterly",
+            {"frequency": "quarterly"},
+            (4, 3, 2),
+        ),
+        (
+            with_times(["2020-01", "2020-02", "2020-04", "2020-05"]),
+            "skipped.*2020-03.*skipped=ignore",
+            {"skipped": "gap"},
+            (5, 2, 2),
+        ),
+        (
+            with_times([1, 3, 5, 6, 8]),
+            "unevenly.*between 5 and 6",
+            {"skipped": "ignore"},
+            (5, 2, 2),
+        ),
+        (
+            CLEAN.replace("-1606.25", "secret"),
+            "Line 2: 'secret'.*missing=secret",
+            {"missing": "secret"},
+            (4, 3, 2),
+        ),
+        (with_values(lambda x: "1,234"), "Line 2.*decimal=point", {"decimal": "point"}, (4, 3, 2)),
+        (
+            with_values(lambda x: "1.234", sep=";"),
+            "Line 2.*decimal=comma",
+            {"decimal": "comma"},
+            (4, 3, 2),
+        ),
+        (
+            CLEAN.replace("Côte", "Ť").encode("cp1250"),
+            "encoding=",
+            {"encoding": "cp1250"},
+            (4, 3, 2),
+        ),
+        (LONG.assign(month="2021-01").to_csv(index=False), "time=", {"time": "Date"}, (4, 3, 2)),
+    ],
+)
+def test_an_ambiguity_names_its_place_and_the_option_that_settles_it(
+    read, content, message, option, shape
+):
+    with pytest.raises(InputError, match=message):
+        read(content)
+    assert read(content, **option).shape == shape
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (LONG.query("series == 'gdp'").to_csv(index=False), r"only one variable \(country\)"),
+        (
+            '"Data Source","Us",\n\n"Name","Code","Indicator","1990","1991","1992",\n"A","a","GDP","1","","3",\n"B","b","GDP","4","5","6",\n',
+            "3 periods of 2 series.*one indicator makes no matrix",
+        ),
+        (
+            "Time;A;B\r\njanv-90;8,1;9\r\nFeb-1990;8,6;\r\nmars-90;8;1,5\r\n",
+            "one indicator makes no matrix",
+        ),
+        (CLEAN.replace("-1606.25", "-1,606.25"), "Line 2 has '606.25' in a column with no heading"),
+        (CLEAN.replace("-1606.25", '"-1606,25"'), "Line 2: '-1606,25' is not a number"),
+        (CLEAN.replace(",NA,gdp", ",,gdp", 1), "Line 7 has no label"),
+        (CLEAN.replace(",NA,gdp", ',"NA,gdp', 1), "Line 7.*quote"),
+        (CLEAN.replace("2019-Q4", "2019-Q5", 1), "Line 8: '2019-Q5' is not a period"),
+        (CLEAN.split("\n", 1)[1], "Add a header"),
+        ("", "no table"),
+        (b"PK\x03\x04 broken", "not a readable xlsx"),
+        (b"PAR1 broken", "not a readable Parquet"),
+    ],
+)
+def test_an_unfit_file_names_the_cause(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_packed_keys_flags_and_colons(read):
+    lines = [
+        f"PC,{age},{sex},{geo}\t1.5 b\t: \t3 "
+        for age in ("Y15", "Y25")
+        for sex in "FM"
+        for geo in ("AT", "BE", "CZ")
+    ]
+    panel = read(
+        "\n".join(["unit,age,sex,geo\\time\t2021Q1 \t2020Q4 \t2020Q3 ", *lines]), "data.tsv"
+    )
+    assert panel.rows == ("AT", "BE", "CZ") and panel.columns[:2] == ("Y15 | F", "Y15 | M")
+    np.testing.assert_array_equal(panel.values[:, 2, 3], [3, np.nan, 1.5])
+    assert "flags after 12 values" in panel.notes[0]
+
+
+def test_filters_and_named_roles(read):
+    panel = read(
+        CLEAN, row="series", col="COUNTRY", exclude={"country": "NA"}, start="2019-Q4", end="2020"
+    )
+    assert np.array_equal(panel.values, VALUES[1:, :2].transpose(0, 2, 1))
+    assert read(DOWN.to_csv(), where={"row": ["007", "NA"]}).rows == ("007", "NA")
+    with pytest.raises(InputError, match="Did you mean 'gdp'"):
+        read(CLEAN, where={"series": "GDP"})
+
+
+def test_a_workbook_with_a_gap_a_formula_like_label_and_two_sheets(read):
+    content = io.BytesIO()
+    with pd.ExcelWriter(content) as book:
+        for sheet in ("old", "new"):
+            LONG.replace({"NA": "=1+1", 0: np.nan}).to_excel(book, sheet_name=sheet, index=False)
+    with pytest.raises(InputError, match="sheet=NAME"):
+        read(content.getvalue(), "book.xlsx")
+    panel = read(content.getvalue(), "book.xlsx", sheet="new")
+    assert "=1+1" in panel.rows and np.isnan(panel.values).sum() == 1
+
+
+def test_labels_of_a_dataframe_keep_their_type():
+    panel = read_panel(
+        LONG.assign(
+            country=np.tile(np.repeat([10, 9, 2], 2), 4),
+            date=pd.PeriodIndex(LONG["date"], freq="Q"),
+        )
+    )
+    assert panel.rows == (2, 9, 10) and panel.periods == PERIODS
+    assert np.array_equal(read_panel(panel.to_frame()).values, VALUES[:, ::-1])
+
+
+def test_arrays_are_read_and_never_unpickled(tmp_path):
+    np.save(tmp_path / "x.npy", VALUES)
+    np.savez_compressed(tmp_path / "x.npz", X=VALUES, other=np.arange(3))
+    for name in ("x.npy", "x.npz"):
+        assert np.array_equal(read_panel(tmp_path / name).values, VALUES)
+    np.save(tmp_path / "objects.npy", VALUES.astype(object))
+    with pytest.raises(InputError, match="pickled objects are never loaded"):
+        read_panel(tmp_path / "objects.npy")
+
+
+def huge_archive():
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive, archive.open("X.npy", "w") as file:
+        np.lib.format.write_array_header_1_0(
+            file, {"shape": (10**5, 1000, 1000), "descr": "<f8", "fortran_order": False}
+        )
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        (
+            "sparse.csv",
+            "time,row,col,value\n" + "".join(f"{i},r{i},c{i},1.5\n" for i in range(1500)),
+        ),
+        ("x.npz", huge_archive()),
+    ],
+    ids=["keys", "header"],
+)
+def test_a_small_file_that_implies_a_huge_array_is_refused_first(read, name, content):
+    tracemalloc.start()
+    with pytest.raises(InputError, match="past the limit"):
+        read(content, name)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 50e6
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(
+    st.sampled_from([CLEAN, ACROSS.to_csv(), DOWN.to_csv()]),
+    st.lists(
+        st.tuples(st.floats(0, 1), st.integers(0, 40), st.text(',;\n"9-Q a', max_size=3)),
+        max_size=3,
+    ),
+)
+def test_a_mangled_file_is_read_or_refused_but_never_crashes(tmp_path_factory, text, edits):
+    for share, length, insert in edits:
+        place = int(share * len(text))
+        text = text[:place] + insert + text[place + length :]
+    path = tmp_path_factory.getbasetemp() / "mangled.csv"
+    path.write_text(text, encoding="utf-8")
+    try:
+        panel = read_panel(path)
+    except InputError as error:
+        assert str(error).endswith((".", "?"))
+    else:
+        assert panel.shape == (len(panel.periods), len(panel.rows), len(panel.columns))

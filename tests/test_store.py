@@ -1,0 +1,77 @@
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+from simstudy import read_runs
+from tests.studies import TINY, computed, pieces, snapshot
+
+STUDY = (*TINY, "reps=3", "n_jobs=1")
+RELEASED = Path(__file__).parent / "released_runs"
+
+
+def flip_a_value(content):
+    return content[:60] + bytes([content[60] ^ 1]) + content[61:]
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda content: content[:-40], lambda content: b"", flip_a_value]
+)
+def test_a_damaged_piece_is_named_set_aside_and_computed_again(cli, damage):
+    cli(*STUDY)
+    expected, piece = Path("tables/summary.csv").read_bytes(), pieces()[0]
+    lost = len(pd.read_parquet(piece))
+    piece.write_bytes(damaged := damage(piece.read_bytes()))
+    assert piece.name in cli("status").err and piece.exists()
+    outcome = cli(*STUDY)
+    assert piece.name in outcome.err and computed(outcome) == lost
+    assert list(snapshot("runs/damaged").values()) == [damaged]
+    assert Path("tables/summary.csv").read_bytes() == expected
+
+
+@pytest.mark.parametrize("where", ["marker", "piece"])
+def test_a_newer_format_is_refused_untouched(cli, where):
+    cli(*STUDY)
+    if where == "marker":
+        Path("runs/format.json").write_text('{"format_version": 2}')
+    else:
+        table = pq.read_table(pieces()[0])
+        pq.write_table(
+            table.replace_schema_metadata({"simstudy": '{"format_version": 2}'}), pieces()[0]
+        )
+    before = snapshot("runs")
+    for verb in ("run", "tables", "status"):
+        assert "format 2, which is newer" in cli(verb, *TINY, "reps=5", expect=2).err
+    assert snapshot("runs") == before
+
+
+def test_a_piece_describes_itself(cli):
+    cli(*STUDY)
+    header = json.loads(pq.read_schema(pieces()[0]).metadata[b"simstudy"])
+    [cell] = header["cells"].values()
+    assert (header["format_version"], cell["design"]["T"], cell["params"]["center"]) == (
+        1,
+        40,
+        False,
+    )
+    assert header["environment"]["blas"]
+
+
+@pytest.mark.parametrize("folder", sorted(RELEASED.glob("format_*")), ids=lambda path: path.name)
+def test_every_released_format_opens_whole(cli, folder):
+    shutil.copytree(folder, "runs")
+    expected = pd.read_csv(folder / "expected.csv", dtype={"cell": str, "code": str})
+    found = read_runs()[expected.columns]
+    pd.testing.assert_frame_equal(
+        found, expected.fillna({"message": ""}), check_dtype=False, rtol=1e-14, atol=0
+    )
+    assert set(found["status"]) == {"ok", "warned", "failed"}
+    # Whether the code has changed since or not, today's keys still find those replications.
+    line = next(
+        line for line in cli("status", *TINY, "reps=4").out.splitlines() if " paper " in line
+    )
+    stored, missing, stale = map(int, line.split()[-5:-2])
+    assert (stored + stale, missing) == (4, 0)
