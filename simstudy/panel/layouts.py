@@ -46,7 +46,7 @@ def to_long(cells: pd.DataFrame, options: ReadOptions, notes: list[str]) -> Long
     named_time = options.time is not None and str(options.time).casefold() in map(
         str.casefold, table.columns
     )
-    if periods[:1] == [0] and periods[1:2] != [1]:
+    if periods[:1] == [0] and len(periods) < table.shape[1]:
         raise InputError(
             f"Line {cells.index[top]} looks like data. Add a header line, such as "
             "time,row,col,value. Under a two-level header, time must be the first column."

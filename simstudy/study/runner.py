@@ -84,7 +84,7 @@ class Runner:
         from simstudy.study.resources import count_workers
         from simstudy.trial import working_memory
 
-        n_workers = 0
+        n_workers = self.execution.n_jobs or 0
         if not self.execution.address:  # a remote worker's memory is not ours to judge
             shapes = {(cell.stream.design.shape, max(cell.l0, 1)) for cell in cells}
             working, (T, p, q) = max((working_memory(shape, l0), shape) for shape, l0 in shapes)
@@ -94,7 +94,9 @@ class Runner:
         )
         pool: backends.Pool = backends.in_this_process
         if self.execution.backend == "dask":
-            pool = self._stack.enter_context(backends.dask_pool(n_workers, self.execution.address))
+            from simstudy.study.dask_backend import dask_pool
+
+            pool = self._stack.enter_context(dask_pool(n_workers, self.execution.address))
         elif n_workers > 1 or any(code.sources for code in codes):
             pool = self._stack.enter_context(backends.loky_pool(n_workers))
         self._dispatcher = Dispatcher(pool)
