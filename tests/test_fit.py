@@ -105,6 +105,7 @@ def test_trust_is_high_for_clusters_and_low_for_noise():
 def test_levels_and_unlike_units_are_pointed_out():
     assert data_warnings(load_oecd()) == data_warnings(read_panel(DRAW.X)) == []
     assert "trending levels" in data_warnings(load_oecd(transformed=False))[0]
+    assert "Constant series" in data_warnings(read_panel(DRAW.X * np.r_[0, np.ones(15)]))[0]
     assert "standardize=true" in data_warnings(read_panel(DRAW.X * np.r_[100, np.ones(15)]))[0]
 
 

@@ -34,7 +34,8 @@ def test_the_manuals_generator_and_metric(cli):
     )
     rows = summary().set_index(["metric", "method"]).sort_index()["mean"]
     level, drifting = rows["dist_R", "pe"]
-    assert drifting > 2 * level
+    cli(*TINY, "reps=2", "methods=pe", "n_jobs=1", "tables_dir=plain")
+    assert drifting > level == summary("plain").set_index("metric").loc["dist_R", "mean"]
     assert (
         rows["largest_cluster", "paper"].between(1 / 6, 1).all()
         and rows["largest_cluster", "pe"].isna().all()

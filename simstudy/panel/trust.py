@@ -27,6 +27,11 @@ def data_warnings(panel: Panel) -> list[str]:
     trending = (len(centred) * (1 - rho) < _DICKEY_FULLER) & (rho > 0.7) | (rho > 0.97)
     columns = trending.mean(axis=0) >= 0.5
     found = []
+    if (constant := np.ptp(panel.values, axis=0) == 0).any():
+        names = some(f"{panel.rows[i]} / {panel.columns[j]}" for i, j in np.argwhere(constant))
+        found.append(
+            f"Constant series say nothing about clusters: {names}. See exclude.row= and exclude.col=."
+        )
     if columns.any() or trending.mean() > 0.25:
         which = f" (most of {some(compress(panel.columns, columns))})" if columns.any() else ""
         found.append(
@@ -38,7 +43,7 @@ def data_warnings(panel: Panel) -> list[str]:
         ("column", panel.columns, np.median(energy, 0)),
         ("row", panel.rows, np.median(energy, 1)),
     ):
-        if scales.max() > _UNLIKE_SCALES**2 * scales.min():
+        if scales.max() > _UNLIKE_SCALES**2 * scales.min() > 0:
             found.append(
                 f"The {side} {labels[scales.argmax()]} varies over {_UNLIKE_SCALES} times as much "
                 "as "

@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
@@ -32,6 +33,9 @@ def in_this_process(tasks: Iterable[Task]) -> Iterator[tuple[Task, Result]]:
 
 
 def joblib_pool(n_jobs: int, ahead: int, deaths: tuple[type[Exception], ...]) -> Pool:
+    # Stopping early, at Ctrl-C or a full disk, has a message of its own.
+    warnings.filterwarnings("ignore", r".*adjusting the input task iterator", module="joblib")
+
     def pool(tasks: Iterable[Task]) -> Iterator[tuple[Task, Result]]:
         parallel = Parallel(
             n_jobs, return_as="generator_unordered", batch_size=1, pre_dispatch=ahead

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from typing import Any, Self
 
 import numpy as np
@@ -121,9 +121,10 @@ class Runner:
             mininterval=0.5 if sys.stderr.isatty() else 30,
             maxinterval=60,
         )
-        with bar, logging_redirect_tqdm([log]):
+        outcomes = self._dispatcher.run(_tasks(missing))
+        with bar, logging_redirect_tqdm([log]), closing(outcomes):
             try:
-                for task, result in self._dispatcher.run(_tasks(missing)):
+                for task, result in outcomes:
                     unsaved.setdefault(digest(task.stream.key, result.environment), []).append(
                         result
                     )
