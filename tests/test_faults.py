@@ -180,7 +180,8 @@ def test_two_runs_at_once_count_each_replication_once(cli, start):
     write_method(
         "mine",
         f"meet({str(slow)!r})",
-        "import glob, time\ndef meet(stem):\n    open(stem + str(os.getppid()), 'a').close()\n    while len(glob.glob(glob.escape(stem) + '*')) < 2: time.sleep(0.05)",
+        "import glob, time\ndef meet(stem):\n    open(stem + str(os.getppid()), 'a').close()\n    "
+        "while len(glob.glob(glob.escape(stem) + '*')) < 2: time.sleep(0.05)",
     )
     study = (*TINY, "reps=10", "methods=paper,mine")
     for process in [start(*study, "n_jobs=1"), start(*study, "n_jobs=1")]:

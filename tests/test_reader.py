@@ -206,7 +206,8 @@ def test_an_ambiguity_names_its_place_and_the_option_that_settles_it(
     [
         (LONG.query("series == 'gdp'").to_csv(index=False), r"only one variable \(country\)"),
         (
-            '"Data Source","Us",\n\n"Name","Code","Indicator","1990","1991","1992",\n"A","a","GDP","1","","3",\n"B","b","GDP","4","5","6",\n',
+            '"Data Source","Us",\n\n"Name","Code","Indicator","1990","1991","1992",\n'
+            '"A","a","GDP","1","","3",\n"B","b","GDP","4","5","6",\n',
             "3 periods of 2 series.*one indicator makes no matrix",
         ),
         (

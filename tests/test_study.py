@@ -212,7 +212,10 @@ def test_bad_settings_are_refused_before_any_work(cli, words, message):
 @pytest.mark.parametrize("words", [["--help"], ["repz=1"], ["l0=0"], ["fit", "dta=x.csv"]])
 def test_help_and_refusals_import_nothing_heavy(words):
     heavy = "{'numpy', 'pandas', 'scipy', 'sklearn', 'matplotlib', 'pyarrow', 'joblib'}"
-    script = f"import sys; from simstudy.cli.main import main; main({words}); print({heavy} & set(sys.modules))"
+    script = (
+        f"import sys; from simstudy.cli.main import main; main({words}); print({heavy} & "
+        "set(sys.modules))"
+    )
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert done.stdout.endswith("set()\n")
 

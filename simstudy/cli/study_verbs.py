@@ -7,8 +7,9 @@ from dataclasses import replace
 from tabulate import tabulate
 
 from simstudy.checks import whole
-from simstudy.cli.study_config import Request, study_request
-from simstudy.cli.words import command
+from simstudy.cli.advice import command_of, show_problems
+from simstudy.cli.recall import experiments_of, recalled
+from simstudy.cli.study_config import Request
 from simstudy.errors import InputError
 from simstudy.files import check_writable
 from simstudy.report import audit as audit_report
@@ -18,8 +19,6 @@ from simstudy.study.precision import largest_error, settle
 from simstudy.study.results import Results, load
 from simstudy.study.runner import Runner
 from simstudy.study.store import Store, log
-
-_PROBLEMS_SHOWN = 3
 
 
 def run(request: Request) -> None:
@@ -33,7 +32,7 @@ def run(request: Request) -> None:
             store.remember(request.verb, name, {"scenario": spec, **request.study_settings})
 
     with Runner(store, request.execution, remember) as runner:
-        experiments = _experiments(request)
+        experiments = experiments_of(request)
         if request.target:
             experiments = settle(store, experiments, request.target, runner.complete)
         else:
@@ -53,7 +52,7 @@ audit = compare = run
 def tables(request: Request) -> None:
     store = Store(request.runs_dir)
     written = False
-    for each, experiments in _recalled(request, store):
+    for each, experiments in recalled(request, store):
         loaded = [load(store, experiment) for experiment in experiments]
         present = {
             one.experiment.scenario for one in loaded if len(one.values) or len(one.problems)
@@ -65,7 +64,7 @@ def tables(request: Request) -> None:
             stale = sum(one.stale for one in loaded)
             log.warning(
                 f"{sum(one.missing for one in loaded)} replications are missing ({stale} of them "
-                f"stale: the code has changed). To compute them: {_command(each)}"
+                f"stale: the code has changed). To compute them: {command_of(each)}"
             )
     if not written:
         raise InputError(
@@ -77,7 +76,7 @@ def tables(request: Request) -> None:
 def status(request: Request) -> None:
     store = Store(request.runs_dir)
     seen = set()
-    for each, experiments in _recalled(request, store):
+    for each, experiments in recalled(request, store):
         rows, loaded = [], []
         for experiment in experiments:
             seen.add(experiment.stream.key)
@@ -98,13 +97,13 @@ def status(request: Request) -> None:
                     ]
                 )
                 loaded.append(one)
-        print(_command(each))
+        print(command_of(each))
         print(
             tabulate(rows, ["design", "method", "stored", "missing", "stale", "failed", "warned"]),
             end="\n\n",
         )
         for one in loaded:
-            _show_problems(one)
+            show_problems(one)
     others = set(store.stream_keys()) - seen
     if others:
         print(
@@ -137,40 +136,6 @@ def replay(request: Request) -> None:
         print(tabulate(rows, ["method", "l0", "metric", "value"], disable_numparse=True))
 
 
-def _experiments(request: Request) -> list[Experiment]:
-    if request.verb == "audit":
-        return audit_report.experiments_needed(request.experiments)
-    return request.experiments
-
-
-def _recalled(request: Request, store: Store) -> Iterator[tuple[Request, list[Experiment]]]:
-    """Given no study keys, the latest command of each verb on each scenario; else this one."""
-    folders = {key: raw for key, raw in request.settings.items() if key.endswith("_dir")}
-    logged = {} if request.study_settings else store.requests()
-    if "scenario" in request.settings:
-        logged = {key: settings for key, settings in logged.items() if key[1] in request.scenarios}
-        if {name for _, name in logged} != set(request.scenarios):
-            logged = {}
-    if not logged:
-        yield replace(request, verb="run"), request.experiments
-    # Scenarios that were run alike are one command again, as the audit needs.
-    commands: dict[tuple[str, str], dict[str, str]] = {}
-    for (verb, _), settings in sorted(logged.items()):
-        alike = verb, repr(sorted(item for item in settings.items() if item[0] != "scenario"))
-        earlier = [commands[alike]["scenario"]] if alike in commands else []
-        commands[alike] = settings | {"scenario": ",".join([*earlier, settings["scenario"]])}
-    for (verb, _), settings in commands.items():
-        try:
-            each = study_request(verb, settings | folders)
-        except InputError as error:
-            log.warning(f"Skipped the stored {verb} of scenario {settings['scenario']}: {error}")
-            continue
-        experiments = _experiments(each)
-        if each.target:
-            experiments = settle(store, experiments, each.target, lambda _: None)
-        yield each, experiments
-
-
 def _report(request: Request, store: Store, experiments: list[Experiment]) -> None:
     troubled: list[Results] = []
     remarks: list[str] = []
@@ -201,31 +166,4 @@ def _report(request: Request, store: Store, experiments: list[Experiment]) -> No
         view = write_study(loaded(), folder)
     print(view, *remarks, f"Wrote {folder}; pdflatex compiles tables.tex there.", sep="\n")
     for results in troubled:
-        _show_problems(results)
-
-
-def _show_problems(results: Results) -> None:
-    experiment, design = results.experiment, results.experiment.stream.design
-    for method in experiment.methods:
-        own = results.problems[results.problems["method"] == method.name]
-        others = tuple(f"method.{each.name}." for each in experiment.methods if each is not method)
-        for outcome, group in own.groupby("status"):
-            log.warning(
-                f"{experiment.title}, {method.name}: {group['rep'].nunique()} of {experiment.reps} "
-                f"replications {outcome}."
-                + (" retry_failed=true tries them again." if outcome == "failed" else "")
-            )
-            for row in group.drop_duplicates("message")[:_PROBLEMS_SHOWN].itertuples():
-                again = [word for word in experiment.words if not word.startswith(others)]
-                again += [
-                    f"sizes=[[{design.p1},{design.q1}]]",
-                    f"l0={row.l0}",
-                    f"methods={method.spec}",
-                    f"rep={row.rep}",
-                ]
-                log.warning(f"  {row.message}\n    {command(['replay', *again])}")
-
-
-def _command(request: Request) -> str:
-    verb = [] if request.verb == "run" else [request.verb]
-    return command([*verb, *(f"{key}={raw}" for key, raw in request.settings.items())])
+        show_problems(results)

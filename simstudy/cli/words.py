@@ -89,7 +89,3 @@ def typed(value: Any) -> str:
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-
-
-def command(words: Sequence[str]) -> str:
-    return shlex.join(["python", "-m", "simstudy", *words])

@@ -30,7 +30,8 @@ def data_warnings(panel: Panel) -> list[str]:
     if (constant := np.ptp(panel.values, axis=0) == 0).any():
         names = some(f"{panel.rows[i]} / {panel.columns[j]}" for i, j in np.argwhere(constant))
         found.append(
-            f"Constant series say nothing about clusters: {names}. See exclude.row= and exclude.col=."
+            f"Constant series say nothing about clusters: {names}. See exclude.row= and "
+            "exclude.col=."
         )
     if columns.any() or trending.mean() > 0.25:
         which = f" (most of {some(compress(panel.columns, columns))})" if columns.any() else ""

@@ -23,7 +23,7 @@ except ImportError:
 
 
 class DaskBackend(ParallelBackendBase):
-    """joblib's own dask backend never learns that a task's worker was killed, and waits for ever."""
+    """joblib's own dask backend never learns that a worker was killed, and waits for ever."""
 
     supports_retrieve_callback = True
 
@@ -46,7 +46,8 @@ class DaskBackend(ParallelBackendBase):
             return future.result()
         except (CancelledError, ImportError, OSError, RuntimeError) as error:
             raise InputError(
-                f"The dask cluster failed ({type(error).__name__}: {error}). Check that it is up and has "
+                f"The dask cluster failed ({type(error).__name__}: {error}). Check that it is up "
+                "and has "
                 "simstudy installed, then run the same command again to go on."
             ) from None
 
@@ -63,7 +64,8 @@ def dask_pool(n_workers: int, address: str | None) -> Iterator[Pool]:
             client = stack.enter_context(distributed.Client(target, timeout=10))
         except (OSError, ValueError, RuntimeError):
             raise InputError(
-                f"No dask scheduler answers at {address}. Start one, or leave address out for a local cluster."
+                f"No dask scheduler answers at {address}. Start one, or leave address out for a "
+                "local cluster."
             ) from None
         if not client.nthreads():
             logging.getLogger("simstudy").warning("Waiting for a dask worker to join.")

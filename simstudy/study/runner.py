@@ -30,7 +30,7 @@ class Runner:
         self.computed = 0
         self._stack = ExitStack()
         self._dispatcher: Any = None
-        self._retried: dict[str, int] = {}
+        self._retried: dict[str, int] = {}  # so that a later batch retries no earlier one
 
     def __enter__(self) -> Self:
         return self
@@ -65,15 +65,10 @@ class Runner:
             indices = np.arange(max(reps for _, reps in of_stream.values()))
             self._retried[key] = len(indices)
             mine = indices % parts == part - 1
-            masks = [
-                (
-                    cell,
-                    mine
-                    & (indices < reps)
-                    & ~np.isin(indices, done["rep"][done["cell"] == cell.key]),
-                )
-                for cell, reps in of_stream.values()
-            ]
+            masks = []
+            for cell, reps in of_stream.values():
+                stored = np.isin(indices, done["rep"][done["cell"] == cell.key])
+                masks.append((cell, mine & (indices < reps) & ~stored))
             missing.append([(cell, mask) for cell, mask in masks if mask.any()])
         return [stream for stream in missing if stream]
 
@@ -125,9 +120,8 @@ class Runner:
         with bar, logging_redirect_tqdm([log]), closing(outcomes):
             try:
                 for task, result in outcomes:
-                    unsaved.setdefault(digest(task.stream.key, result.environment), []).append(
-                        result
-                    )
+                    piece = digest(task.stream.key, result.environment)
+                    unsaved.setdefault(piece, []).append(result)
                     bar.update(sum(map(_cost, task.cells)))
                     if time.monotonic() - saved_at >= _CHECKPOINT_SECONDS:
                         save()
