@@ -126,6 +126,7 @@ def test_a_file_as_people_save_it(read, quirk):
             "2020-01-01 23:00:00",
             "2020-01-02 01:00:00",
         ),
+        ("2019.11|2019.12|2020.01", "2019-11", "2020-01"),
         ("8|9|10|11", "8", "11"),
         ("998|999|1000|1001", "998", "1001"),
         ("2019.75|2020|2020.25", "2019.75", "2020.25"),
@@ -243,6 +244,10 @@ def test_packed_keys_flags_and_colons(read):
     assert panel.rows == ("AT", "BE", "CZ") and panel.columns[:2] == ("Y15 | F", "Y15 | M")
     np.testing.assert_array_equal(panel.values[:, 2, 3], [3, np.nan, 1.5])
     assert "flags after 12 values" in panel.notes[0]
+
+
+def test_a_label_that_looks_like_a_remark_is_no_footer(read):
+    assert read(ACROSS.to_csv().replace("NA,", "#3,")).rows == ("007", "#3", "Côte d'Ivoire")
 
 
 def test_filters_and_named_roles(read):

@@ -46,7 +46,7 @@ def help_text(verb: str) -> str:
         parts.append(f"{verb} adds or changes:\n{_keys(name)}")
     parts.append(f"scenario keys:\n{_keys('scenario/I', 'scenario.')}")
     parts.append(
-        f"scenarios: {', '.join(shipped('scenario'))}\nmethods: {', '.join(shipped('method'))}"
+        f"scenario= takes: {', '.join(shipped('scenario'))}\nmethods= takes: {', '.join(shipped('method'))}"
     )
     return "\n\n".join(parts)
 

@@ -9,10 +9,11 @@ import csv
 import datetime
 import io
 import re
+import sys
 import zipfile
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -68,11 +69,10 @@ def from_frame(frame: pd.DataFrame) -> Grid:
 
 def _grid(rows: Sequence[Sequence[Any]], lines: list[int] | None = None) -> pd.DataFrame:
     width = max(map(len, rows), default=0)
-    cells = pd.DataFrame(
-        [[*map(_cell, row), *[""] * (width - len(row))] for row in rows], dtype=object
-    )
-    cells.index = pd.Index(lines or range(1, len(cells) + 1))
-    filled = cells != ""
+    padded = chain.from_iterable(chain(row, repeat("", width - len(row))) for row in rows)
+    array = np.fromiter(map(_cell, padded), object, len(rows) * width).reshape(len(rows), width)
+    filled = array != ""
+    cells = pd.DataFrame(array, lines or range(1, len(rows) + 1), dtype=object)
     cells = cells.loc[filled.any(axis=1), filled.any(axis=0)]
     if len(cells) < 2:
         raise InputError("There is no table here: it needs a header and lines of data.")
@@ -132,10 +132,11 @@ def _from_text(text: str) -> Grid:
         )
         return max(widths.values(), default=0)
 
-    rows: list[list[str]] = []
+    rows: list[tuple[str, ...]] = []
     lines, line, width = [], 0, 0
     try:
         delimiter = max(_DELIMITERS, key=regularity)
+        check_size(text.count(delimiter) + text.count("\n"), MOST_CELLS, "cells")
         parsed = reader(text, delimiter)
         for row in parsed:
             width = max(width, len(row))
@@ -144,7 +145,9 @@ def _from_text(text: str) -> Grid:
                 cell.count(delimiter) >= width - 1 > 0 for cell in row if "\n" in cell
             ):
                 raise csv.Error("a quoted cell runs over the lines that follow")
-            rows.append(row)
+            rows.append(
+                tuple(map(sys.intern, row))
+            )  # keys repeat, so this saves most of the memory
             lines.append(line + 1)
             line = parsed.line_num
     except csv.Error as error:

@@ -60,7 +60,8 @@ def _without_footer(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     end = len(cells)
     while end > 2:
         first, *rest = cells.iloc[end - 1]
-        if not _REMARK.match(str(first)) and (is_period(first) or any(cell != "" for cell in rest)):
+        is_remark = _REMARK.match(str(first)) and rest.count("") > len(rest) / 2
+        if not is_remark and (is_period(first) or any(cell != "" for cell in rest)):
             break
         end -= 1
     if end < len(cells):

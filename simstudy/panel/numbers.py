@@ -27,7 +27,7 @@ _GAPS = {
     "–",
     "—",
 }
-_FLAGS = r"\s+[bcdefnprsuz]{1,3}$"  # Eurostat's, as in "19.3 b"
+_FLAGS = " +[bcdefnprsuz]{1,3}$"  # Eurostat's, as in "19.3 b"
 _SPACES = " \u00a0\u202f\u2009'’"
 
 

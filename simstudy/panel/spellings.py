@@ -41,6 +41,7 @@ _FORMS = [
         rf"(?P<part>\d) ?(?P<letter>[qth]){_SEP}{_Y}",
         rf"(?P<year>\d{{4}}){_SEP}(?P<part>\d)(?P<letter>q)",
         r"(?P<year>[12]\d{3})[-/ :](?P<month>\d\d?)",
+        r"(?P<year>[12]\d{3})\.(?P<month>\d\d)",
         r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)?",
         r"(?P<month>\d\d?)[-/. ](?P<year>[12]\d{3})",
         rf"{_NAME}{_SEP}{_Y}",
