@@ -45,9 +45,8 @@ def help_text(verb: str) -> str:
     if name != "config":
         parts.append(f"{verb} adds or changes:\n{_keys(name)}")
     parts.append(f"scenario keys:\n{_keys('scenario/I', 'scenario.')}")
-    parts.append(
-        f"scenario= takes: {', '.join(shipped('scenario'))}\nmethods= takes: {', '.join(shipped('method'))}"
-    )
+    for key, group in (("scenario", "scenario"), ("methods", "method")):
+        parts.append(f"{key}= takes: {', '.join(shipped(group))}")
     return "\n\n".join(parts)
 
 

@@ -95,7 +95,10 @@ class Biclustering:
                     else str(row.label)
                     for row in own.itertuples()
                 )
-                lines.append(f"  {number}: {', '.join(names)}")
+                if any("," in str(label) or len(str(label)) > 30 for label in members["label"]):
+                    lines += [f"  {number}:", *(f"     {name}" for name in names)]
+                else:
+                    lines.append(f"  {number}: {', '.join(names)}")
         lines += [
             "",
             "How far to trust this",

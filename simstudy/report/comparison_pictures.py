@@ -167,7 +167,7 @@ def _draw_means(
         # A small shift keeps methods with equal means from hiding each other.
         at = np.array([places.index(each) for each in own["place"]]) + (
             index - (len(names) - 1) / 2
-        ) * 0.5 / len(names)
+        ) * min(0.07, 0.7 / len(names))
         mean, margin = own["mean"].to_numpy(), _Z * own["mcse"].fillna(0).to_numpy()
         if value_axis == "y":
             axes.errorbar(at, mean, yerr=margin, linewidth=1, **_style(index))

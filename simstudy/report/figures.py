@@ -50,8 +50,11 @@ def picture(stem: Path, width: float, height: float) -> Iterator[Figure]:
 
 def log_scale(axes: Any, which: str = "y") -> None:
     """With plain numbers at 1, 2 and 5; matplotlib's own labels would need mathtext."""
-    axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
+    low, high = axis.get_data_interval()
+    if high < 5 * low:
+        return  # too narrow for it
+    axes.set(**{f"{which}scale": "log"})
     low, high = axis.get_view_interval()
     steps = (1.0,) if high / low > 300 else (1.0, 2.0, 5.0)
     axis.set_major_locator(matplotlib.ticker.LogLocator(subs=steps))
