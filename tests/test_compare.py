@@ -53,6 +53,7 @@ def test_bold_uses_the_pairing():
         "steadily worse": common + 0.01,
         "noisily worse": common + 0.01 + jitter,
         "blank": common * np.nan,
+        "one value, which gives no interval": common[:1] - 9,
     }
     samples = {name: pd.Series(values) for name, values in samples.items()}
     assert best_and_its_equals(samples, "min") == {"best", "noisily worse"}

@@ -44,13 +44,15 @@ def paired_difference(first: pd.Series, second: pd.Series) -> Difference:
 
 
 def best_and_its_equals(samples: dict[str, pd.Series], goal: str | None) -> set[str]:
-    """The best mean, and each method whose paired interval against it does not exclude 0."""
-    means = pd.Series({name: sample.mean() for name, sample in samples.items()}).dropna()
+    """The best mean, and each method whose paired interval against it includes 0."""
+    means = pd.Series(
+        {name: sample.mean() for name, sample in samples.items() if sample.count() > 1}
+    )
     if goal is None or len(means) < 2:
         return set()
     best = samples[str(means.idxmin() if goal == "min" else means.idxmax())]
     gaps = {name: paired_difference(samples[name], best) for name in means.index}
-    return {name for name, gap in gaps.items() if not (gap.low > 0 or gap.high < 0)}
+    return {name for name, gap in gaps.items() if gap.low <= 0 <= gap.high}
 
 
 def write_comparison(outcomes: Iterable[Results], folder: Path, reference: str | None) -> str:
