@@ -56,7 +56,7 @@ def log_scale(axes: Any, which: str = "y") -> None:
         return  # too narrow for it
     axes.set(**{f"{which}scale": "log"})
     low, high = axis.get_view_interval()
-    steps = (1.0,) if high / low > 300 else (1.0, 2.0, 5.0)
+    steps = (1.0,) if high / low > 100 else (1.0, 2.0, 5.0)
     axis.set_major_locator(matplotlib.ticker.LogLocator(subs=steps))
     axis.set_major_formatter(matplotlib.ticker.StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(matplotlib.ticker.NullFormatter())
