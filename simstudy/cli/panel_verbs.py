@@ -24,8 +24,7 @@ def fit(config: dict[str, Any]) -> None:
     except InputError as error:
         raise InputError(f"{data}: {error}") from None
     print(f"Read {data}: {panel.describe()}.", *panel.notes, sep="\n  ", flush=True)
-    # The summary shows the warnings. One thread gives the same bits on any number of cores.
-    with warnings.catch_warnings(action="ignore"), threadpool_limits(1):
+    with warnings.catch_warnings(action="ignore"):  # the summary shows them
         result = bicluster(panel, **options)
     for note in result.panel.notes[len(panel.notes) :]:
         print(f"  {note}")

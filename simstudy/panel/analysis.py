@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from tabulate import tabulate
+from threadpoolctl import threadpool_limits
 
 from simstudy.checks import one_of, whole
 from simstudy.errors import FactorNumberError
@@ -158,6 +159,8 @@ def _index(labels: tuple[Any, ...]) -> pd.Index:
     return pd.Index(labels, name="label", dtype=object)
 
 
+# The many small refits are faster on one thread, and give the same bits on any number of cores.
+@threadpool_limits.wrap(1)
 def bicluster(
     data: Any,
     *,
@@ -191,7 +194,7 @@ def bicluster(
         validation = _validate(model, method, panel.values, validate) if validate else None
     cautions += dict.fromkeys(str(warning.message) for warning in caught or [])
     for caution in cautions:
-        warnings.warn(caution, stacklevel=2)
+        warnings.warn(caution, stacklevel=3)
     stability = trust.bootstrap(model, panel.values, resamples, seed)
     return Biclustering(panel, method, model, stability, trust.clarity(model), cautions, validation)
 
