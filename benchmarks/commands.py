@@ -2,6 +2,7 @@
 
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -38,24 +39,32 @@ def run(folder: str | Path, *words: str, expect: int = 0) -> Usage:
             with suppress(psutil.NoSuchProcess):
                 parent = max(parent, process.memory_info().rss)
                 worker = max([worker, *(child.memory_info().rss for child in process.children())])
-            time.sleep(0.05)
+            # Looking costs CPU, which two busy workers would miss.
+            time.sleep(0.02 if time.perf_counter() - start < 3 else 0.25)
     if process.returncode != expect:
         raise RuntimeError(log.read_text())
     return Usage(time.perf_counter() - start, parent >> 20, worker >> 20, log.read_text())
 
 
 def two_workers() -> Rows:
-    """The whole grid at 20 replications, start-up and tables included."""
-    with TemporaryDirectory() as folder:
+    """The whole grid at 20 replications. Two separate shards at once show the machine's ceiling."""
+    with TemporaryDirectory() as folder, ThreadPoolExecutor(2) as threads:
         one, two = (run(f"{folder}/{n}", "reps=20", f"n_jobs={n}") for n in (1, 2))
         np.testing.assert_equal(*(Path(folder, n, "tables/summary.csv").read_bytes() for n in "12"))
+        shards = [
+            threads.submit(run, f"{folder}/part{i}", "reps=20", "n_jobs=1", f"shard={i}/2")
+            for i in (1, 2)
+        ]
+        apart = max((shard.result() for shard in shards), key=lambda usage: usage.seconds)
+    usages = {"one worker": one, "two workers": two, "two separate processes": apart}
     return [
         {
-            "one worker": one.seconds,
-            "two workers": two.seconds,
-            "ratio": one.seconds / two.seconds,
-            "MB a worker": two.worker_mb,
+            "run": name,
+            "seconds": usage.seconds,
+            "ratio": one.seconds / usage.seconds,
+            "MB a worker": usage.worker_mb or usage.parent_mb,
         }
+        for name, usage in usages.items()
     ]
 
 
