@@ -77,8 +77,7 @@ def study_request(verb: str, settings: dict[str, str]) -> Request:
     ]
     if config.get("reference"):
         one_of("reference", config["reference"], (each.name for each in experiments[0].methods))
-    folders = (_folder(key, config[key]) for key in ("runs_dir", "tables_dir"))
-    runs_dir, tables_dir = folders
+    runs_dir, tables_dir = (_folder(key, config[key]) for key in ("runs_dir", "tables_dir"))
     return Request(
         verb, settings, scenarios, experiments, execution, runs_dir, tables_dir, config, target
     )

@@ -16,7 +16,7 @@ from simstudy.report import audit as audit_report
 from simstudy.report.paper_tables import write_study
 from simstudy.study.plan import Experiment, Task
 from simstudy.study.precision import largest_error, settle
-from simstudy.study.results import Results, load
+from simstudy.study.results import Results, load, load_by_method
 from simstudy.study.runner import Runner
 from simstudy.study.store import Store, log
 
@@ -80,8 +80,9 @@ def status(request: Request) -> None:
         rows, loaded = [], []
         for experiment in experiments:
             seen.add(experiment.stream.key)
-            for method in experiment.methods:
-                one = load(store, replace(experiment, methods=(method,)))
+            for method, one in zip(
+                experiment.methods, load_by_method(store, experiment), strict=True
+            ):
                 reps_with = one.problems.groupby("status")["rep"].nunique()
                 failed = reps_with.get("failed", 0)
                 stored = max(experiment.reps - one.missing - failed, 0)

@@ -37,7 +37,7 @@ def assemble(long: Long, delimiter: str, options: ReadOptions, notes: list[str])
             if not any(column in each for each in chosen.values())
         ]
 
-    table = _filtered(table, options, {column: [column] for column in table.columns})
+    table = _filtered(table, options, {})
     chosen["time"] = chosen["time"] or roles.time_columns(table, free())
     axis = time_axis(roles.period_cells(table, chosen["time"]), options, notes)
     table = table.assign(**{chosen["time"][0]: axis.positions})[axis.positions >= 0]
@@ -58,21 +58,20 @@ def assemble(long: Long, delimiter: str, options: ReadOptions, notes: list[str])
         f"Rows come from {' and '.join(map(repr, chosen['row']))}, and columns from "
         f"{' and '.join(map(repr, chosen['col']))}."
     )
-    table = _filtered(table, options, {"row": chosen["row"], "col": chosen["col"]}, last=True)
+    table = _filtered(table, options, {"row": chosen["row"], "col": chosen["col"]})
     return _fill(table, chosen, axis.periods, options, notes)
 
 
 def _filtered(
-    table: pd.DataFrame, options: ReadOptions, known: dict[str, list[str]], last: bool = False
+    table: pd.DataFrame, options: ReadOptions, sides: dict[str, list[str]]
 ) -> pd.DataFrame:
-    """`row` and `col` stand for the keys, and so must wait until the last pass."""
+    """`row` and `col` stand for the keys, and so wait for the pass in which `sides` is known."""
     for key, wanted in (("where", True), ("exclude", False)):
         for name, labels in getattr(options, key).items():
-            if (name in ("row", "col")) != last:
+            if (name in ("row", "col")) != bool(sides):
                 continue
-            cells = _labels(
-                table, known[name] if last else [roles.find_column(table, name, f"{key}.{name}")]
-            ).map(str)
+            columns = sides[name] if sides else [roles.find_column(table, name, f"{key}.{name}")]
+            cells = _labels(table, columns).map(str)
             labels, present = [str(label) for label in as_list(labels)], set(cells)
             for label in labels:
                 if label not in present:
@@ -164,8 +163,8 @@ def _fill(
     if min(shape[1:]) < 2:
         raise InputError(
             f"There is only one {'row' if shape[1] < 2 else 'column'} label, and one indicator "
-            "makes no "
-            "matrix. Add more, loosen the filters, or name other columns with row= and col=."
+            "makes no matrix. Add more, loosen the filters, or name other columns with row= and "
+            "col=."
         )
     check_shape(
         *shape, f"It has {len(table):,} values: check row= and col=, or filter with where.COLUMN=."

@@ -1,6 +1,7 @@
 """Several methods on the same draws: means, paired differences, failures and times."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -103,7 +104,8 @@ class _Comparison:
         self.values = {
             each.name: values_of(results, each.name, l0, self.goals) for each in experiment.methods
         }
-        summary = summarise(results, [*self.goals, "seconds"]).query("l0 == @l0")
+        at_lag = replace(results, experiment=replace(experiment, lags=(l0,)))
+        summary = summarise(at_lag, [*self.goals, "seconds"])
         # Times differ from run to run, so they stay out of the files that do not.
         self.timing = summary[summary["metric"] == "seconds"]
         self.summary = summary[summary["metric"] != "seconds"]
@@ -157,9 +159,8 @@ class _Comparison:
         ]
         notes = [
             "Bold marks the best, and all whose paired 95% interval against it includes 0. A blank "
-            "is "
-            "a metric that the method cannot give. Brackets count the values where there are fewer "
-            "than replications."
+            "is a metric that the method cannot give. Brackets count the values where there are "
+            "fewer than replications."
         ]
         header = ["Metric", *(method.label for method in self.experiment.methods)]
         first = Table(

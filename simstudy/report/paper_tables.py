@@ -113,7 +113,7 @@ def write_study(outcomes: Iterable[Results], folder: Path) -> str:
             table = _table(kind, rows, str(scenario), str(method))
             name = slug(f"{scenario}_{method}_{kind.name}")
             if method == "paper" and scenario in ("I", "II"):
-                table.number = 2 * place + len(str(scenario))
+                table.number = 2 * place + (1 if scenario == "I" else 2)
                 name = f"table{table.number}"
             files.setdefault(name, []).append(table)
     for name, tables in files.items():

@@ -1,6 +1,6 @@
 """An experiment's current results, read back from the store."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -14,9 +14,7 @@ from simstudy.study.store import Store, current
 class Results:
     experiment: Experiment
     values: pd.DataFrame  # indexed by method, l0 and rep; a column for each metric
-    problems: (
-        pd.DataFrame
-    )  # method, l0, rep, status, message: one row for each troubled replication
+    problems: pd.DataFrame  # method, l0, rep, status and message of each troubled replication
     goals: dict[str, str | None]  # of the plug-in metrics
     environments: list[dict[str, Any]]
     missing: int  # replications in which some cell has no current result
@@ -24,8 +22,20 @@ class Results:
 
 
 def load(store: Store, experiment: Experiment) -> Results:
-    cells = experiment.cells()
+    return _select(store, store.read(experiment.stream.key), experiment)
+
+
+def load_by_method(store: Store, experiment: Experiment) -> list[Results]:
+    """Each method on its own, from one reading of the pieces."""
     stored = store.read(experiment.stream.key)
+    return [
+        _select(store, stored, replace(experiment, methods=(method,)))
+        for method in experiment.methods
+    ]
+
+
+def _select(store: Store, stored: pd.DataFrame, experiment: Experiment) -> Results:
+    cells = experiment.cells()
     stored = stored[
         stored["cell"].isin([cell.key for cell in cells]) & (stored["rep"] < experiment.reps)
     ]
