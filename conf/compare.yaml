@@ -3,7 +3,7 @@ defaults:
   - _self_
 
 l0: [1]
-methods: [paper, refined, acce, iacce, tipup, itipup, alpha_pca, pe, naive]
+methods: [paper, refined, adaptive, acce, iacce, tipup, itipup, alpha_pca, pe, naive, ward, zpyz, cod]
 reference: null # the method that differences are taken from; null: paper, if it is compared
 
 target_metric: null # with target_se, in place of reps

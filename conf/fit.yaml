@@ -19,16 +19,18 @@ missing: null # further spellings of a gap, such as -999
 encoding: null
 sheet: null
 
-gaps: null # drop or interpolate
+gaps: null # model: take them as they are; or interpolate, or drop
 log: false # true, a list of columns, or log.COLUMN=true
 diff: 0 # the order, or diff.COLUMN=2
 standardize: false
 
-method: refined # or paper
+method: adaptive # or refined, or paper
 l0: 1 # the largest lag, for method=paper
 n_global: null # [rows,columns]; null, in whole or in part, is estimated
 n_local: null
 n_clusters: null
+groups: null # a file of labels and the groups that you know them to be in
 bootstrap: 100 # resamples; 0 skips it
+n_jobs: null # for the bootstrap; null: as many as the CPUs and the memory allow
 validate: 0 # how many last periods to validate on; true: a quarter of them
 seed: 0

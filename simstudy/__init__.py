@@ -7,6 +7,7 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that the command line answers before NumPy has loaded.
 _HOMES = {
+    "AdaptiveBiclustering": "estimators.adaptive",
     "FactorBiclustering": "estimators.paper",
     "RefinedBiclustering": "estimators.refined",
     "ACCE": "estimators.baselines",
@@ -14,6 +15,9 @@ _HOMES = {
     "AlphaPCA": "estimators.baselines",
     "ProjectedEstimation": "estimators.baselines",
     "CorrelationClustering": "estimators.naive",
+    "WardClustering": "estimators.rivals",
+    "VectorFactorClustering": "estimators.rivals",
+    "CovarianceDifferenceClustering": "estimators.rivals",
     "Design": "dgp.design",
     "Draw": "dgp.model",
     "generate": "dgp.model",

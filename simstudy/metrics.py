@@ -113,14 +113,16 @@ def _distances(trial: Trial) -> Scores:
     for (side, _, axis), strong, weak in zip(_SIDES, ("R", "C"), ("Gamma", "Lambda"), strict=True):
         size = trial.draw.X.shape[axis]
         true_global = getattr(trial.draw, f"global_{side}_loadings")
-        estimate = _output(trial.told, f"global_{side}_loadings_", size, 2)
-        if estimate is None and trial.takes("n_factors"):
-            estimate = _output(trial.told_global, f"{side}_loadings_", size, 2)
-        if estimate is not None:
-            scores[f"dist_{strong}"] = subspace_distance(estimate, true_global)
+        if true_global.size:
+            estimate = _output(trial.told, f"global_{side}_loadings_", size, 2)
+            if estimate is None and trial.takes("n_factors"):
+                estimate = _output(trial.told_global, f"{side}_loadings_", size, 2)
+            if estimate is not None:
+                scores[f"dist_{strong}"] = subspace_distance(estimate, true_global)
         local = _output(trial.told, f"local_{side}_loadings_", size, 2)
         if local is not None:
-            basis, true_local = orth(true_global), getattr(trial.draw, f"local_{side}_loadings")
+            true_local = getattr(trial.draw, f"local_{side}_loadings")
+            basis = orth(true_global) if true_global.size else true_global
             projected = true_local - basis @ (basis.T @ true_local)
             scores[f"dist_{weak}"] = subspace_distance(local, projected)
     return scores

@@ -52,7 +52,8 @@ class Trial:
         self._method, self._params, self._shared = method, params, shared
         self._l0, self._random_state = l0, random_state
         self._arguments = inspect.signature(method).parameters
-        self._built_in = method.__module__.startswith("simstudy.estimators.")
+        # Not inherited: a subclass may well expect the plain array that its fit is promised.
+        self._shares_work = vars(method).get("_takes_series", False)
         self.seconds: float | None = None
 
     def takes(self, argument: str) -> bool:
@@ -71,7 +72,10 @@ class Trial:
         """Fitted with the true factor numbers; a one-level method gets the totals."""
         if not any(map(self.takes, self.truth)):
             return self.untold
-        return self._fit(self.truth) if self.can_go_untold else self._timed_fit(self.truth)
+        if not self.can_go_untold:
+            return self._timed_fit(self.truth)
+        # Most methods cannot be told that there is no global factor, so none is.
+        return self._fit({name: pair for name, pair in self.truth.items() if all(pair)})
 
     @cached_property
     def told_global(self) -> Any:
@@ -86,7 +90,7 @@ class Trial:
     def estimated_numbers(self) -> tuple[Counts, Counts] | None:
         """(k0, r0) and (k, r) with nothing given, by a short cut where the method has one."""
         model = self._build({})
-        if self._built_in and hasattr(model, "estimate_factor_numbers"):
+        if self._shares_work and hasattr(model, "estimate_factor_numbers"):
             return model.estimate_factor_numbers(self._data(model))
         model = self.untold
         has_both = hasattr(model, "n_global_") and hasattr(model, "n_local_")
@@ -113,7 +117,7 @@ class Trial:
         return self._method(**{**taken, **self._params})
 
     def _data(self, model: Any) -> Series | np.ndarray:
-        if not self._built_in:
+        if not self._shares_work:
             return self.draw.X.copy()  # the next method must see the same draw
         if "series" not in self._shared:
             self._shared["series"] = Series(self.draw.X, model.center)

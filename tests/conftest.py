@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 from types import SimpleNamespace
@@ -5,6 +6,9 @@ from types import SimpleNamespace
 import pytest
 
 from simstudy.cli.main import main
+
+# Before NumPy loads: two test processes with a BLAS thread for each core only fight over them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture

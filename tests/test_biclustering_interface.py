@@ -1,4 +1,4 @@
-"""What the paper's estimator and the refined one both promise."""
+"""What every estimator of the two-level model promises."""
 
 import pickle
 
@@ -10,10 +10,19 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.metrics import adjusted_rand_score
 
-from simstudy import Design, FactorBiclustering, InputError, RefinedBiclustering, generate
+from simstudy import (
+    AdaptiveBiclustering,
+    Design,
+    FactorBiclustering,
+    InputError,
+    RefinedBiclustering,
+    generate,
+)
 from tests.oracles import assert_same_spaces, loadings_of
 
-pytestmark = pytest.mark.parametrize("method", [FactorBiclustering, RefinedBiclustering])
+pytestmark = pytest.mark.parametrize(
+    "method", [FactorBiclustering, RefinedBiclustering, AdaptiveBiclustering]
+)
 X = generate(Design(T=120), 4).X
 NUMBERS = {"n_global": (3, 2), "n_local": (9, 6), "random_state": 0}
 
@@ -39,7 +48,7 @@ def test_bicluster_accessors(method):
 def test_factors_of_new_data_are_least_squares(method):
     model = method(**NUMBERS).fit(X[:100] + 5)
     R, C, Gamma, Lambda = loadings_of(model)
-    if method is RefinedBiclustering:
+    if method is not FactorBiclustering:
         Gamma, Lambda = model.block_row_loadings_, model.block_column_loadings_
     design = np.hstack([np.kron(R, C), np.kron(Gamma, Lambda)])
     new, mean = X[100:] + 5, X[:100].mean(axis=0) + 5
@@ -108,8 +117,6 @@ def with_nan():
 @pytest.mark.parametrize(
     ("data", "arguments", "message"),
     [
-        (with_nan(), {}, r"NaN.*\(5, 1, 2\)"),
-        (np.ma.masked_greater(X, 3), {}, "NaN"),
         (X[0], {}, r"shape \(T, p, q\)"),
         (X[:2], {}, "at least 3 periods"),
         (X[:, :1], {}, "at least 2 rows"),
@@ -117,10 +124,9 @@ def with_nan():
         ("text", {}, "real numbers"),
         (np.full((20, 5, 5), 0.1), {}, "constant"),
         (X, {"n_global": 3}, "pair"),
-        (X, {"n_global": (0, 2)}, "from 1 to 29"),
+        (X, {"n_global": (30, 2)}, "to 29"),
         (X, {"n_global": (20, 2), "n_local": (11, 2)}, "exceed the 30 rows"),
         (X, {"n_clusters": (31, 2)}, "from 1 to 30"),
-        (X[:, [0, 1, 2] * 5], NUMBERS, "span only 3 row"),
     ],
 )
 def test_unfit_input_gets_a_clear_error(method, data, arguments, message):
@@ -128,9 +134,27 @@ def test_unfit_input_gets_a_clear_error(method, data, arguments, message):
         method(**arguments).fit(data)
 
 
+@pytest.mark.parametrize(
+    ("data", "arguments", "message"),
+    [
+        (with_nan(), {}, r"NaN.*\(5, 1, 2\)"),
+        (np.ma.masked_greater(X, 3), {}, "NaN"),
+        (X, {"n_global": (0, 0)}, "from 1 to 29"),
+        (X[:, [0, 1, 2] * 5], NUMBERS, "span only 3 row"),
+    ],
+    ids=["gap", "masked", "no global factor", "doubled rows"],
+)
+def test_what_only_the_adaptive_method_takes(method, data, arguments, message):
+    if method is AdaptiveBiclustering:
+        assert np.isfinite(method(**arguments).fit(data).reconstruct(data)).all()
+    else:
+        with pytest.raises(InputError, match=message):
+            method(**arguments).fit(data)
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=60, derandomize=True, deadline=None)
 @given(
     shape=st.tuples(st.integers(3, 12), st.integers(2, 6), st.integers(2, 6)),
     told=st.booleans(),

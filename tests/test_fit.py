@@ -18,12 +18,14 @@ from simstudy import (
     read_panel,
     rolling_validation,
 )
+from simstudy.panel import limits
 from simstudy.panel.transform import prepared
 from simstudy.panel.trust import data_warnings
 from tests.oracles import projector, top
 from tests.studies import summary
 
 DRAW = generate(Design(T=150, m=2, n=2, p1=8, q1=8, k0=1, r0=1, k_i=2, r_j=2), 0)
+NOISE = np.random.default_rng(0).standard_normal(DRAW.X.shape)
 AWKWARD = [
     "R&D_50%",
     "$x$",
@@ -68,11 +70,11 @@ def test_from_a_file_to_labelled_clusters(cli, compile_latex):
     }
     text = compile_latex("o")
     assert all(label in text for label in ("50%", "$x$", "=1+1", "[a] <b>*", "[U+4E2D]"))
-    assert list(summary("o", "validation")["method"]) == ["refined", "acce", "alpha_pca", "pe"]
-    assert len(list(Path("o").glob("*.png"))) == 3
+    assert list(summary("o", "validation")["method"]) == ["adaptive", "acce", "alpha_pca", "pe"]
+    assert len(list(Path("o").glob("*.png"))) == 5
 
 
-@pytest.mark.parametrize("method", ["refined", "paper"])
+@pytest.mark.parametrize("method", ["adaptive", "refined", "paper"])
 def test_the_labelled_loadings_and_factors_rebuild_the_signal(method):
     fit = bicluster(
         FRAME, method=method, n_global=(1, 1), n_local=(4, 4), n_clusters=(3, None), bootstrap=0
@@ -95,11 +97,47 @@ def test_the_labelled_loadings_and_factors_rebuild_the_signal(method):
 
 
 def test_trust_is_high_for_clusters_and_low_for_noise():
-    fit = bicluster(DRAW.X, bootstrap=20)
+    fit = bicluster(DRAW.X, method="refined", bootstrap=20)
     assert fit.memberships["stability"].mean() > 0.97 and "NOT clear" not in fit.summary()
-    noise = np.random.default_rng(0).standard_normal(DRAW.X.shape)
-    fit = bicluster(noise, n_global=(1, 1), n_local=(4, 4), n_clusters=(3, 3), bootstrap=20)
+    numbers = {"n_global": (1, 1), "n_local": (4, 4), "n_clusters": (3, 3)}
+    fit = bicluster(NOISE, method="refined", bootstrap=20, **numbers)
     assert fit.memberships["stability"].mean() < 0.7 and fit.summary().count("NOT clear") == 3
+
+
+def test_a_grouping_that_the_data_do_not_support_is_marked(cli):
+    summary_of_clusters = bicluster(DRAW.X, bootstrap=0).summary()
+    assert "NOT" not in summary_of_clusters and summary_of_clusters.count("do form clusters") == 2
+    np.save("noise.npy", NOISE)
+    out = cli("fit", "data=noise.npy", "n_clusters=3,1", "bootstrap=0").out
+    assert "Row clusters (NOT supported by the data)" in out and "Column clusters\n" in out
+    assert out.count("No evidence") == 2 and "NOT supported" in Path("fit/clusters.tex").read_text()
+    assert json.loads(Path("fit/fit.json").read_text())["row_pvalue"] > 0.05
+
+
+def test_the_bootstrap_is_the_same_on_any_number_of_cores():
+    X = DRAW.X + 3 * NOISE
+    one, two = (bicluster(X, bootstrap=4, n_jobs=n).memberships["stability"] for n in (1, 2))
+    assert one.equals(two) and one.min() < 1
+
+
+def test_gaps_are_taken_as_they_are_and_a_sparse_series_is_named(cli):
+    frame = FRAME.cumsum().drop("1900")
+    frame.loc[:"1850", "row0"], frame.loc["1803":, ("row1", "c2")] = np.nan, np.nan
+    frame.to_csv("x.csv")
+    words = ["gaps=model", "diff=1", "standardize=true", "bootstrap=2", "validate=2"]
+    out = cli("fit", "data=x.csv", *words).out
+    assert "fewer than 3 values were left out: row1 / c2" in out and "counting from 0" not in out
+    record = json.loads(Path("fit/fit.json").read_text(encoding="utf-8"))
+    assert adjusted_rand_score([record["row_clusters"][row] for row in ROWS], DRAW.row_labels) == 1
+    assert pd.read_csv("fit/factors.csv").notna().all(axis=None)
+    assert summary("fit", "validation")["mse"].between(0.01, 0.5).tolist() == [True]
+
+
+def test_the_limit_on_size_follows_the_free_memory(monkeypatch):
+    monkeypatch.setattr(limits, "available_memory", lambda: 2 * 10**9)
+    limits.check_shape(2520, 500, 10)
+    with pytest.raises(InputError, match=r"needs about 8.1 GB, and 2.0 GB are free"):
+        limits.check_shape(25200, 500, 10)
 
 
 def test_levels_and_unlike_units_are_pointed_out():
@@ -117,7 +155,7 @@ def gappy():
 
 def test_gaps_are_named_and_never_filled_unasked():
     with pytest.raises(
-        InputError, match=r"31 value.*1 / 0 \(8 from 0\).*gaps=interpolate.*gaps=drop"
+        InputError, match=r"31 value.*1 / 0 \(8 from 0\).*gaps=model.*gaps=interpolate.*gaps=drop"
     ):
         prepared(gappy())
     filled = prepared(gappy(), "interpolate")
@@ -204,7 +242,9 @@ def test_section_5(cli, compile_latex):
         ("data=x.npy gap=drop", "'gaps'"),
         ("data=x.npy n_global=3", "pair"),
         ("data=x.npy diff.zz=1", "no column 'zz'"),
-        ("data=x.npy method=pe", "refined, paper"),
+        ("data=x.npy method=pe", "adaptive, refined, paper"),
+        ("data=x.npy gaps=model method=paper", "takes no gaps"),
+        ("data=x.npy n_jobs=0", "n_jobs must"),
         ("data=x.npy validate=999", "from 1 to"),
         ("data=x.npy where=a", "where.COUNTRY"),
         ("data=x.npy start=3", "applies to tables"),

@@ -87,3 +87,22 @@ def test_heavy_tails_are_students_t_at_the_same_variance():
 def test_impossible_designs_are_refused(constants, message):
     with pytest.raises(InputError, match=message):
         Design(**constants)
+
+
+def test_the_departures_have_their_closed_form_moments():
+    white = {"T": 20_000, "m": 2, "n": 2, "p1": 5, "q1": 4, "noise_ma": (0, 0)}
+
+    def noise(**changes):
+        draw = generate(Design(**white | changes), 0)
+        return draw.X - draw.signal
+
+    assert np.log(noise(noise_spread=0.7).std(axis=0) / 0.5).std() == pytest.approx(0.7, abs=0.15)
+    shocks = noise(row_shocks=2, noise_variance=0)
+    assert np.linalg.matrix_rank(shocks[0], 1e-9) == 1 and 1 < shocks.std() < 3
+    assert abs(np.corrcoef(shocks[:, 0, 0], shocks[:, 1, 0])[0, 1]) < 0.03
+    shocks = noise(col_shocks=2, noise_variance=0)
+    assert np.corrcoef(shocks[:, 0, 0], shocks[:, 1, 0])[0, 1] == pytest.approx(1)
+    assert np.isnan(noise(gap_share=0.1)).mean() == pytest.approx(0.1, abs=0.002)
+    assert sorted(np.isnan(noise(late_share=0.2))[:, :, 0].sum(axis=0))[-3:] == [0, 6666, 6666]
+    local = true_factors(generate(Design(**white, k0=0, r0=0, local_ar=(0.8, 0.8)), 0))
+    np.testing.assert_allclose(autocorrelation(local, 2), 0.64, atol=0.04)

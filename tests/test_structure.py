@@ -7,7 +7,7 @@ import simstudy
 from simstudy.cli.compose import composed
 from tests.studies import ROOT
 
-BASE = {"errors", "checks", "files", "catalogue"}
+BASE = {"errors", "checks", "files", "catalogue", "memory"}
 MAY_IMPORT = {
     "dgp": set(),
     "estimators": set(),

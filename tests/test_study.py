@@ -12,6 +12,7 @@ import pytest
 
 from simstudy import Design, FactorBiclustering, generate, read_runs, subspace_distance
 from simstudy.cli.study_config import study_request
+from simstudy.memory import available_memory
 from simstudy.study import resources
 from simstudy.study.seeds import streams
 from tests.studies import ROOT, SMALL, TINY, computed, pieces, snapshot, summary, write_method
@@ -225,7 +226,7 @@ def test_workers_respect_cpu_and_memory_limits(tmp_path, monkeypatch):
     (tmp_path / "job" / "memory.max").write_text("1000000\n")
     (tmp_path / "job" / "step" / "memory.max").write_text("max\n")
     (tmp_path / "own").write_text("0::/job/step\n")
-    assert resources.available_memory(tmp_path, tmp_path / "own") == 1_000_000
+    assert available_memory(tmp_path, tmp_path / "own") == 1_000_000
     monkeypatch.setattr(resources.joblib, "cpu_count", lambda: 8)
     monkeypatch.setattr(resources, "available_memory", lambda: 10 * 2**30)
     assert [resources.count_workers(None, working, "x") for working in (2**20, 3 * 2**30)] == [8, 3]

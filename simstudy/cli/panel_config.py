@@ -9,6 +9,7 @@ from simstudy.errors import InputError
 _TEXT = {
     "data",
     "out",
+    "groups",
     "tables_dir",
     "method",
     "gaps",

@@ -41,6 +41,12 @@ class Design:
     tail_df: float | None = None
     shuffle: bool = True
     params: Mapping[str, Any] = field(default_factory=dict)
+    local_ar: Range | None = None
+    noise_spread: float = 0.0
+    row_shocks: float = 0.0
+    col_shocks: float = 0.0
+    gap_share: float = 0.0
+    late_share: float = 0.0
 
     def __post_init__(self) -> None:
         # Values are also put in one form, so that 1 and 1.0 name the same stored results.
@@ -75,8 +81,12 @@ def _checked_fields(design: Design) -> dict[str, Any]:
     checked: dict[str, Any] = {"T": whole("T", design.T, 3)}
     for name in ("m", "n"):
         checked[name] = whole(name, raw[name], 1, 100_000)
-    for name in ("p1", "q1", "k0", "r0"):
-        checked[name] = whole(name, raw[name])
+    for name, least in (("p1", 1), ("q1", 1), ("k0", 0), ("r0", 0)):
+        checked[name] = whole(name, raw[name], least)
+    if (design.k0 == 0) != (design.r0 == 0):
+        raise InputError(
+            f"For no global factor, set both k0 and r0 to 0; got {design.k0} and {design.r0}."
+        )
     for name, count in (("row_weights", "m"), ("col_weights", "n")):
         if raw[name] is not None:
             weights = _per_cluster(name, raw[name], count, raw[count])
@@ -93,7 +103,12 @@ def _checked_fields(design: Design) -> dict[str, Any]:
     checked["global_ar"] = _range("global_ar", design.global_ar, 0, 1)
     for name in ("local_ma", "noise_ma", "global_sd", "local_sd"):
         checked[name] = _range(name, raw[name], 0)
-    checked["noise_variance"] = number("noise_variance", design.noise_variance, 0, closed=True)
+    if design.local_ar is not None:
+        checked["local_ar"] = _range("local_ar", design.local_ar, 0, 1)
+    for name in ("noise_variance", "row_shocks", "col_shocks"):
+        checked[name] = number(name, raw[name], 0, closed=True)
+    for name, below in (("noise_spread", 10), ("gap_share", 1), ("late_share", 1)):
+        checked[name] = number(name, raw[name], 0, below, closed=True)
     for name in ("row_correlation", "col_correlation"):
         checked[name] = number(name, raw[name], -1, 1)
     if design.tail_df is not None:

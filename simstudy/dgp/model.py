@@ -28,11 +28,16 @@ def generate(design: Design, rng: np.random.Generator | int | None = None) -> Dr
     R, Gamma, row_labels = _side(design, design.row_sizes, design.row_factors, design.k0, rng)
     C, Lambda, col_labels = _side(design, design.col_sizes, design.col_factors, design.r0, rng)
     factors = np.zeros((design.T, design.k0 + Gamma.shape[1], design.r0 + Lambda.shape[1]))
-    factors[:, : design.k0, : design.r0] = _global_factors(design, rng)
+    factors[:, : design.k0, : design.r0] = _autoregressive(
+        design, (design.k0, design.r0), design.global_ar, design.global_sd, rng
+    )
     factors[:, design.k0 :, design.r0 :] = _local_factors(design, rng)
     signal = np.hstack([R, Gamma]) @ (factors @ np.hstack([C, Lambda]).T)
     X = _noise(design, rng)
     X += signal
+    # These draw last, and only if asked for, so that they leave the other draws as they are.
+    _add_shocks(X, design, rng)
+    _make_gaps(X, design, rng)
     return Draw(X, row_labels, col_labels, R, C, Gamma, Lambda, signal)
 
 
@@ -55,19 +60,22 @@ def _side(
     return global_loadings[order], block_diag(*blocks)[order], labels[order]
 
 
-def _global_factors(design: Design, rng: np.random.Generator) -> np.ndarray:
-    """AR(1) components that start stationary; global_sd is their own standard deviation."""
-    shape = design.k0, design.r0
-    phi = _signed_uniform(design.global_ar, shape, rng)
+def _autoregressive(
+    design: Design, shape: tuple[int, int], ar: Range, sd: Range, rng: np.random.Generator
+) -> np.ndarray:
+    """AR(1) components that start stationary; `sd` is their own standard deviation."""
+    phi = _signed_uniform(ar, shape, rng)
     series = _innovations(design, (design.T, *shape), rng)
     series[1:] *= np.sqrt(1 - phi**2)
     for t in range(1, design.T):
         series[t] += phi * series[t - 1]
-    return series * rng.uniform(*design.global_sd, shape)
+    return series * rng.uniform(*sd, shape)
 
 
 def _local_factors(design: Design, rng: np.random.Generator) -> np.ndarray:
     shape = sum(design.row_factors), sum(design.col_factors)
+    if design.local_ar is not None:
+        return _autoregressive(design, shape, design.local_ar, design.local_sd, rng)
     theta = _signed_uniform(design.local_ma, shape, rng)
     scale = rng.uniform(*design.local_sd, shape) / np.sqrt(1 + theta**2)
     return _moving_average(_innovations(design, (design.T + 1, *shape), rng), theta, scale)
@@ -81,7 +89,26 @@ def _noise(design: Design, rng: np.random.Generator) -> np.ndarray:
         shocks = _mixing(design.row_correlation, p, rng) @ shocks
     if design.col_correlation:
         shocks = shocks @ _mixing(design.col_correlation, q, rng).T
-    return _moving_average(shocks, theta, np.sqrt(design.noise_variance))
+    scale = np.sqrt(design.noise_variance)
+    if design.noise_spread:
+        scale = scale * np.exp(design.noise_spread * rng.standard_normal((p, q)))
+    return _moving_average(shocks, theta, scale)
+
+
+def _add_shocks(X: np.ndarray, design: Design, rng: np.random.Generator) -> None:
+    """A white shock for each row, which reaches each column by its weight; and the reverse."""
+    for size, view in ((design.row_shocks, X), (design.col_shocks, X.transpose(0, 2, 1))):
+        if size:
+            T, own, other = view.shape
+            view += size * _innovations(design, (T, own, 1), rng) * rng.uniform(0.5, 1.5, other)
+
+
+def _make_gaps(X: np.ndarray, design: Design, rng: np.random.Generator) -> None:
+    T, p, _ = X.shape
+    if design.gap_share:
+        X[rng.random(X.shape) < design.gap_share] = np.nan
+    if design.late_share:
+        X[: T // 3, rng.permutation(p)[: round(design.late_share * p)]] = np.nan
 
 
 def _mixing(correlation: float, size: int, rng: np.random.Generator) -> np.ndarray:

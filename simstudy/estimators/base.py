@@ -1,10 +1,11 @@
 """The interface that the biclustering estimators share."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.base import BaseEstimator, BiclusterMixin
+from sklearn.base import BaseEstimator, BiclusterMixin, clone
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
@@ -14,12 +15,13 @@ from simstudy.estimators.inputs import (
     SIDES,
     Counts,
     OptionalCounts,
-    Series,
     as_series,
     check_counts,
 )
 from simstudy.estimators.kmeans import kmeans
 from simstudy.estimators.linalg import Pair
+
+Relabel = Callable[[np.ndarray], Pair]
 
 
 class Grouping(NamedTuple):
@@ -29,6 +31,31 @@ class Grouping(NamedTuple):
     n_clusters: int
     similarity: np.ndarray
     eigenvalues: np.ndarray
+
+
+class Loadings(NamedTuple):
+    """Each is orthonormal, but R and Γ need not be orthogonal to each other, nor C and Λ."""
+
+    R: np.ndarray
+    C: np.ndarray
+    Gamma: np.ndarray
+    Lambda: np.ndarray
+
+    def factors(self, X: np.ndarray) -> Pair:
+        """(G, F) by least squares."""
+        R, C, Gamma, Lambda = self
+        # The normal equations G + a F b' = R'XC and a'G b + F = Γ'XΛ, with F eliminated.
+        a, b = R.T @ Gamma, C.T @ Lambda
+        local = Gamma.T @ X @ Lambda
+        target = R.T @ X @ C - a @ local @ b.T
+        size = target[0].size
+        system = np.eye(size) - np.kron(a @ a.T, b @ b.T)
+        G = (target.reshape(len(X), size) @ np.linalg.pinv(system)).reshape(target.shape)
+        return G, local - a.T @ G @ b
+
+    def signal(self, G: np.ndarray, F: np.ndarray) -> np.ndarray:
+        R, C, Gamma, Lambda = self
+        return np.hstack([R, Gamma]) @ np.concatenate([G @ C.T, F @ Lambda.T], axis=1)
 
 
 def cluster_threshold(T: int) -> float:
@@ -92,15 +119,7 @@ class TwoLevelModel(Checkerboard):
         """The least-squares factors (G, F) of new data, T×k0×r0 and T×k×r."""
         check_is_fitted(self)
         X = as_series(X, self.mean_.shape) - self.mean_
-        R, C = self.global_row_loadings_, self.global_column_loadings_
-        Gamma, Lambda = self._local_basis
-        # The normal equations G + a F b' = R'XC and a'G b + F = Γ'XΛ, with F eliminated.
-        a, b = R.T @ Gamma, C.T @ Lambda
-        local = Gamma.T @ X @ Lambda
-        target = R.T @ X @ C - a @ local @ b.T
-        system = np.eye(target[0].size) - np.kron(a @ a.T, b @ b.T)
-        G = (target.reshape(len(X), -1) @ np.linalg.pinv(system)).reshape(target.shape)
-        return G, local - a.T @ G @ b
+        return self._loadings.factors(X)
 
     def fit_transform(self, X: Any, y: None = None) -> Pair:
         return self.fit(X).transform(X)
@@ -108,10 +127,7 @@ class TwoLevelModel(Checkerboard):
     def inverse_transform(self, factors: Pair) -> np.ndarray:
         """The series that the factors (G, F) imply, with the fitted mean put back."""
         check_is_fitted(self)
-        G, F = factors
-        Gamma, Lambda = self._local_basis
-        rows = np.hstack([self.global_row_loadings_, Gamma])
-        signal = rows @ np.concatenate([G @ self.global_column_loadings_.T, F @ Lambda.T], axis=1)
+        signal = self._loadings.signal(*factors)
         signal += self.mean_
         return signal
 
@@ -124,23 +140,47 @@ class TwoLevelModel(Checkerboard):
         """The orthonormal loadings that multiply F."""
         return self.local_row_loadings_, self.local_column_loadings_
 
-    def _given_numbers(self, series: Series) -> tuple[OptionalCounts, OptionalCounts]:
-        shape = series.values.shape[1:]
+    @property
+    def _loadings(self) -> Loadings:
+        return Loadings(self.global_row_loadings_, self.global_column_loadings_, *self._local_basis)
+
+    def _for_resamples(self) -> Relabel:
+        """Labels other data, with the fitted numbers of factors and clusters held fixed."""
+        fixed = clone(self).set_params(
+            n_global=self.n_global_, n_local=self.n_local_, n_clusters=self.n_clusters_
+        )
+        return fixed._fit_labels
+
+    def _fit_labels(self, X: np.ndarray) -> Pair:
+        self.fit(X)
+        return self.row_labels_, self.column_labels_
+
+    def _for_validation(self, X: np.ndarray) -> "TwoLevelModel":
+        """A model to refit, period after period, at these numbers of factors. X is its start."""
+        return type(self)(self.l0, self.n_global_, self.n_local_, (1, 1), self.center)
+
+    def _given_numbers(
+        self, shape: tuple[int, ...], fewest_global: int = 1
+    ) -> tuple[OptionalCounts, OptionalCounts]:
         if min(shape) < 2:
             raise InputError(f"Biclustering needs at least 2 rows and 2 columns; got {shape}.")
-        room = shape[0] - 1, shape[1] - 1
-        n_global = check_counts("n_global", self.n_global, room)
-        n_local = check_counts("n_local", self.n_local, room)
+        n_global = check_counts(
+            "n_global", self.n_global, (shape[0] - 1, shape[1] - 1), fewest_global
+        )
+        n_local = check_counts(
+            "n_local", self.n_local, tuple(size - fewest_global for size in shape)
+        )
         check_counts("n_clusters", self.n_clusters, shape)
         for side, size, strong, weak in zip(SIDES, shape, n_global, n_local, strict=True):
+            strong = strong or int(any(n_global))  # a global factor needs both sides
             if strong and weak and strong + weak > size:
                 raise InputError(
                     f"n_global + n_local must not exceed the {size} {side}s; got {strong} + {weak}."
                 )
         return n_global, n_local
 
-    def _set_loadings(self, series: Series, global_loadings: Pair, local_loadings: Pair) -> None:
-        self.mean_ = series.mean
+    def _set_loadings(self, mean: np.ndarray, global_loadings: Pair, local_loadings: Pair) -> None:
+        self.mean_ = mean
         self.global_row_loadings_, self.global_column_loadings_ = R, C = global_loadings
         self.local_row_loadings_, self.local_column_loadings_ = Gamma, Lambda = local_loadings
         self.n_global_: Counts = R.shape[1], C.shape[1]

@@ -139,6 +139,7 @@ class _LaggedModel(OneLevelModel):
 class ACCE(_LaggedModel):
     """Auto-cross-covariance estimation, also called TOPUP (Wang, Liu and Chen 2019)."""
 
+    _takes_series = True
     _column_moment = staticmethod(column_moment)
 
     def _moments(self, series: Series) -> Pair:
@@ -148,6 +149,7 @@ class ACCE(_LaggedModel):
 class TIPUP(_LaggedModel):
     """Inner-product estimation from lagged moments (Chen, Yang and Zhang 2022)."""
 
+    _takes_series = True
     _column_moment = staticmethod(inner_moment)
 
     def _moments(self, series: Series) -> Pair:
@@ -159,6 +161,7 @@ class TIPUP(_LaggedModel):
 class AlphaPCA(OneLevelModel):
     """α-PCA (Chen and Fan 2023). α = −1 uses the covariance, and α = 0 the raw second moment."""
 
+    _takes_series = True
     center = False  # alpha says how much the mean counts
 
     def __init__(
@@ -182,6 +185,8 @@ class AlphaPCA(OneLevelModel):
 
 class ProjectedEstimation(OneLevelModel):
     """α-PCA at α = 0, then one projection step on both sides (Yu, He, Kong and Zhang 2022)."""
+
+    _takes_series = True
 
     def __init__(
         self,

@@ -9,6 +9,7 @@ from simstudy.errors import InputError
 from simstudy.estimators.autocovariance import LaggedSeries
 
 SIDES = ("row", "column")
+FEWEST_VALUES = 3  # in a series; two, once standardised, are ±1 whatever they were
 Counts = tuple[int, int]
 OptionalCounts = tuple[int | None, int | None]
 
@@ -18,10 +19,7 @@ class Series(LaggedSeries):
 
     def __init__(self, X: Any, center: bool) -> None:
         X = as_series(X)
-        if len(X) < 3:
-            raise InputError(f"X needs at least 3 periods; got T={len(X)}.")
-        if np.array_equal(X[0], X[-1]) and np.all(X[0] == X):
-            raise InputError("Every series in X is constant, so there are no factors to find.")
+        check_varies(X)
         scale = 1.0
         if not 1e-60 < _sum_of_squares(X) < 1e60:
             scale = np.ldexp(1.0, np.frexp(np.abs(X).max())[1] - 1)  # a power of two is exact
@@ -41,8 +39,25 @@ def prepare(X: Any, center: bool) -> Series:
     return X if isinstance(X, Series) else Series(X, center)
 
 
-def as_series(X: Any, shape: tuple[int, ...] | None = None) -> np.ndarray:
-    """X as a finite float64 array of shape T×p×q."""
+def check_varies(X: np.ndarray) -> None:
+    if len(X) < 3:
+        raise InputError(f"X needs at least 3 periods; got T={len(X)}.")
+    if not (X[0] > X[-1]).any() and not varying(X).any():
+        raise InputError("Every series in X is constant, so there are no factors to find.")
+
+
+def too_sparse(X: np.ndarray) -> np.ndarray:
+    """p×q: which series have too few values to take part."""
+    return len(X) - np.isnan(X).sum(axis=0) < FEWEST_VALUES
+
+
+def varying(X: np.ndarray) -> np.ndarray:
+    """p×q: which series have two values that differ."""
+    return np.fmax.reduce(X, axis=0) > np.fmin.reduce(X, axis=0)
+
+
+def as_series(X: Any, shape: tuple[int, ...] | None = None, *, gaps: bool = False) -> np.ndarray:
+    """X as a float64 array of shape T×p×q. It is finite, but for NaN if `gaps` are allowed."""
     try:
         if np.iscomplexobj(X):
             raise TypeError("it is complex")
@@ -60,11 +75,16 @@ def as_series(X: Any, shape: tuple[int, ...] | None = None) -> np.ndarray:
             f"The model was fitted to matrices of shape {shape}; got {values.shape[1:]}."
         )
     if not np.isfinite(_sum_of_squares(values)):
-        bad = np.argwhere(~np.isfinite(values))
+        bad = np.argwhere(np.isinf(values) if gaps else ~np.isfinite(values))
         if len(bad):
+            kind, remedy = (
+                ("infinite", "Make them NaN to mark gaps.")
+                if gaps
+                else ("NaN or infinite", "Fill them, or use the adaptive method, which takes gaps.")
+            )
             raise InputError(
-                f"X holds {len(bad)} NaN or infinite values, the first at index "
-                f"{tuple(bad[0].tolist())}. Fill them or drop their series before fitting."
+                f"X holds {len(bad)} {kind} values, the first at index "
+                f"{tuple(bad[0].tolist())}. {remedy}"
             )
     return values
 
@@ -80,14 +100,14 @@ def check_lag(l0: Any, T: int) -> int:
     return int(l0)
 
 
-def check_counts(name: str, pair: Any, most: tuple[int, ...]) -> OptionalCounts:
+def check_counts(name: str, pair: Any, most: tuple[int, ...], least: int = 1) -> OptionalCounts:
     """A (row, column) pair, in which None asks for an estimate."""
     if pair is None:
         return None, None
     if not isinstance(pair, list | tuple | np.ndarray) or len(pair) != 2:
         raise InputError(f"{name} must be a (row, column) pair such as (3, 2); got {pair!r}.")
     rows, cols = (
-        None if count is None else whole(f"The {side} part of {name}", count, 1, limit)
+        None if count is None else whole(f"The {side} part of {name}", count, least, limit)
         for side, count, limit in zip(SIDES, pair, most, strict=True)
     )
     return rows, cols

@@ -1,13 +1,27 @@
 """Linear algebra on a T×p×q series. Every pair here is (row side, column side)."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from functools import cache
 
 import numpy as np
-from scipy.linalg import blas
+from scipy.linalg import blas, lapack
+from sklearn.utils.extmath import randomized_svd
+from threadpoolctl import ThreadpoolController
 
 Pair = tuple[np.ndarray, np.ndarray]
 EPS = float(np.finfo(float).eps)
 _CACHE_SIZED = 32_768  # values; a stretch this long is read from memory once and used twice
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Small products run faster on one BLAS thread, and give the same bits on any machine size."""
+    return _blas().limit(limits=1)
 
 
 def stretches(X: np.ndarray) -> Iterator[slice]:
@@ -59,6 +73,17 @@ def eigen(matrix: np.ndarray) -> Pair:
     """Eigenvalues and eigenvectors of a symmetric matrix, largest first."""
     values, vectors = np.linalg.eigh(matrix)
     return values[::-1], vectors[:, ::-1]
+
+
+def definite_inverse(matrix: np.ndarray) -> np.ndarray:
+    """Of a positive definite matrix, in a third of the operations of a general inverse."""
+    return symmetric(lapack.dpotri(np.linalg.cholesky(matrix), lower=1)[0])
+
+
+def principal_components(covariance: np.ndarray, count: int) -> Pair:
+    """As `eigen`, but only the first `count`, and those approximately."""
+    vectors, values, _ = randomized_svd(covariance, count, n_iter=2, random_state=0)
+    return values, vectors
 
 
 def leading(matrix: np.ndarray, count: int) -> np.ndarray:

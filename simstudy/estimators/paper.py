@@ -87,10 +87,12 @@ class FactorBiclustering(TwoLevelModel):
     `random_state` govern K-means. docs/python.md lists the fitted attributes.
     """
 
+    _takes_series = True
+
     def estimate_factor_numbers(self, X: Any) -> tuple[Counts, Counts]:
         """Step 1 alone: (k0, r0) and (k, r)."""
         series = prepare(X, self.center)
-        given = self._given_numbers(series)
+        given = self._given_numbers(series.values.shape[1:])
         (k0, k), (r0, r) = map(factor_numbers, self._eigenvalues(series), *given, SIDES)
         return (k0, r0), (k, r)
 
@@ -101,7 +103,7 @@ class FactorBiclustering(TwoLevelModel):
         n_global, n_local = self.estimate_factor_numbers(series)
         R, C = global_loadings(series, n_global, self.l0)
         local = local_loadings(series, R, C, n_local, self.l0)
-        self._set_loadings(series, (R, C), local)
+        self._set_loadings(series.mean, (R, C), local)
         self._set_clusters(*map(grouping, local, (T, T), self._given_clusters(), SIDES))
         self.row_ratios_, self.column_ratios_ = map(eigenvalue_ratios, self._eigenvalues(series))
         return self

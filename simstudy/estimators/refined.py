@@ -54,11 +54,16 @@ def two_level_core(
     return spaces, core, split
 
 
-def grouping(loadings: np.ndarray, T: int, n_clusters: int | None, side: str) -> Grouping:
-    """Spectral clustering of the squared projector, which has an eigenvalue 1 for each block."""
+def block_affinity(loadings: np.ndarray) -> np.ndarray:
+    """The squared projector, scaled to have an eigenvalue 1 for each block."""
     affinity = np.square(loadings @ loadings.T)
     root_degree = np.sqrt(np.maximum(affinity.sum(axis=1), ROUNDING**2))
-    eigenvalues, vectors = eigen(affinity / root_degree / root_degree[:, None])
+    return affinity / root_degree / root_degree[:, None]
+
+
+def grouping(loadings: np.ndarray, T: int, n_clusters: int | None, side: str) -> Grouping:
+    """Spectral clustering of that affinity."""
+    eigenvalues, vectors = eigen(block_affinity(loadings))
     count = n_clusters or count_blocks(eigenvalues, cluster_threshold(T))
     points = vectors[:, :count]
     points = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), ROUNDING)
@@ -82,10 +87,12 @@ class RefinedBiclustering(TwoLevelModel):
     `block_row_loadings_` spans Γ itself. The columns have the same two.
     """
 
+    _takes_series = True
+
     def fit(self, X: Any, y: None = None) -> Self:
         series = prepare(X, self.center)
         X, T = series.values, len(series.values)
-        n_global, n_local = self._given_numbers(series)
+        n_global, n_local = self._given_numbers(series.values.shape[1:])
         (rows, cols), core, split = two_level_core(X, n_global, n_local)
         k0, r0 = n_global[0] or split.n_global[0], n_global[1] or split.n_global[1]
         blocks = block_loadings(core, split.directions[0][:, :k0], split.directions[1][:, :r0])
@@ -103,7 +110,7 @@ class RefinedBiclustering(TwoLevelModel):
             )
         self.block_row_loadings_, self.block_column_loadings_ = Gamma, Lambda
         projected = orthonormal(complement(R) @ Gamma), orthonormal(complement(C) @ Lambda)
-        self._set_loadings(series, (R, C), projected)
+        self._set_loadings(series.mean, (R, C), projected)
         self._set_clusters(*map(grouping, (Gamma, Lambda), (T, T), self._given_clusters(), SIDES))
         self.row_ratios_, self.column_ratios_ = (
             eigenvalue_ratios(s.strengths) for s in (rows, cols)

@@ -22,7 +22,7 @@ import pandas as pd
 
 from simstudy.checks import one_of, some
 from simstudy.errors import InputError
-from simstudy.panel.limits import MOST_BYTES, MOST_CELLS, check_size
+from simstudy.panel.limits import check_size, room_for
 from simstudy.panel.options import ReadOptions
 
 _DELIMITERS = "\t;|,"  # in order of preference: a comma may be a decimal mark, or pack keys
@@ -41,7 +41,7 @@ class Grid(NamedTuple):
 
 
 def from_file(path: Path, options: ReadOptions, notes: list[str]) -> Grid:
-    check_size(path.stat().st_size, MOST_BYTES, "bytes")
+    check_size(path.stat().st_size, room_for("bytes"), "bytes")
     content = path.read_bytes()
     # The content decides, since a downloaded file's name often misleads.
     if content.startswith(b"PAR1") or path.suffix.lower() == ".parquet":
@@ -56,7 +56,7 @@ def from_file(path: Path, options: ReadOptions, notes: list[str]) -> Grid:
 
 
 def from_frame(frame: pd.DataFrame) -> Grid:
-    check_size(frame.size, MOST_CELLS, "cells")
+    check_size(frame.size, room_for("cells"), "cells")
     unnamed_count = frame.index.names == [None] and pd.api.types.is_integer_dtype(frame.index)
     if frame.columns.nlevels > 1 or not unnamed_count:
         frame = frame.reset_index(allow_duplicates=True)
@@ -136,11 +136,12 @@ def _from_text(text: str) -> Grid:
     lines, line, width = [], 0, 0
     try:
         delimiter = max(_DELIMITERS, key=regularity)
-        check_size(text.count(delimiter) + text.count("\n"), MOST_CELLS, "cells")
+        most_cells = room_for("cells")
+        check_size(text.count(delimiter) + text.count("\n"), most_cells, "cells")
         parsed = reader(text, delimiter)
         for row in parsed:
             width = max(width, len(row))
-            check_size(width * len(rows), MOST_CELLS, "cells")
+            check_size(width * len(rows), most_cells, "cells")
             if parsed.line_num > line + 1 and any(
                 cell.count(delimiter) >= width - 1 > 0 for cell in row if "\n" in cell
             ):
@@ -163,9 +164,9 @@ def _from_parquet(content: bytes) -> Grid:
 
     try:
         file = pq.ParquetFile(pa.BufferReader(content))
-        check_size(file.metadata.num_rows * file.metadata.num_columns, MOST_CELLS, "cells")
+        check_size(file.metadata.num_rows * file.metadata.num_columns, room_for("cells"), "cells")
         groups = map(file.metadata.row_group, range(file.num_row_groups))
-        check_size(sum(group.total_byte_size for group in groups), MOST_BYTES, "bytes")
+        check_size(sum(group.total_byte_size for group in groups), room_for("bytes"), "bytes")
         frame = file.read().to_pandas()
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"This is not a readable Parquet file ({error}). Save it again.") from None
@@ -177,7 +178,7 @@ def _from_workbook(content: bytes, name: str | None, notes: list[str]) -> Grid:
 
     try:
         unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        check_size(unpacked, MOST_BYTES // 2, "bytes")
+        check_size(unpacked, room_for("bytes") // 2, "bytes")
         book = openpyxl.load_workbook(io.BytesIO(content))
     except InputError:
         raise
@@ -190,7 +191,7 @@ def _from_workbook(content: bytes, name: str | None, notes: list[str]) -> Grid:
             {each.title: each.max_row * each.max_column for each in book.worksheets}, name, notes
         )
     ]
-    check_size(sheet.max_row * sheet.max_column, MOST_CELLS // 4, "cells")
+    check_size(sheet.max_row * sheet.max_column, room_for("cells") // 4, "cells")
     rows = [[_shown(cell) for cell in row] for row in sheet.iter_rows()]
     formulas = [cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
     if formulas:

@@ -7,7 +7,8 @@ import pandas as pd
 from sklearn.base import clone
 
 from simstudy.estimators.baselines import ACCE, AlphaPCA, ProjectedEstimation
-from simstudy.panel.analysis import METHODS, Biclustering, bicluster
+from simstudy.panel.analysis import METHODS, bicluster
+from simstudy.panel.biclustering import Biclustering
 from simstudy.panel.oecd import load_oecd, shipped_table
 from simstudy.panel.validation import like_ranks, rolling_validation
 

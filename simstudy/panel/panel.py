@@ -38,6 +38,16 @@ class Panel:
             f"with {gaps or 'no'} gap{'' if gaps == 1 else 's'}"
         )
 
+    def counts(self) -> np.ndarray:
+        """p×q: how many values each series has."""
+        return len(self.values) - np.isnan(self.values).sum(axis=0)
+
+    def centred(self) -> np.ndarray:
+        return self.values - np.nansum(self.values, axis=0) / np.maximum(self.counts(), 1)
+
+    def name_series(self, marked: np.ndarray) -> str:
+        return some(f"{self.rows[i]} / {self.columns[j]}" for i, j in np.argwhere(marked))
+
     def name_cells(self, marked: np.ndarray) -> str:
         """The series with the most marked values, each with its first marked period."""
         counts = marked.sum(axis=0)

@@ -10,10 +10,10 @@ import pandas as pd
 
 from simstudy.checks import some
 from simstudy.errors import InputError
-from simstudy.panel.limits import MOST_VALUES
 from simstudy.panel.options import ReadOptions
 from simstudy.panel.spellings import DAY, PER_YEAR, Moment, parse
 
+_MOST_SKIPPED = 100_000  # more are a sign of misread periods
 Namer = Callable[[float], str]
 _MONDAY = 1  # the first ordinal day
 
@@ -181,12 +181,12 @@ def _even_axis(ticks: np.ndarray, name: Namer, skipped: str | None, notes: list[
             "with where.COLUMN=, start= or end=, or take them as consecutive with skipped=ignore."
         )
     count = int((multiples - 1).sum())
-    if skipped is None or count > MOST_VALUES // 100:
+    if skipped is None or count > _MOST_SKIPPED:
         raise InputError(
             f"{count} period(s) are skipped, the first being {name(ticks[breaks[0]] + step)}: "
-            f"{places}. Fill them with "
-            "gaps=interpolate, take the rest as consecutive with skipped=ignore, or cut with "
-            "start= and end=."
+            f"{places}. Count them as gaps with "
+            "gaps=model or gaps=interpolate, take the rest as consecutive with "
+            "skipped=ignore, or cut with start= and end=."
         )
     notes.append(f"{count} skipped period(s) count as gaps: {places}.")
     added = [ticks[i] + step * np.arange(1, multiples[i]) for i in breaks]

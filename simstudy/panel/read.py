@@ -29,7 +29,7 @@ def read_panel(source: Any, **options: Any) -> Panel:
     elif isinstance(source, Panel | np.ndarray):
         _refuse_table_options(given)
         return source if isinstance(source, Panel) else arrays.from_array(source)
-    elif (path := _existing_file(source)).suffix.lower() in (".npy", ".npz"):
+    elif (path := existing_file(source)).suffix.lower() in (".npy", ".npz"):
         _refuse_table_options([key for key in given if key != "value"])
         return arrays.from_file(path, next(iter(as_list(settings.value)), None))
     else:
@@ -37,7 +37,7 @@ def read_panel(source: Any, **options: Any) -> Panel:
     return assemble(to_long(grid.cells, settings, notes), grid.delimiter, settings, notes)
 
 
-def _existing_file(source: Any) -> Path:
+def existing_file(source: Any) -> Path:
     if not isinstance(source, str | Path):
         raise InputError(
             f"Expected a path, a DataFrame or a NumPy array; got {type(source).__name__}."

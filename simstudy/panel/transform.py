@@ -10,6 +10,7 @@ import numpy as np
 
 from simstudy.checks import flag, one_of, some, suggest, whole
 from simstudy.errors import InputError
+from simstudy.estimators.inputs import too_sparse
 from simstudy.panel.options import as_list
 from simstudy.panel.panel import Panel
 
@@ -23,7 +24,7 @@ def prepared(
 ) -> Panel:
     """The steps in their fixed order. `log` and `diff` may map labels or patterns to values."""
     if gaps is not None:
-        one_of("value of gaps:", gaps, ("drop", "interpolate"))
+        one_of("value of gaps:", gaps, ("model", "drop", "interpolate"))
     if not isinstance(log, bool | Mapping):
         log = dict.fromkeys(as_list(log), True)
     logs = _per_column(panel, "log", log, flag)
@@ -67,12 +68,14 @@ def _without_gaps(panel: Panel, how: str | None) -> Panel:
     gaps = np.isnan(panel.values)
     if not gaps.any():
         return panel
+    if how == "model":
+        return _noted(panel, f"Left {gaps.sum()} of {gaps.size} values as gaps.")
     if how is None:
         raise InputError(
             f"{gaps.sum()} value(s) are missing, in {gaps.any(axis=0).sum()} series: "
             f"{panel.name_cells(gaps)}. "
-            "Choose gaps=interpolate to fill them, or gaps=drop to leave out rows, columns or end "
-            "periods."
+            "Choose gaps=model to take them as they are, gaps=interpolate to fill them, or "
+            "gaps=drop to leave out rows, columns or end periods."
         )
     return _interpolated(panel, gaps) if how == "interpolate" else _dropped(panel, gaps)
 
@@ -82,7 +85,7 @@ def _interpolated(panel: Panel, gaps: np.ndarray) -> Panel:
         raise InputError(
             f"{empty.sum()} series have no value to interpolate from: "
             f"{panel.name_cells(gaps & empty)}. "
-            "Leave them out with exclude.row= or exclude.col=, or use gaps=drop."
+            "Leave them out with exclude.row= or exclude.col=, or use gaps=model or gaps=drop."
         )
     values, time, at_ends = panel.values.copy(), np.arange(len(gaps)), 0
     for i, j in np.argwhere(gaps.any(axis=0)):
@@ -116,7 +119,7 @@ def _dropped(panel: Panel, gaps: np.ndarray) -> Panel:
         _, axis, cut = max(cuts, key=lambda each: each[0])
         left, kept[axis] = np.delete(left, cut, axis), np.delete(kept[axis], cut)
     if len(left) < 3 or min(left.shape) < 2:
-        raise InputError("Dropping the gaps leaves no matrix series. Use gaps=interpolate.")
+        raise InputError("Dropping the gaps leaves no matrix series. Use gaps=model.")
     periods, rows, columns = (
         tuple(labels[i] for i in own)
         for labels, own in zip((panel.periods, panel.rows, panel.columns), kept, strict=True)
@@ -174,13 +177,13 @@ def _differenced(panel: Panel, orders: dict[Any, Any]) -> Panel:
 
 
 def _standardized(panel: Panel) -> Panel:
-    centred = panel.values - panel.values.mean(axis=0)
-    spread = np.sqrt(np.square(centred).sum(axis=0) / max(len(centred) - 1, 1))
-    if (flat := spread <= 1e-12 * np.abs(panel.values).max(axis=0)).any():
-        names = some(f"{panel.rows[i]} / {panel.columns[j]}" for i, j in np.argwhere(flat))
+    centred, counts = panel.centred(), panel.counts()
+    spread = np.sqrt(np.nansum(np.square(centred), axis=0) / np.maximum(counts - 1, 1))
+    spread[too_sparse(panel.values) & (spread == 0)] = np.inf  # the fit names these
+    if (flat := spread <= 1e-12 * np.fmax.reduce(np.abs(panel.values), axis=0)).any():
         raise InputError(
-            f"Constant series cannot be standardised: {names}. Leave them out with exclude.row= or "
-            "exclude.col=."
+            f"Constant series cannot be standardised: {panel.name_series(flat)}. Leave them out "
+            "with exclude.row= or exclude.col=."
         )
     return _noted(panel, "Standardised each series.", values=centred / spread)
 

@@ -1,18 +1,16 @@
-"""How far to trust a fit: the data's fitness, the peaks' clarity, the memberships' stability."""
+"""How far to trust a fit: the data's fitness, and the evidence for what was found."""
 
-import warnings
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from sklearn.base import clone
-from tqdm import trange
 
 from simstudy.checks import some
-from simstudy.errors import InputError
+from simstudy.estimators.block_search import LEVEL
+from simstudy.estimators.inputs import FEWEST_VALUES, SIDES, too_sparse, varying
 from simstudy.estimators.paper import peaks
 from simstudy.estimators.refined import CLEAR_SEPARATION
+from simstudy.estimators.side_clusters import SMALL_SIDE
 from simstudy.panel.panel import Panel
 
 _CLEAR_MARGIN = 1.5
@@ -21,17 +19,22 @@ _UNLIKE_SCALES = 10
 
 
 def data_warnings(panel: Panel) -> list[str]:
-    centred = panel.values - panel.values.mean(axis=0)
-    energy = np.square(centred[:-1]).sum(axis=0)
-    rho = (centred[1:] * centred[:-1]).sum(axis=0) / np.where(energy > 0, energy, np.inf)
-    trending = (len(centred) * (1 - rho) < _DICKEY_FULLER) & (rho > 0.7) | (rho > 0.97)
+    centred, counts, sparse = panel.centred(), panel.counts(), too_sparse(panel.values)
+    products = centred[1:] * centred[:-1]
+    energy = np.where(np.isnan(products), 0, np.square(centred[:-1])).sum(axis=0)
+    rho = np.nansum(products, axis=0) / np.where(energy > 0, energy, np.inf)
+    trending = (counts * (1 - rho) < _DICKEY_FULLER) & (rho > 0.7) | (rho > 0.97)
     columns = trending.mean(axis=0) >= 0.5
     found = []
-    if (constant := np.ptp(panel.values, axis=0) == 0).any():
-        names = some(f"{panel.rows[i]} / {panel.columns[j]}" for i, j in np.argwhere(constant))
+    if sparse.any():
         found.append(
-            f"Constant series say nothing about clusters: {names}. See exclude.row= and "
-            "exclude.col=."
+            f"{sparse.sum()} series with fewer than {FEWEST_VALUES} values were left out: "
+            f"{panel.name_series(sparse)}."
+        )
+    if (constant := ~varying(panel.values) & ~sparse).any():
+        found.append(
+            f"Constant series say nothing about clusters: {panel.name_series(constant)}. See "
+            "exclude.row= and exclude.col=."
         )
     if columns.any() or trending.mean() > 0.25:
         which = f" (most of {some(compress(panel.columns, columns))})" if columns.any() else ""
@@ -40,9 +43,10 @@ def data_warnings(panel: Panel) -> list[str]:
             "model is for stationary series. Take differences with diff=1, after log=true if they "
             "grow."
         )
+    variances = np.nansum(np.square(centred), axis=0) / np.maximum(counts, 1)
     for side, labels, scales in (
-        ("column", panel.columns, np.median(energy, 0)),
-        ("row", panel.rows, np.median(energy, 1)),
+        ("column", panel.columns, np.median(variances, 0)),
+        ("row", panel.rows, np.median(variances, 1)),
     ):
         if scales.max() > _UNLIKE_SCALES**2 * scales.min() > 0:
             found.append(
@@ -53,7 +57,37 @@ def data_warnings(panel: Panel) -> list[str]:
     return found
 
 
-def clarity(model: Any) -> list[str]:
+def is_unsupported(model: Any, side: str) -> bool:
+    """Whether a side was split although its test found no clusters. Only one method has a test."""
+    is_split = getattr(model, f"{side}_labels_").any()
+    return bool(is_split and getattr(model, f"{side}_pvalue_", 0) > LEVEL)
+
+
+def evidence(model: Any) -> list[str]:
+    if hasattr(model, "row_pvalue_"):
+        return [_on_the_test(model, side) for side in SIDES]
+    return _clarity(model)
+
+
+def _on_the_test(model: Any, side: str) -> str:
+    p, labels = getattr(model, f"{side}_pvalue_"), getattr(model, f"{side}_labels_")
+    figure = "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+    if p <= LEVEL:
+        return (
+            f"The {side}s do form clusters: groups with factors of their own fit the data better "
+            f"than any factors that all {side}s share ({figure})."
+        )
+    words = (
+        f"No evidence that the {side}s form clusters: shared factors may explain all ({figure})."
+    )
+    if labels.any():
+        words += " The grouping above is the best on offer, so treat it as a description."
+    if len(labels) <= SMALL_SIDE:
+        words += f" With only {len(labels)} {side}s, the test misses many real clusters."
+    return words
+
+
+def _clarity(model: Any) -> list[str]:
     """A sentence for each piece of evidence on the numbers of factors."""
     found = []
     is_refined = hasattr(model, "separation_")
@@ -89,40 +123,3 @@ def clarity(model: Any) -> list[str]:
 
 def _verdict(clear: bool) -> str:
     return "clear" if clear else "NOT clear"
-
-
-class Stability(NamedTuple):
-    rows: np.ndarray  # the share of resamples in which each stays in its cluster
-    columns: np.ndarray
-    resamples: int
-    block_length: int
-    failed: int  # resamples that could not be fitted; they count against every membership
-
-
-def bootstrap(model: Any, X: np.ndarray, resamples: int, seed: int) -> Stability:
-    """A circular block bootstrap, with the numbers of factors and clusters held fixed."""
-    T, rng = len(X), np.random.default_rng(seed)
-    length = min(max(int(np.ceil(2 * T ** (1 / 3))), 2 * model.l0), max(T // 2, 1))
-    fixed = clone(model).set_params(
-        n_global=model.n_global_, n_local=model.n_local_, n_clusters=model.n_clusters_
-    )
-    rows, columns, failed = np.zeros(X.shape[1]), np.zeros(X.shape[2]), 0
-    for _ in trange(resamples, desc="Bootstrap", delay=3, leave=False, disable=None):
-        times = (rng.integers(T, size=(T // length + 1, 1)) + np.arange(length)).ravel()[:T] % T
-        try:
-            with warnings.catch_warnings(action="ignore"):  # the fit itself has given them
-                fixed.fit(X[times])
-        except InputError:
-            failed += 1
-            continue
-        rows += _stays(model.row_labels_, fixed.row_labels_)
-        columns += _stays(model.column_labels_, fixed.column_labels_)
-    total = resamples or np.nan
-    return Stability(rows / total, columns / total, resamples, length, failed)
-
-
-def _stays(original: np.ndarray, resampled: np.ndarray) -> np.ndarray:
-    size = max(original.max(), resampled.max()) + 1
-    overlap = np.zeros((size, size))
-    np.add.at(overlap, (original, resampled), 1)
-    return linear_sum_assignment(overlap, maximize=True)[1][original] == resampled

@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 from simstudy import __version__
+from simstudy.estimators.inputs import SIDES
 from simstudy.files import write_file
-from simstudy.panel.analysis import Biclustering
-from simstudy.report.fit_pictures import draw_ratios, draw_similarity
+from simstudy.panel.biclustering import Biclustering
+from simstudy.report.fit_pictures import draw_ratios, draw_side
 from simstudy.report.table import Table, write_document, write_tables
 from simstudy.report.text import csv_text, figure
 
@@ -28,6 +29,12 @@ def describe_fit(fit: Biclustering) -> dict[str, Any]:
         "period": [panel.periods[0], panel.periods[-1]],
         "row_clusters": fit.row_clusters.to_dict(),
         "column_clusters": fit.column_clusters.to_dict(),
+        **{
+            f"{side}_pvalue": getattr(model, f"{side}_pvalue_")
+            for side in SIDES
+            if hasattr(model, f"{side}_pvalue_")
+        },
+        **{f"{side}_ari": match.ari for side, match in fit.agreement.items()},
         "notes": panel.notes,
         "evidence": fit.evidence,
         "warnings": fit.warnings,
@@ -46,29 +53,25 @@ def write_fit(fit: Biclustering, settings: dict[str, Any], folder: Path) -> None
     for name, table in labelled.items():
         write_file(folder / f"{name}.csv", csv_text(table.reset_index()))
     write_file(folder / "stability.csv", csv_text(fit.memberships))
-    if fit.validation is None:
-        (folder / "validation.csv").unlink(
-            missing_ok=True
-        )  # an earlier fit's would pass for this one's
-    else:
-        write_file(folder / "validation.csv", csv_text(fit.validation))
+    optional = {"validation": fit.validation} | {
+        f"{side}_crosstab": fit.agreement[side].crosstab.reset_index()
+        if side in fit.agreement
+        else None
+        for side in SIDES
+    }
+    for name, frame in optional.items():
+        if frame is None:  # an earlier fit's would pass for this one's
+            (folder / f"{name}.csv").unlink(missing_ok=True)
+        else:
+            write_file(folder / f"{name}.csv", csv_text(frame))
     record = describe_fit(fit) | {"settings": settings}
     write_file(folder / "fit.json", json.dumps(record, indent=1, ensure_ascii=False) + "\n")
     write_file(folder / "clusters.xlsx", _workbook(fit.memberships))
-    write_tables(folder, "clusters", membership_tables(fit))
+    write_tables(folder, "clusters", membership_tables(fit) + _cross_tables(fit))
     write_document(folder)
-    model, panel = fit.model, fit.panel
-    draw_ratios(model, folder / "eigenvalue_ratios")
-    draw_similarity(
-        model.row_similarity_, model.row_labels_, panel.rows, "Rows", folder / "row_similarity"
-    )
-    draw_similarity(
-        model.column_similarity_,
-        model.column_labels_,
-        panel.columns,
-        "Columns",
-        folder / "column_similarity",
-    )
+    draw_ratios(fit.model, folder / "eigenvalue_ratios")
+    for side in SIDES:
+        draw_side(fit, side, folder)
 
 
 def membership_tables(fit: Biclustering) -> list[Table]:
@@ -85,10 +88,24 @@ def membership_tables(fit: Biclustering) -> list[Table]:
             ]
             caption = (
                 f"{str(side).capitalize()} clusters by the {fit.method} "
-                f"method{', continued' if start else ''}."
+                f"method{fit.caveat(str(side))}{', continued' if start else ''}."
             )
             note = "Stability is the share of block-bootstrap resamples that keep the membership."
             tables.append(Table(caption, ["Label", "Cluster", "Stability"], blocks, [note]))
+    return tables
+
+
+def _cross_tables(fit: Biclustering) -> list[Table]:
+    tables = []
+    for side, match in fit.agreement.items():
+        caption = f"Known {side} groups and the clusters; adjusted Rand index {match.ari:.2f}."
+        header = ["Group", *map(str, match.crosstab.columns)]
+        lines = [
+            [group, *(str(count or "") for count in counts)]
+            for group, *counts in match.crosstab.itertuples()
+        ]
+        for start in range(0, len(lines), _LINES_PER_TABLE):
+            tables.append(Table(caption, header, [lines[start : start + _LINES_PER_TABLE]]))
     return tables
 
 

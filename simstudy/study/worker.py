@@ -71,7 +71,7 @@ def _draw(stream: Stream, rng: np.random.Generator, random_state: int) -> Draw:
     draw = stream.generator.load()(stream.design, rng)
     if not isinstance(draw, Draw):
         raise InputError(f"The generator must return a simstudy.Draw; got {type(draw).__name__}.")
-    draw = replace(draw, X=as_series(draw.X))
+    draw = replace(draw, X=as_series(draw.X, gaps=True))
     for name, value in vars(draw).items():
         size = draw.X.shape[1 if "row" in name else 2 if "column" in name else 0]
         if value is not None and len(value) != size:

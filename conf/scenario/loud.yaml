@@ -1,0 +1,6 @@
+# Noise with a standard deviation of 2.
+defaults:
+  - base
+  - _self_
+
+noise_variance: 4

@@ -1,0 +1,230 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sklearn.metrics import adjusted_rand_score as ari
+
+from simstudy import AdaptiveBiclustering, Design, InputError, generate, subspace_distance
+from simstudy.estimators import dependence
+from simstudy.estimators.block_model import BlockModel
+from simstudy.estimators.communities import communities
+
+BASE = {"T": 200, "m": 4, "p1": 8, "q1": 5, "k0": 1, "r0": 1, "k_i": 1, "r_j": 1}
+SHOCKS = {"row_shocks": 0.7, "col_shocks": 0.7}
+
+
+def draw_of(seed=0, **changes):
+    return generate(Design(**BASE | changes), [3, seed])
+
+
+def agreement(model, draw):
+    return ari(model.row_labels_, draw.row_labels), ari(model.column_labels_, draw.column_labels)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"noise_spread": 0.7},
+        {"k0": 0, "r0": 0},
+        SHOCKS,
+        {"loading_range": (0.5, 1.5), **SHOCKS},
+        {"gap_share": 0.1, "late_share": 0.2},
+        {"tail_df": 2.5},
+        {"T": 30, "p1": 30, "k_i": 2, "r_j": 2},
+        {"k_i": 2, "r_j": 2, "row_correlation": 0.9, "col_correlation": 0.9, "m": 3, "q1": 10},
+    ],
+    ids=lambda changes: " ".join(changes),
+)
+def test_clusters_are_found_outside_the_papers_model(changes):
+    draws = [draw_of(seed, **changes) for seed in range(3)]
+    assert np.mean([agreement(AdaptiveBiclustering().fit(d.X), d) for d in draws]) > 0.8
+
+
+def test_in_the_papers_model_everything_is_found():
+    draw = generate(Design(), 1)
+    model = AdaptiveBiclustering().fit(draw.X)
+    assert (model.n_global_, model.n_local_, agreement(model, draw)) == ((3, 2), (9, 6), (1, 1))
+    assert subspace_distance(model.global_row_loadings_, draw.global_row_loadings) < 0.02
+    assert subspace_distance(model.block_column_loadings_, draw.local_column_loadings) < 0.02
+    assert max(model.row_pvalue_, model.column_pvalue_) < 1e-6 and model.separation_ > 0.99
+    same = model.row_labels_[:, None] == model.row_labels_
+    assert np.abs(model.row_correlation_[~same]).mean() < 0.05
+
+
+def test_no_global_factor_is_an_empty_level():
+    draw = draw_of(k0=0, r0=0)
+    model = AdaptiveBiclustering().fit(draw.X)
+    assert model.n_global_ == (0, 0) and model.transform(draw.X)[0].shape == (200, 0, 0)
+    assert np.linalg.norm(model.reconstruct(draw.X) - draw.signal) < 0.3 * np.linalg.norm(
+        draw.signal
+    )
+
+
+def test_each_series_scale_and_level_leave_the_clusters_as_they_are():
+    X, rng = draw_of().X, np.random.default_rng(0)
+    plain = AdaptiveBiclustering().fit(X)
+    moved = AdaptiveBiclustering().fit(
+        (X + rng.normal(0, 9, (32, 15))) * rng.lognormal(0, 2, (32, 15))
+    )
+    assert np.array_equal(moved.row_labels_, plain.row_labels_)
+    assert np.array_equal(moved.column_labels_, plain.column_labels_)
+
+
+def test_gross_outliers_move_neither_clusters_nor_loadings():
+    draw, rng = draw_of(k_i=2, r_j=2), np.random.default_rng(0)
+    X = draw.X + (rng.random(draw.X.shape) < 0.01) * rng.normal(0, 1000, draw.X.shape)
+    model = AdaptiveBiclustering().fit(X)
+    assert min(agreement(model, draw)) > 0.9
+    assert subspace_distance(model.global_row_loadings_, draw.global_row_loadings) < 0.15
+
+
+def test_a_row_with_factors_of_its_own_is_a_cluster_of_one():
+    draw = draw_of(m=3, k_i=2, r_j=2)
+    own = np.random.default_rng(0).standard_normal((200, 1, 6)) @ draw.local_column_loadings.T
+    X = np.concatenate(
+        [draw.X, own + 0.5 * np.random.default_rng(1).normal(size=own.shape)], axis=1
+    )
+    assert ari(AdaptiveBiclustering().fit(X).row_labels_, [*draw.row_labels, 9]) == 1
+
+
+def test_the_test_keeps_its_size_and_has_power():
+    models = [AdaptiveBiclustering().fit(draw_of(seed, n=1, q1=15, r_j=2).X) for seed in range(10)]
+    assert all(model.row_pvalue_ < 0.05 for model in models)
+    assert sum(model.column_pvalue_ <= 0.05 for model in models) <= 1
+    assert np.median([model.n_clusters_[1] for model in models]) == 1
+
+
+def test_noise_has_no_clusters():
+    model = AdaptiveBiclustering().fit(np.random.default_rng(0).standard_normal((100, 30, 20)))
+    assert min(model.row_pvalue_, model.column_pvalue_) > 0.05
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        {"n_clusters": (2, 5)},
+        {"n_global": (0, 0), "n_local": (32, 4)},
+        {"n_global": (2, 3), "n_local": (7, 6), "n_clusters": (5, 1)},
+        {"n_local": (2, 2)},
+    ],
+)
+def test_given_numbers_are_kept_and_each_local_factor_lies_in_one_cluster(numbers):
+    model = AdaptiveBiclustering(**numbers).fit(draw_of().X)
+    assert {name: getattr(model, f"{name}_") for name in numbers} == numbers
+    for side in ("row", "column"):
+        labels = getattr(model, f"{side}_labels_")
+        owners = [set(labels[each != 0]) for each in getattr(model, f"block_{side}_loadings_").T]
+        assert {len(each) for each in owners} == {1} and set.union(*owners) == set(labels)
+
+
+def test_factors_are_least_squares_on_the_values_that_a_period_has():
+    X = draw_of(gap_share=0.2, late_share=0.2).X
+    X[7] = np.nan
+    model = AdaptiveBiclustering().fit(X)
+    design = np.hstack(
+        [
+            np.kron(model.global_row_loadings_, model.global_column_loadings_),
+            np.kron(model.block_row_loadings_, model.block_column_loadings_),
+        ]
+    )
+    G, F = model.transform(X)
+    for t in (0, 7, 150):
+        values = (X[t] - model.mean_).ravel()
+        seen = ~np.isnan(values)
+        expected = np.linalg.lstsq(design[seen], values[seen])[0]
+        np.testing.assert_allclose(np.r_[G[t].ravel(), F[t].ravel()], expected, atol=1e-5)
+
+
+def test_rows_that_start_late_make_no_cluster_and_no_factor():
+    draw = generate(Design(gap_share=0.1, late_share=0.3), 2)
+    model = AdaptiveBiclustering().fit(draw.X)
+    assert (model.n_global_, model.n_local_, agreement(model, draw)) == ((3, 2), (9, 6), (1, 1))
+
+
+def test_series_and_rows_with_too_few_values_are_named():
+    X = draw_of().X
+    X[2:, 3, 4], X[:, 9] = np.nan, np.nan
+    with pytest.warns(UserWarning) as caught:
+        model = AdaptiveBiclustering().fit(X)
+    assert "(3, 4), (9, 0)" in str(caught[0].message) and "row 9" in str(caught[1].message)
+    assert np.isfinite(model.reconstruct(X)).all()
+
+
+@pytest.mark.parametrize(
+    ("value", "numbers", "message"),
+    [(np.inf, {}, "Make them NaN"), (0, {"n_global": (0, 1)}, "both sides or on neither")],
+)
+def test_unfit_input_gets_a_clear_error(value, numbers, message):
+    X = draw_of().X
+    X[0, 0, 0] = value
+    with pytest.raises(InputError, match=message):
+        AdaptiveBiclustering(**numbers).fit(X)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(
+    shape=st.tuples(st.integers(3, 12), st.integers(2, 6), st.integers(2, 6)),
+    kind=st.sampled_from(["plain", "coarse", "one series", "gaps"]),
+)
+def test_there_is_always_an_answer(shape, kind):
+    rng = np.random.default_rng(shape)
+    X = rng.standard_normal(shape)
+    X = {
+        "plain": X,
+        "coarse": X.round() + np.arange(len(X))[:, None, None] % 2,
+        "one series": np.broadcast_to(X[:, :1, :1], shape),
+        "gaps": np.where((rng.random(shape) < 0.3) & (np.arange(shape[2]) > 0), np.nan, X),
+    }[kind]
+    model = AdaptiveBiclustering().fit(X)
+    assert np.isfinite(model.reconstruct(X)).all() and 0 <= model.row_pvalue_ <= 1
+    basis = np.hstack([model.global_row_loadings_, model.local_row_loadings_])
+    np.testing.assert_allclose(basis.T @ basis, np.eye(basis.shape[1]), atol=1e-9)
+
+
+def test_a_large_side_is_searched_on_a_sample_and_labelled_in_full():
+    draw = draw_of(T=60, m=6, p1=90, k_i=2, r_j=2)
+    assert draw.X.shape[1] > dependence.LARGE_SIDE
+    assert min(agreement(AdaptiveBiclustering().fit(draw.X), draw)) > 0.95
+
+
+def test_communities_reach_the_highest_modularity_of_all_partitions():
+    rng = np.random.default_rng(0)
+    planted = np.array([0, 0, 0, 1, 1, 2, 2])
+    weights = np.triu(rng.random((7, 7)) * (1 + 3 * (planted[:, None] == planted)), 1)
+    weights += weights.T
+    gains = weights - np.outer(weights.sum(1), weights.sum(1)) / weights.sum()
+
+    def modularity(labels):
+        return gains[np.equal.outer(labels, labels)].sum()
+
+    highest = max(map(modularity, itertools.product(range(4), repeat=7)))
+    assert modularity(communities(weights)) == pytest.approx(highest)
+    assert [communities(weights, m).max() + 1 for m in range(1, 8)] == list(range(1, 8))
+
+
+def test_the_block_model_recovers_exact_loadings_and_its_links_match_a_plain_regression():
+    rng, labels = np.random.default_rng(0), np.repeat(range(3), 5)
+    R = rng.uniform(0.3, 0.6, (15, 1))
+    Gamma = np.eye(3)[labels] * rng.uniform(0.4, 0.7, (15, 1))
+    S = R @ R.T + Gamma @ Gamma.T
+    np.fill_diagonal(S, 1)
+    model = BlockModel(dependence.Dependence(S, 1000, np.ones(15)))
+    fit = model.with_ranks(model.fit(labels, 1), np.ones(3, int))
+    np.testing.assert_allclose(fit.shared @ fit.shared.T, 0.95 * R @ R.T, atol=2e-3)
+    assert fit.misfit < 0.01
+    for i, cluster in ((0, 0), (0, 2), (14, 1)):
+        rest = np.arange(15) != i
+        L = fit.loadings[rest]
+        scores = np.linalg.solve(L @ L.T + np.diag(fit.unique[rest]), L)
+
+        def left(factors, i=i, rest=rest, scores=scores):
+            A = scores[:, factors]
+            cross = model.S[i, rest] @ A
+            return 1 - cross @ np.linalg.solve(A.T @ model.S[rest][:, rest] @ A, cross)
+
+        expected = 1000 * np.log(left([0]) / left([0, 1 + cluster]))
+        assert model.link_strengths(fit)[i, cluster] == pytest.approx(expected, rel=1e-4, abs=1e-4)
