@@ -19,11 +19,12 @@ from simstudy import (
     generate,
     subspace_distance,
 )
-from simstudy.cli.study_config import study_request
+from simstudy.scoring.trial import true_numbers
+from simstudy.study.config import StudyConfig
+from simstudy.study.experiments import expand
 from simstudy.study.plan import Experiment, Task
 from simstudy.study.seeds import streams
 from simstudy.study.worker import run_task
-from simstudy.trial import true_numbers
 
 Rows = list[dict[str, Any]]
 _GRID_REPS = 3
@@ -84,7 +85,9 @@ def against_mavats() -> Rows:
 
 
 def our_replication(experiment: Experiment, rep: int) -> list[dict[str, float]]:
-    return [record.scores for record in run_task(Task(rep, tuple(experiment.cells()))).records]
+    return [
+        record.scores for record in run_task(Task(rep, tuple(experiment.evaluations()))).records
+    ]
 
 
 def plain_replication(experiment: Experiment, rep: int) -> list[dict[str, Any]]:
@@ -115,7 +118,7 @@ def plain_replication(experiment: Experiment, rep: int) -> list[dict[str, Any]]:
 
 def against_plain_numpy() -> Rows:
     """One replication at five lags, generation and scoring included: mean seconds."""
-    experiments = study_request("run", {}).experiments
+    experiments = expand(StudyConfig())
     our_replication(experiments[0], 0), plain_replication(experiments[0], 0)  # imports
     rows, accuracy_gaps = [], []
     for experiment in experiments:
@@ -151,7 +154,7 @@ def against_plain_numpy() -> Rows:
 
 def where_the_time_goes() -> Rows:
     """One replication of the whole grid, under the profiler."""
-    experiments = study_request("run", {}).experiments
+    experiments = expand(StudyConfig())
     FactorBiclustering().fit(generate(Design(), 0).X)  # imports
     with cProfile.Profile() as profile:
         for experiment in experiments:

@@ -22,8 +22,24 @@ def writing_to(folder: Path) -> Iterator[None]:
 
 def write_file(path: Path, content: bytes | str) -> None:
     data = content.encode() if isinstance(content, str) else content
-    with _temporary(path.parent, data) as temporary:
+    with _temporary(path.parent, data) as temporary, _replacing(path):
         temporary.replace(path)
+
+
+def remove_file(path: Path) -> None:
+    with _replacing(path):
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError:  # as on Windows, for a file that another program has open
+        raise InputError(
+            f"Cannot replace {path}. If it is open in a spreadsheet or a viewer, close it and run "
+            "the command again. If not, check its permissions."
+        ) from None
 
 
 def check_writable(folder: Path) -> None:

@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from simstudy.cli.verbs import make_command
+from simstudy.study.experiments import expand
+
 ROOT = Path(__file__).parents[1]
 SMALL = ("scenario=I", "scenario.T=40")
 TINY = (*SMALL, "sizes=[[6,6]]", "l0=1")
@@ -35,3 +38,7 @@ def write_method(name, body="pass", header=""):
         f"        {body}\n"
         "        self.row_labels_ = X[0].argmax(axis=1) % 3\n"
     )
+
+
+def experiments_of(verb="run", **texts):
+    return expand(make_command(verb, texts).config)

@@ -8,8 +8,8 @@ from sklearn.metrics import adjusted_rand_score as ari
 
 from simstudy import AdaptiveBiclustering, Design, InputError, generate, subspace_distance
 from simstudy.estimators import dependence
-from simstudy.estimators.block_model import BlockModel
-from simstudy.estimators.communities import communities
+from simstudy.estimators.adaptive.block_model import BlockModel
+from simstudy.estimators.adaptive.communities import communities
 
 BASE = {"T": 200, "m": 4, "p1": 8, "q1": 5, "k0": 1, "r0": 1, "k_i": 1, "r_j": 1}
 SHOCKS = {"row_shocks": 0.7, "col_shocks": 0.7}

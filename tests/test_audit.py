@@ -1,14 +1,13 @@
 import pandas as pd
 import pytest
 
-from simstudy.cli.study_config import study_request
-from simstudy.report.audit import experiments_needed, judge, printed_figures
-from tests.studies import computed, summary
+from simstudy.paper.audit import experiments_needed, judge, printed_figures
+from tests.studies import computed, experiments_of, summary
 
 
 def test_the_whole_audit_needs_the_study_and_the_inferred_lengths():
     assert len(printed_figures()) == 480
-    needed = experiments_needed(study_request("audit", {}).experiments)
+    needed = experiments_needed(experiments_of())
     extra = {
         (
             each.scenario,

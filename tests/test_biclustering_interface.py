@@ -14,6 +14,7 @@ from simstudy import (
     AdaptiveBiclustering,
     Design,
     FactorBiclustering,
+    FactorNumberError,
     InputError,
     RefinedBiclustering,
     generate,
@@ -165,7 +166,11 @@ def test_tiny_data_give_a_result_or_a_clear_error(method, shape, told, coarse):
     numbers = {"n_global": (1, 1), "n_local": (shape[1] - 1, 1)} if told else {}
     try:
         model = method(**numbers).fit(data.round() if coarse else data)
-    except InputError:
+    except InputError as error:
+        # Only too little data is a reason, and continuous values over enough periods are not that.
+        assert method is not AdaptiveBiclustering or "constant" in str(error)
+        is_ample = not coarse and shape[0] > max(shape[1:]) + 2
+        assert not is_ample or (isinstance(error, FactorNumberError) and not told)
         return
     assert np.isfinite(model.reconstruct(data)).all()
     assert model.row_labels_.shape == (shape[1],)

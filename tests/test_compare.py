@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from simstudy import read_runs
-from simstudy.cli.help import shipped
 from simstudy.report.comparison import best_and_its_equals
+from simstudy.study.shipped import shipped
 from tests.studies import TINY, computed, pieces, summary
 
 COMPARE = ("compare", *TINY, "n_jobs=1")

@@ -14,12 +14,20 @@ import psutil
 import pytest
 
 from simstudy import read_runs
-from simstudy.cli.study_config import study_request
 from simstudy.study.backends import WorkerDied
 from simstudy.study.dispatch import Dispatcher
 from simstudy.study.plan import Task
 from simstudy.study.records import Result
-from tests.studies import ROOT, TINY, computed, pieces, snapshot, summary, write_method
+from tests.studies import (
+    ROOT,
+    TINY,
+    computed,
+    experiments_of,
+    pieces,
+    snapshot,
+    summary,
+    write_method,
+)
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and limits")
 # Runs slowly for as long as the file exists, so that a test need not race the study.
@@ -70,7 +78,8 @@ def assert_as_if_undisturbed(cli, *words):
 
 
 @pytest.mark.parametrize(
-    ("how", "backend"), [("kill", "loky"), ("ctrl-c", "loky"), ("ctrl-c", "dask")]
+    ("how", "backend"),
+    [("kill", "loky"), ("ctrl-c", "loky"), ("ctrl-c", "dask"), ("term", "loky"), ("term", "dask")],
 )
 def test_a_stopped_study_leaves_no_worker_and_resumes(cli, start, how, backend):
     slow = Path("slow").absolute()
@@ -90,7 +99,8 @@ def test_a_stopped_study_leaves_no_worker_and_resumes(cli, start, how, backend):
     if how == "kill":
         process.kill()
     else:
-        os.killpg(process.pid, signal.SIGINT)  # as a terminal sends it
+        # To the whole group, as a terminal sends the one and a batch scheduler the other.
+        os.killpg(process.pid, signal.SIGINT if how == "ctrl-c" else signal.SIGTERM)
         err = process.communicate(timeout=120)[1]
         assert process.returncode == 130 and "same command again" in err and "Traceback" not in err
     assert len(workers) >= 2
@@ -125,21 +135,19 @@ def test_a_plug_in_that_always_crashes_is_recorded_as_failed(cli, backend):
 
 
 def test_a_hopeless_method_is_not_tried_for_every_replication():
-    [experiment] = study_request(
-        "run", {"scenario": "I", "sizes": "[6,6]", "methods": "paper,pe"}
-    ).experiments
+    [experiment] = experiments_of(scenario="I", sizes="[6,6]", methods="paper,pe")
     deaths = []
 
     def pool(tasks):
         for task in tasks:
-            if any(cell.method.name == "pe" for cell in task.cells):
+            if any(cell.method.name == "pe" for cell in task.evaluations):
                 deaths.append(task.rep)
                 raise WorkerDied
             yield task, Result(task.rep, [], {})
 
-    tasks = (Task(rep, tuple(experiment.cells())) for rep in range(100))
+    tasks = (Task(rep, tuple(experiment.evaluations())) for rep in range(100))
     done = [
-        (task.cells[0].method.name, task.rep, bool(result.records))
+        (task.evaluations[0].method.name, task.rep, bool(result.records))
         for task, result in Dispatcher(pool).run(tasks)
     ]
     assert sorted(done) == [
@@ -148,16 +156,9 @@ def test_a_hopeless_method_is_not_tried_for_every_replication():
     assert len(set(deaths)) == 8
 
 
-def test_a_real_scheduler_whose_worker_cannot_see_the_plug_in(cli, start, tmp_path):
-    Path("helper.py").write_text("NAME = 'ran.txt'\n")
-    write_method(
-        "mine",
-        "open(helper.NAME, 'a').close() if os.path.exists('remote') else None",
-        "import helper",
-    )
-    (tmp_path / "remote").touch()
+def start_cluster(start, tmp_path):
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-    start(
+    scheduler = start(
         "--port",
         "0",
         "--scheduler-file",
@@ -168,6 +169,33 @@ def test_a_real_scheduler_whose_worker_cannot_see_the_plug_in(cli, start, tmp_pa
     wait_for(lambda: Path("scheduler.json").exists() and Path("scheduler.json").stat().st_size)
     address = json.loads(Path("scheduler.json").read_text())["address"]
     start(address, "--nthreads", "1", *local, module="distributed.cli.dask_worker", cwd=tmp_path)
+    return scheduler, address
+
+
+def test_a_lost_scheduler_gets_one_message_and_the_study_resumes(cli, start, tmp_path):
+    slow = Path("slow").absolute()
+    slow.touch()
+    write_method("mine", SLOWLY.format(str(slow)), "import time")
+    scheduler, address = start_cluster(start, tmp_path)
+    study = (*TINY, "reps=60", "methods=paper,mine")
+    process = start(*study, "backend=dask", f"address={address}")
+    wait_for(pieces)
+    scheduler.kill()
+    err = process.communicate(timeout=120)[1]
+    assert process.returncode == 2 and "dask cluster failed" in err and "Traceback" not in err, err
+    slow.unlink()
+    assert 0 < computed(cli(*study, "n_jobs=1")) < 60
+
+
+def test_a_real_scheduler_whose_worker_cannot_see_the_plug_in(cli, start, tmp_path):
+    Path("helper.py").write_text("NAME = 'ran.txt'\n")
+    write_method(
+        "mine",
+        "open(helper.NAME, 'a').close() if os.path.exists('remote') else None",
+        "import helper",
+    )
+    (tmp_path / "remote").touch()
+    _, address = start_cluster(start, tmp_path)
     study = (*TINY, "reps=6", "methods=paper,mine")
     cli(*study, "backend=dask", f"address={address}")
     assert (tmp_path / "ran.txt").exists() and not (tmp_path / "runs").exists()

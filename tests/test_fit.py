@@ -18,9 +18,9 @@ from simstudy import (
     read_panel,
     rolling_validation,
 )
-from simstudy.panel import limits
-from simstudy.panel.transform import prepared
-from simstudy.panel.trust import data_warnings
+from simstudy.analysis.transform import prepared
+from simstudy.analysis.trust import data_warnings
+from simstudy.io import limits
 from tests.oracles import projector, top
 from tests.studies import summary
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from simstudy import Design, InputError, Panel, bicluster, generate, read_panel
-from simstudy.panel.groups import read_groups
+from simstudy.io.groups import read_groups
 
 DRAW = generate(
     Design(T=80, m=2, n=2, p1=6, q1=5, k0=0, r0=0, k_i=1, r_j=1, loading_range=(1, 2)), 0

@@ -12,10 +12,11 @@ from simstudy import (
     InputError,
     clustering_accuracy,
     generate,
-    metrics,
     subspace_distance,
 )
-from simstudy.trial import Trial
+from simstudy.scoring import registry
+from simstudy.scoring.metrics import METRICS
+from simstudy.scoring.trial import Trial
 from tests.oracles import projector
 
 DRAW = generate(Design(T=40), 0)
@@ -23,7 +24,11 @@ DRAW = generate(Design(T=40), 0)
 
 def score(method):
     trial = Trial(method, {}, DRAW, 1, 0, {})
-    return metrics.pipeline(trial) | metrics.tables(trial)
+    return {
+        name: value
+        for scorer in dict.fromkeys(each.scorer for each in METRICS.values())
+        for name, value in registry.score(scorer, trial).items()
+    }
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)

@@ -8,7 +8,7 @@ from sklearn.cluster import KMeans
 
 from simstudy import Design, FactorBiclustering, FactorNumberError, InputError, generate
 from simstudy.estimators import autocovariance
-from simstudy.estimators.inputs import Series
+from simstudy.estimators.inputs import CheckedSeries
 from simstudy.estimators.kmeans import kmeans
 from simstudy.estimators.paper import factor_numbers, peaks
 from tests import oracles
@@ -62,7 +62,7 @@ def test_similarity_and_cluster_number_follow_section_2_4():
 
 def test_sharing_work_between_lags_changes_no_bit():
     X = generate(Design(T=60), 2).X
-    series = Series(X, center=False)
+    series = CheckedSeries(X, center=False)
     for l0 in (5, 1, 3):
         shared, alone = (
             FactorBiclustering(l0, (3, 2), (9, 6), center=False).fit(each) for each in (series, X)

@@ -7,6 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from simstudy import read_runs
+from simstudy.study.store import Store
 from tests.studies import TINY, computed, pieces, snapshot
 
 STUDY = (*TINY, "reps=3", "n_jobs=1")
@@ -69,9 +70,26 @@ def test_every_released_format_opens_whole(cli, folder):
         found, expected.fillna({"message": ""}), check_dtype=False, rtol=1e-14, atol=0
     )
     assert set(found["status"]) == {"ok", "warned", "failed"}
-    # Whether the code has changed since or not, today's keys still find those replications.
     line = next(
         line for line in cli("status", *TINY, "reps=4").out.splitlines() if " paper " in line
     )
-    stored, missing, stale = map(int, line.split()[-5:-2])
-    assert (stored + stale, missing) == (4, 0)
+    assert line.split()[-5:-2] == ["4", "0", "0"]  # stored, missing, stale
+
+
+def test_no_flipped_bit_in_a_footer_changes_what_is_read(tmp_path):
+    original = min((RELEASED / "format_1").glob("pieces/*/*"), key=lambda each: each.stat().st_size)
+    content, piece = original.read_bytes(), tmp_path / "piece.parquet"
+
+    def read(data):
+        piece.write_bytes(data)
+        store = Store(tmp_path)
+        return store._read_piece(piece), store.headers
+
+    expected, noticed = read(content), 0
+    footer = len(content) - 8 - int.from_bytes(content[-8:-4], "little")
+    for place in range(footer, len(content), 3):
+        flipped = bytes([content[place] ^ 1 << place % 8])
+        found = read(content[:place] + flipped + content[place + 1 :])
+        assert found[0] is None or found == expected, place
+        noticed += found[0] is None
+    assert noticed > 1000

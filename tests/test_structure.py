@@ -1,54 +1,96 @@
+import ast
 import re
+import sys
+import tomllib
 from graphlib import TopologicalSorter
+from importlib.metadata import packages_distributions
 
 import pytest
 
 import simstudy
-from simstudy.cli.compose import composed
+from simstudy.cli.verbs import VERBS
+from simstudy.settings import keys_of
+from simstudy.study.config import StudyConfig
+from simstudy.study.edits import imported_by
+from simstudy.study.scenarios import SCENARIO_KEYS
 from tests.studies import ROOT
 
-BASE = {"errors", "checks", "files", "catalogue", "memory"}
+BASE = {"errors", "checks", "files", "memory", "settings"}
 MAY_IMPORT = {
     "dgp": set(),
     "estimators": set(),
-    "trial": {"dgp", "estimators"},
-    "metrics": {"trial"},
-    "study": {"dgp", "estimators", "trial", "metrics"},
-    "panel": {"estimators"},
-    "report": {"study", "panel", "estimators"},
-    "cli": {"dgp", "study", "panel", "report"},
+    "io": set(),
+    "scoring": {"dgp", "estimators"},
+    "study": {"dgp", "estimators", "scoring"},
+    "analysis": {"io", "estimators"},
+    "report": {"study", "scoring", "analysis", "estimators"},
+    "paper": {"study", "scoring", "io", "analysis", "estimators", "report"},
+    "cli": {"dgp", "estimators", "study", "io", "analysis", "report", "paper"},
+    "__main__": {"cli"},
 }
-IMPORTS = {
-    ".".join(path.relative_to(ROOT / "simstudy").with_suffix("").parts): set(
-        re.findall(r"from simstudy\.([\w.]+) import", path.read_text(encoding="utf-8"))
-    )
-    for path in (ROOT / "simstudy").rglob("[!_]*.py")
+SOURCES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts): path.read_text(encoding="utf-8")
+    for path in (ROOT / "simstudy").rglob("*.py")
 }
+
+
+def imports_of(module, source):
+    return set(imported_by(ast.parse(source), module.split(".")[:-1]))
+
+
+def forbidden_imports(module, source):
+    layer = module.split(".")[1]
+    names = (name.split(".") for name in imports_of(module, source))
+    layers = {name[1] for name in names if name[0] == "simstudy" and name[1:]} - {"__version__"}
+    return layers - BASE - {layer} - MAY_IMPORT.get(layer, set())
 
 
 def test_imports_run_one_way():
-    for module, imported in IMPORTS.items():
-        layer = module.split(".")[0]
-        assert {name.split(".")[0] for name in imported} <= BASE | {layer} | MAY_IMPORT.get(
-            layer, set()
-        ), module
-    TopologicalSorter(IMPORTS).prepare()  # raises on a cycle
-
-
-@pytest.mark.parametrize("name", simstudy.__all__)
-def test_every_public_name_exists_and_is_documented(name):
-    assert getattr(simstudy, name).__name__ == name
-    assert f"`{name}" in (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert {name: bad for name in SOURCES if (bad := forbidden_imports(name, SOURCES[name]))} == {}
+    graph = {name: imports_of(name, source) & SOURCES.keys() for name, source in SOURCES.items()}
+    TopologicalSorter(graph).prepare()  # raises on a cycle
 
 
 @pytest.mark.parametrize(
-    ("config", "page"), [("compare", "config.md"), ("replay", "config.md"), ("fit", "fit.md")]
+    "planted",
+    [
+        "import simstudy.cli.main",
+        "from simstudy import cli",
+        "from ..cli.main import main",
+        "def late():\n    from simstudy.cli import main",
+    ],
 )
-def test_every_key_is_documented(config, page):
-    keys = composed(config)
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    assert [
-        key
-        for key in [*keys, *keys.get("scenario", ())]
-        if not re.search(rf"`(scenario\.)?{key}\b", text)
-    ] == []
+def test_a_planted_import_is_noticed(planted):
+    assert forbidden_imports("simstudy.dgp.model", planted) == {"cli"}
+
+
+def test_every_library_that_we_import_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    needs = project["dependencies"] + project["optional-dependencies"]["dask"]
+    declared = {re.split("[<>=]", each)[0] for each in needs}
+    imported = {name.split(".")[0] for each in SOURCES.items() for name in imports_of(*each)}
+    owners = packages_distributions()
+    assert {
+        owners[name][0].lower().replace("_", "-")
+        for name in imported - sys.stdlib_module_names - {"simstudy"}
+    } == declared
+
+
+@pytest.mark.parametrize("name", simstudy.__all__)
+def test_every_public_name_is_documented_with_an_example(name):
+    found = getattr(simstudy, name)
+    assert found.__name__ == name and ">>> " in found.__doc__
+    assert "Parameters\n" in found.__doc__ or issubclass(found, Exception)
+    assert f"`{name}" in (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("verb", VERBS)
+def test_every_key_is_documented_and_in_the_help(cli, verb):
+    config = VERBS[verb].config
+    keys = keys_of(config) + (SCENARIO_KEYS if issubclass(config, StudyConfig) else [])
+    page = (ROOT / "docs" / ("fit.md" if verb == "fit" else "config.md")).read_text(
+        encoding="utf-8"
+    )
+    assert [key for key in keys if not re.search(rf"`(scenario\.)?{key}\b", page)] == []
+    text = cli(verb, "--help").out
+    assert [key for key in keys if not re.search(rf"^  (scenario\.)?{key}=", text, re.M)] == []

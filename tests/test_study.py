@@ -11,17 +11,27 @@ import pandas as pd
 import pytest
 
 from simstudy import Design, FactorBiclustering, generate, read_runs, subspace_distance
-from simstudy.cli.study_config import study_request
+from simstudy.cli.advice import command_line
 from simstudy.memory import available_memory
-from simstudy.study import resources
+from simstudy.study import provenance, resources
 from simstudy.study.seeds import streams
-from tests.studies import ROOT, SMALL, TINY, computed, pieces, snapshot, summary, write_method
+from tests.studies import (
+    ROOT,
+    SMALL,
+    TINY,
+    computed,
+    experiments_of,
+    pieces,
+    snapshot,
+    summary,
+    write_method,
+)
 
 GRID = (*SMALL, "sizes=[[6,6],[7,8]]", "l0=1,3", "reps=4")
 
 
 def test_the_shipped_scenarios_are_the_papers():
-    experiments = study_request("run", {}).experiments
+    experiments = experiments_of()
     assert [each.stream.design.shape for each in experiments] == [
         (400, 30, 30), (400, 30, 45), (400, 60, 60), (400, 75, 60),
         (500, 50, 40), (500, 50, 60), (500, 100, 80), (500, 125, 80),
@@ -80,22 +90,6 @@ def test_a_finished_study_is_served_and_other_settings_are_not(cli):
     assert summary()["count"].max() == 2
     for other in ("seed=1", "scenario.noise_variance=1", "method.paper.center=true"):
         assert computed(cli(*TINY, "reps=3", "n_jobs=1", other)) == 3
-
-
-def test_changed_package_code_makes_only_its_own_results_stale(cli):
-    for name in ("simstudy", "conf"):
-        shutil.copytree(ROOT / name, name)
-    words = (*TINY, "reps=2", "n_jobs=1", "methods=paper,pe")
-    cli(*words)
-    with Path("simstudy/estimators/baselines.py").open("a") as file:
-        file.write("# a comment changes nothing\n")
-    with Path("simstudy/estimators/kmeans.py").open("a") as file:
-        file.write("_MAX_ROUNDS = 299\n")
-    status = subprocess.check_output([sys.executable, "-m", "simstudy", "status"], text=True)
-    counts = {
-        line.split()[-6]: line.split()[-5:-2] for line in status.splitlines() if "T=40, " in line
-    }
-    assert counts["paper"] == ["0", "0", "2"] and counts["pe"] == ["2", "0", "0"]
 
 
 def test_all_six_tables_compile_and_say_that_they_are_not_the_papers(cli, compile_latex):
@@ -230,3 +224,31 @@ def test_workers_respect_cpu_and_memory_limits(tmp_path, monkeypatch):
     monkeypatch.setattr(resources.joblib, "cpu_count", lambda: 8)
     monkeypatch.setattr(resources, "available_memory", lambda: 10 * 2**30)
     assert [resources.count_workers(None, working, "x") for working in (2**20, 3 * 2**30)] == [8, 3]
+
+
+def test_advice_is_quoted_for_the_shell_at_hand():
+    words = ["replay", "sizes=[[6,6]]", r"methods=C:\my files\it's.py", "l0=1"]
+    assert shlex.split(command_line(words, "linux"))[3:] == words
+    assert command_line(words, "win32").endswith(
+        """replay "sizes=[[6,6]]" "methods=C:\\my files\\it's.py" l0=1"""
+    )
+
+
+def test_a_table_that_a_spreadsheet_holds_open_is_named(cli, monkeypatch):
+    cli(*TINY, "reps=1", "n_jobs=1")
+    before, replace = snapshot("tables"), Path.replace
+
+    def as_on_windows(path, target):
+        if target.name == "summary.csv":
+            raise PermissionError(13, "Access is denied")
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    assert "summary.csv. If it is open in a spreadsheet" in cli("tables", expect=2).err
+    assert snapshot("tables") == before
+
+
+def test_a_blas_that_threadpoolctl_cannot_see_is_still_recorded(monkeypatch):
+    monkeypatch.setattr(provenance, "threadpool_info", list)
+    [blas] = provenance.environment.__wrapped__()["blas"]
+    assert blas.startswith(np.show_config(mode="dicts")["Build Dependencies"]["blas"]["name"])

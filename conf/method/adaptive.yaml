@@ -1,5 +1,7 @@
 label: Adaptive
-target: simstudy.estimators.adaptive.AdaptiveBiclustering
+target: simstudy.estimators.adaptive.estimator.AdaptiveBiclustering
+revision: 1
+place: 3
 uses_l0: false
 params:
   center: false

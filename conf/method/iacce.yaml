@@ -1,5 +1,7 @@
 label: iACCE
 target: simstudy.estimators.baselines.ACCE
+revision: 1
+place: 5
 uses_l0: true
 params:
   center: false

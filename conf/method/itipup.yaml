@@ -1,5 +1,7 @@
 label: iTIPUP
 target: simstudy.estimators.baselines.TIPUP
+revision: 1
+place: 7
 uses_l0: true
 params:
   center: false

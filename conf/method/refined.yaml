@@ -1,5 +1,7 @@
 label: Refined
 target: simstudy.estimators.refined.RefinedBiclustering
+revision: 1
+place: 2
 uses_l0: false
 params:
   center: false

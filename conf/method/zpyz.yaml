@@ -1,5 +1,7 @@
 label: ZPYZ
 target: simstudy.estimators.rivals.VectorFactorClustering
+revision: 1
+place: 12
 uses_l0: true
 params:
   n_init: 10

@@ -1,9 +1,10 @@
 """Messages that give the user a command to copy."""
 
+import re
 import shlex
+import sys
 from collections.abc import Sequence
 
-from simstudy.cli.study_config import Request
 from simstudy.study.results import Results
 from simstudy.study.store import log
 
@@ -22,20 +23,22 @@ def show_problems(results: Results) -> None:
                 + (" retry_failed=true tries them again." if outcome == "failed" else "")
             )
             for row in group.drop_duplicates("message")[:_PROBLEMS_SHOWN].itertuples():
-                again = [word for word in experiment.words if not word.startswith(others)]
+                again = [word for word in experiment.replay_keys if not word.startswith(others)]
                 again += [
                     f"sizes=[[{design.p1},{design.q1}]]",
                     f"l0={row.l0}",
                     f"methods={method.spec}",
                     f"rep={row.rep}",
                 ]
-                log.warning(f"  {row.message}\n    {_command(['replay', *again])}")
+                log.warning(f"  {row.message}\n    {command_line(['replay', *again])}")
 
 
-def command_of(request: Request) -> str:
-    verb = [] if request.verb == "run" else [request.verb]
-    return _command([*verb, *(f"{key}={raw}" for key, raw in request.settings.items())])
-
-
-def _command(words: Sequence[str]) -> str:
-    return shlex.join(["python", "-m", "simstudy", *words])
+def command_line(words: Sequence[str], system: str = sys.platform) -> str:
+    words = ["python", "-m", "simstudy", *words]
+    if system != "win32":
+        return shlex.join(words)
+    # cmd.exe knows no single quotes, and PowerShell splits at a bare comma. Both take "...".
+    return " ".join(
+        word if re.fullmatch(r"[\w.=/\\-]+", word) else '"{}"'.format(word.replace('"', '""'))
+        for word in words
+    )

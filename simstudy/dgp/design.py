@@ -2,56 +2,127 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from simstudy.checks import flag, number, whole
+from simstudy.checks import check_flag, check_integer, check_number
 from simstudy.errors import InputError
+from simstudy.settings import Settings, setting
 
+REVISION = 1  # of the draws; raised by a release that changes any of them
 Range = tuple[float, float]
 
 
+def _check_range(name: str, ends: Any, least: float = 0, below: float = math.inf) -> Range:
+    if isinstance(ends, list | tuple) and len(ends) == 2:
+        low, high = (check_number(name, end, least, below, closed=least == 0) for end in ends)
+        if low <= high:
+            return low, high
+    raise InputError(f"{name} must be a range [low,high] with low <= high; got {ends!r}.")
+
+
+def _check_weights(name: str, weights: Any) -> tuple[float, ...]:
+    if not isinstance(weights, list | tuple):
+        raise InputError(f"{name} must list one value for each cluster; got {weights!r}.")
+    return tuple(check_number(name, weight, 0) for weight in weights)
+
+
+def _check_factors(name: str, counts: Any) -> int | tuple[int, ...]:
+    if isinstance(counts, list | tuple):
+        return tuple(check_integer(name, count) for count in counts)
+    return check_integer(name, counts)
+
+
+def _check_size(name: str, value: Any, below: float = math.inf) -> float:
+    return check_number(name, value, 0, below, closed=True)
+
+
 @dataclass(frozen=True)
-class Design:
+class Design(Settings):
     """Section 4's model. The defaults are the paper's Scenario I at (p1, q1) = (10, 10).
 
-    docs/config.md describes each field under its `scenario.` key.
+    Parameters
+    ----------
+    T, m, n : int
+        The numbers of periods, row clusters and column clusters.
+    p1, q1 : int
+        The rows and the columns in a cluster.
+    k0, r0, k_i, r_j : int
+        The global factors of each side, and the local ones of each cluster.
+    **others
+        The `scenario.` keys of docs/config.md, which `simstudy --help` lists too.
+
+    Attributes
+    ----------
+    shape : tuple of int
+        (T, p, q).
+
+    Examples
+    --------
+    >>> Design(T=100, m=4, p1=5).shape
+    (100, 20, 30)
     """
 
-    T: int = 400
-    m: int = 3
-    n: int = 3
-    p1: int = 10
-    q1: int = 10
-    row_weights: tuple[float, ...] | None = None
-    col_weights: tuple[float, ...] | None = None
-    k0: int = 3
-    r0: int = 2
-    k_i: int | tuple[int, ...] = 3
-    r_j: int | tuple[int, ...] = 2
-    loading_range: Range = (-1.0, 1.0)
-    global_ar: Range = (0.4, 0.95)
-    local_ma: Range = (0.4, 0.95)
-    noise_ma: Range = (0.4, 0.95)
-    global_sd: Range = (1.0, 2.0)
-    local_sd: Range = (1.0, 2.0)
-    noise_variance: float = 0.25
-    row_correlation: float = 0.0
-    col_correlation: float = 0.0
-    tail_df: float | None = None
-    shuffle: bool = True
-    params: Mapping[str, Any] = field(default_factory=dict)
-    local_ar: Range | None = None
-    noise_spread: float = 0.0
-    row_shocks: float = 0.0
-    col_shocks: float = 0.0
-    gap_share: float = 0.0
-    late_share: float = 0.0
+    # The checks also put values in one form, so that 1 and 1.0 name the same stored results.
+    T: int = setting(400, "periods", check_integer, 3)
+    m: int = setting(3, "row clusters", check_integer, 1, 100_000)
+    n: int = setting(3, "column clusters", check_integer, 1, 100_000)
+    p1: int = setting(10, "", check_integer)
+    q1: int = setting(10, "", check_integer)
+    row_weights: tuple[float, ...] | None = setting(
+        None, "cluster i has round(p1 * row_weights[i]) rows; null: all equal", _check_weights
+    )
+    col_weights: tuple[float, ...] | None = setting(None, "", _check_weights)
+    k0: int = setting(3, "global row factors; 0 here and in r0 for none", check_integer, 0)
+    r0: int = setting(2, "global column factors", check_integer, 0)
+    k_i: int | tuple[int, ...] = setting(
+        3, "local row factors in each cluster: a number, or a list of m", _check_factors
+    )
+    r_j: int | tuple[int, ...] = setting(2, "", _check_factors)
+    loading_range: Range = setting((-1.0, 1.0), "", _check_range, -math.inf)
+    global_ar: Range = setting(
+        (0.4, 0.95), "the coefficients' size; their sign is random", _check_range, 0, 1
+    )
+    local_ma: Range = setting((0.4, 0.95), "", _check_range)
+    noise_ma: Range = setting((0.4, 0.95), "", _check_range)
+    global_sd: Range = setting((1.0, 2.0), "of the stationary factors", _check_range)
+    local_sd: Range = setting((1.0, 2.0), "", _check_range)
+    noise_variance: float = setting(0.25, "of the noise's innovations", _check_size)
+    row_correlation: float = setting(
+        0.0, "of those innovations: this to the power |i - j|", check_number, -1, 1
+    )
+    col_correlation: float = setting(0.0, "", check_number, -1, 1)
+    tail_df: float | None = setting(
+        None, "Student's t innovations with these degrees of freedom", check_number, 2
+    )
+    shuffle: bool = setting(True, "", check_flag)
+    params: Mapping[str, Any] = setting({}, "anything that your own generator needs")
+    local_ar: Range | None = setting(
+        None, "a range makes the local factors AR(1), in place of MA(1)", _check_range, 0, 1
+    )
+    noise_spread: float = setting(
+        0.0, "each series' noise is scaled by exp(this * a standard normal)", _check_size, 10
+    )
+    row_shocks: float = setting(0.0, "the size of a white shock to each whole row", _check_size)
+    col_shocks: float = setting(0.0, "", _check_size)
+    gap_share: float = setting(0.0, "of the values, missing at random", _check_size, 1)
+    late_share: float = setting(0.0, "of the rows, which start a third late", _check_size, 1)
 
     def __post_init__(self) -> None:
-        # Values are also put in one form, so that 1 and 1.0 name the same stored results.
-        for name, value in _checked_fields(self).items():
-            object.__setattr__(self, name, value)
+        super().__post_init__()
+        for name, count in (("row_weights", "m"), ("col_weights", "n"), ("k_i", "m"), ("r_j", "n")):
+            values, clusters = getattr(self, name), getattr(self, count)
+            if isinstance(values, tuple) and len(values) != clusters:
+                raise InputError(
+                    f"{name} must list one value for each of the {count}={clusters} clusters; "
+                    f"got {list(values)}."
+                )
+        if (self.k0 == 0) != (self.r0 == 0):
+            raise InputError(
+                f"For no global factor, set both k0 and r0 to 0; got {self.k0} and {self.r0}."
+            )
+        if len(set(self.loading_range)) == 1:
+            raise InputError(f"loading_range must have low < high; got {list(self.loading_range)}.")
         _check_room("row", self.row_sizes, self.row_factors, self.k0, "k0", "k_i")
         _check_room("column", self.col_sizes, self.col_factors, self.r0, "r0", "r_j")
 
@@ -74,64 +145,6 @@ class Design:
     @property
     def shape(self) -> tuple[int, int, int]:
         return self.T, sum(self.row_sizes), sum(self.col_sizes)
-
-
-def _checked_fields(design: Design) -> dict[str, Any]:
-    raw = vars(design)
-    checked: dict[str, Any] = {"T": whole("T", design.T, 3)}
-    for name in ("m", "n"):
-        checked[name] = whole(name, raw[name], 1, 100_000)
-    for name, least in (("p1", 1), ("q1", 1), ("k0", 0), ("r0", 0)):
-        checked[name] = whole(name, raw[name], least)
-    if (design.k0 == 0) != (design.r0 == 0):
-        raise InputError(
-            f"For no global factor, set both k0 and r0 to 0; got {design.k0} and {design.r0}."
-        )
-    for name, count in (("row_weights", "m"), ("col_weights", "n")):
-        if raw[name] is not None:
-            weights = _per_cluster(name, raw[name], count, raw[count])
-            checked[name] = tuple(number(name, weight, 0) for weight in weights)
-    for name, count in (("k_i", "m"), ("r_j", "n")):
-        if isinstance(raw[name], list | tuple):
-            factors = _per_cluster(name, raw[name], count, raw[count])
-            checked[name] = tuple(whole(name, each) for each in factors)
-        else:
-            checked[name] = whole(name, raw[name])
-    checked["loading_range"] = low, high = _range("loading_range", design.loading_range, -math.inf)
-    if low == high:
-        raise InputError(f"loading_range must have low < high; got [{low:g},{high:g}].")
-    checked["global_ar"] = _range("global_ar", design.global_ar, 0, 1)
-    for name in ("local_ma", "noise_ma", "global_sd", "local_sd"):
-        checked[name] = _range(name, raw[name], 0)
-    if design.local_ar is not None:
-        checked["local_ar"] = _range("local_ar", design.local_ar, 0, 1)
-    for name in ("noise_variance", "row_shocks", "col_shocks"):
-        checked[name] = number(name, raw[name], 0, closed=True)
-    for name, below in (("noise_spread", 10), ("gap_share", 1), ("late_share", 1)):
-        checked[name] = number(name, raw[name], 0, below, closed=True)
-    for name in ("row_correlation", "col_correlation"):
-        checked[name] = number(name, raw[name], -1, 1)
-    if design.tail_df is not None:
-        checked["tail_df"] = number("tail_df", design.tail_df, 2)
-    checked["shuffle"] = flag("shuffle", design.shuffle)
-    return checked
-
-
-def _per_cluster(name: str, values: Any, count_name: str, count: int) -> tuple[Any, ...]:
-    if not isinstance(values, list | tuple) or len(values) != count:
-        raise InputError(
-            f"{name} must list one value for each of the {count_name}={count} clusters; "
-            f"got {values!r}."
-        )
-    return tuple(values)
-
-
-def _range(name: str, ends: Any, least: float, below: float = math.inf) -> Range:
-    if isinstance(ends, list | tuple) and len(ends) == 2:
-        low, high = (number(name, end, least, below, closed=least == 0) for end in ends)
-        if low <= high:
-            return low, high
-    raise InputError(f"{name} must be a range [low,high] with low <= high; got {ends!r}.")
 
 
 def _check_room(

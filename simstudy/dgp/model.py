@@ -10,7 +10,26 @@ from simstudy.dgp.design import Design, Range
 
 @dataclass(frozen=True)
 class Draw:
-    """A T×p×q series and its truth. Metrics that need a part left as None stay blank."""
+    """A T×p×q series and its truth. Metrics that need a part left as None stay blank.
+
+    Parameters
+    ----------
+    X : ndarray
+        The series. Everything else is optional.
+
+    Attributes
+    ----------
+    row_labels, column_labels : ndarray
+    global_row_loadings, local_row_loadings : ndarray
+        R and Γ. The columns have the same.
+    signal : ndarray
+        X without its noise.
+
+    Examples
+    --------
+    >>> Draw(np.zeros((5, 3, 2))).row_labels is None
+    True
+    """
 
     X: np.ndarray
     row_labels: np.ndarray | None = None
@@ -23,7 +42,23 @@ class Draw:
 
 
 def generate(design: Design, rng: np.random.Generator | int | None = None) -> Draw:
-    """One replication: loadings, coefficients and scales are all drawn anew."""
+    """One replication: loadings, coefficients and scales are all drawn anew.
+
+    Parameters
+    ----------
+    design : Design
+    rng : Generator or int, optional
+        The source of randomness, or its seed.
+
+    Returns
+    -------
+    Draw
+
+    Examples
+    --------
+    >>> generate(Design(T=50), 0).X.shape
+    (50, 30, 30)
+    """
     rng = np.random.default_rng(rng)
     R, Gamma, row_labels = _side(design, design.row_sizes, design.row_factors, design.k0, rng)
     C, Lambda, col_labels = _side(design, design.col_sizes, design.col_factors, design.r0, rng)

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.base import BaseEstimator, BiclusterMixin, clone
+from sklearn.base import BiclusterMixin, clone
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from simstudy.checks import some, whole
+from simstudy.checks import check_integer, first_few
 from simstudy.errors import InputError
+from simstudy.estimators.contract import SeriesEstimator, left_out_score
+from simstudy.estimators.dependence import or_one, standardised
 from simstudy.estimators.inputs import (
     SIDES,
     Counts,
@@ -53,6 +55,16 @@ class Loadings(NamedTuple):
         G = (target.reshape(len(X), size) @ np.linalg.pinv(system)).reshape(target.shape)
         return G, local - a.T @ G @ b
 
+    def leverage(self) -> np.ndarray:
+        """p×q: how much each value weighs in its own least-squares fit."""
+        R, C, Gamma, Lambda = self
+        a, b = R.T @ Gamma, C.T @ Lambda
+        # What each value's global regressors add to its local ones.
+        beyond = np.kron(R, C) - np.kron(Gamma @ a.T, Lambda @ b.T)
+        added = (beyond @ np.linalg.pinv(beyond.T @ beyond) * beyond).sum(axis=1)
+        local = np.outer(np.square(Gamma).sum(axis=1), np.square(Lambda).sum(axis=1))
+        return local + added.reshape(local.shape)
+
     def signal(self, G: np.ndarray, F: np.ndarray) -> np.ndarray:
         R, C, Gamma, Lambda = self
         return np.hstack([R, Gamma]) @ np.concatenate([G @ C.T, F @ Lambda.T], axis=1)
@@ -68,19 +80,36 @@ def cosine_similarity(loadings: np.ndarray, side: str) -> np.ndarray:
     silent = norms < 1e-10
     if silent.any():
         warnings.warn(
-            f"No local factor loads on {side} {some(np.flatnonzero(silent))} (counting from 0), "
-            "as happens with constant series. Its cluster label is arbitrary.",
+            f"No local factor loads on {side} {first_few(np.flatnonzero(silent))} (counting "
+            "from 0), as happens with constant series. Its cluster label is arbitrary.",
             stacklevel=2,
         )
     directions = loadings / np.where(silent, np.inf, norms)[:, None]
     return np.minimum(np.abs(directions @ directions.T), 1.0)
 
 
-class Checkerboard(BiclusterMixin, BaseEstimator):
+class Checkerboard(BiclusterMixin, SeriesEstimator):
     """Bicluster accessors: bicluster i·n + j is row cluster i with column cluster j."""
 
     row_labels_: np.ndarray
     column_labels_: np.ndarray
+    n_clusters_: Counts
+
+    @property
+    def n_features_in_(self) -> int:
+        return len(self.row_labels_)
+
+    def score(self, X: Any, y: None = None) -> float:
+        """Minus the mean squared error of predicting each value by the rest of its bicluster."""
+        check_is_fitted(self)
+        shape = len(self.row_labels_), len(self.column_labels_)
+        scores = standardised(as_series(X, shape, gaps=self._takes_gaps)).values
+        rows, cols = (
+            np.equal.outer(labels, labels) / np.bincount(labels)[labels]
+            for labels in (self.row_labels_, self.column_labels_)
+        )
+        leverage = np.outer(rows.diagonal(), cols.diagonal())
+        return left_out_score(scores, rows @ scores @ cols, leverage)
 
     def _set_labels(self, rows: np.ndarray, cols: np.ndarray) -> None:
         self.row_labels_, self.column_labels_ = rows, cols
@@ -96,6 +125,20 @@ class Checkerboard(BiclusterMixin, BaseEstimator):
 
 class TwoLevelModel(Checkerboard):
     """X_t = R G_t C' + Γ F_t Λ' + E_t, with clusters read from Γ and Λ."""
+
+    mean_: np.ndarray
+    n_global_: Counts
+    n_local_: Counts
+    global_row_loadings_: np.ndarray
+    global_column_loadings_: np.ndarray
+    local_row_loadings_: np.ndarray
+    local_column_loadings_: np.ndarray
+    row_similarity_: np.ndarray
+    column_similarity_: np.ndarray
+    row_ratios_: np.ndarray
+    column_ratios_: np.ndarray
+    row_cluster_eigenvalues_: np.ndarray
+    column_cluster_eigenvalues_: np.ndarray
 
     def __init__(
         self,
@@ -134,6 +177,16 @@ class TwoLevelModel(Checkerboard):
     def reconstruct(self, X: Any) -> np.ndarray:
         """The part of X that the fitted loadings explain."""
         return self.inverse_transform(self.transform(X))
+
+    def score(self, X: Any, y: None = None) -> float:
+        """Minus the mean squared error of predicting each value from the rest of its period.
+
+        Surplus factors lower it. With gaps it is approximate.
+        """
+        fitted = self.reconstruct(X) - self.mean_
+        centred = as_series(X, gaps=self._takes_gaps) - self.mean_
+        seen = np.isfinite(centred).mean(axis=(1, 2), keepdims=True)
+        return left_out_score(centred, fitted, self._loadings.leverage() / or_one(seen))
 
     @property
     def _local_basis(self) -> Pair:
@@ -183,11 +236,11 @@ class TwoLevelModel(Checkerboard):
         self.mean_ = mean
         self.global_row_loadings_, self.global_column_loadings_ = R, C = global_loadings
         self.local_row_loadings_, self.local_column_loadings_ = Gamma, Lambda = local_loadings
-        self.n_global_: Counts = R.shape[1], C.shape[1]
-        self.n_local_: Counts = Gamma.shape[1], Lambda.shape[1]
+        self.n_global_ = R.shape[1], C.shape[1]
+        self.n_local_ = Gamma.shape[1], Lambda.shape[1]
 
     def _set_clusters(self, rows: Grouping, cols: Grouping) -> None:
-        n_init = whole("n_init", self.n_init)
+        n_init = check_integer("n_init", self.n_init)
         seed = check_random_state(self.random_state).randint(2**31 - 1)
         self._set_labels(
             *(kmeans(side.points, side.n_clusters, n_init, seed) for side in (rows, cols))

@@ -5,16 +5,16 @@ from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from simstudy.checks import flag, number, whole
+from simstudy.checks import check_flag, check_integer, check_number
 from simstudy.estimators.autocovariance import column_moment, inner_moment
+from simstudy.estimators.contract import SeriesEstimator, left_out_score
 from simstudy.estimators.inputs import (
+    CheckedSeries,
     Counts,
     OptionalCounts,
-    Series,
     as_series,
     check_counts,
     check_lag,
@@ -43,12 +43,20 @@ def ratio_rank(moment: np.ndarray, most: int) -> int:
     return int(eigenvalue_ratios(eigenvalues)[:most].argmax()) + 1
 
 
-class OneLevelModel(BaseEstimator):
+class OneLevelModel(SeriesEstimator):
     """Leading eigenvectors of a pair of moment matrices, optionally refined by projection."""
 
     n_factors: OptionalCounts | None
     max_factors: int | None
     center: bool
+    n_factors_: Counts
+    mean_: np.ndarray
+    row_loadings_: np.ndarray
+    column_loadings_: np.ndarray
+
+    @property
+    def n_features_in_(self) -> int:
+        return len(self.mean_)
 
     def fit(self, X: Any, y: None = None) -> Self:
         series = prepare(X, self.center)
@@ -56,7 +64,9 @@ class OneLevelModel(BaseEstimator):
         k, r = check_counts("n_factors", self.n_factors, shape)
         moments = self._moments(series)
         if k is None or r is None:
-            cap = None if self.max_factors is None else whole("max_factors", self.max_factors)
+            cap = (
+                None if self.max_factors is None else check_integer("max_factors", self.max_factors)
+            )
             rows, cols = (min(cap or max(size // 2, 1), size) for size in shape)
             selected = self._select_ranks(series, moments, (rows, cols))
             k, r = k or selected[0], r or selected[1]
@@ -87,10 +97,16 @@ class OneLevelModel(BaseEstimator):
         """The part of X that the fitted loadings explain."""
         return self.inverse_transform(self.transform(X))
 
-    def _moments(self, series: Series) -> Pair:
+    def score(self, X: Any, y: None = None) -> float:
+        """Minus the mean squared error of predicting each value from the rest of its period."""
+        fitted = self.reconstruct(X) - self.mean_
+        rows, cols = (np.square(L).sum(axis=1) for L in (self.row_loadings_, self.column_loadings_))
+        return left_out_score(as_series(X) - self.mean_, fitted, np.outer(rows, cols))
+
+    def _moments(self, series: CheckedSeries) -> Pair:
         return scatters(series.values)
 
-    def _select_ranks(self, series: Series, moments: Pair, most: Counts) -> Counts:
+    def _select_ranks(self, series: CheckedSeries, moments: Pair, most: Counts) -> Counts:
         return ratio_rank(moments[0], most[0]), ratio_rank(moments[1], most[1])
 
     def _refine(self, X: np.ndarray, R: np.ndarray, C: np.ndarray) -> Pair:
@@ -120,9 +136,12 @@ class _LaggedModel(OneLevelModel):
 
     def _refine(self, X: np.ndarray, R: np.ndarray, C: np.ndarray) -> Pair:
         self.n_iter_ = 0
-        if not flag("iterate", self.iterate):
+        if not check_flag("iterate", self.iterate):
             return R, C
-        tol, max_iter = number("tol", self.tol, 0, closed=True), whole("max_iter", self.max_iter)
+        tol, max_iter = (
+            check_number("tol", self.tol, 0, closed=True),
+            check_integer("max_iter", self.max_iter),
+        )
         while self.n_iter_ < max_iter:
             self.n_iter_ += 1
             before = R, C
@@ -137,29 +156,106 @@ class _LaggedModel(OneLevelModel):
 
 
 class ACCE(_LaggedModel):
-    """Auto-cross-covariance estimation, also called TOPUP (Wang, Liu and Chen 2019)."""
+    """Auto-cross-covariance estimation, also called TOPUP (Wang, Liu and Chen 2019).
+
+    Parameters
+    ----------
+    n_factors : (int or None, int or None), optional
+        The ranks. None is selected by eigenvalue ratios.
+    max_factors : int, optional
+        The most to select; by default half the side.
+    l0 : int, default 1
+        The largest lag.
+    iterate, tol, max_iter
+        Whether to refit each side on the other until the projectors settle, and when to stop.
+    center : bool, default True
+        Removes each series' mean.
+
+    Attributes
+    ----------
+    n_factors_ : (int, int)
+    row_loadings_, column_loadings_ : ndarray
+        Orthonormal.
+
+    Examples
+    --------
+    >>> from simstudy import Design, generate
+    >>> X = generate(Design(T=50), 0).X
+    >>> ACCE((3, 2)).fit_transform(X).shape
+    (50, 3, 2)
+    """
 
     _takes_series = True
     _column_moment = staticmethod(column_moment)
 
-    def _moments(self, series: Series) -> Pair:
+    def _moments(self, series: CheckedSeries) -> Pair:
         return series.moments(check_lag(self.l0, len(series.values)))
 
 
 class TIPUP(_LaggedModel):
-    """Inner-product estimation from lagged moments (Chen, Yang and Zhang 2022)."""
+    """Inner-product estimation from lagged moments (Chen, Yang and Zhang 2022).
+
+    Parameters
+    ----------
+    n_factors : (int or None, int or None), optional
+        The ranks. None is selected by eigenvalue ratios.
+    max_factors : int, optional
+        The most to select; by default half the side.
+    l0 : int, default 1
+        The largest lag.
+    iterate, tol, max_iter
+        Whether to refit each side on the other until the projectors settle, and when to stop.
+    center : bool, default True
+        Removes each series' mean.
+
+    Attributes
+    ----------
+    n_factors_ : (int, int)
+    row_loadings_, column_loadings_ : ndarray
+        Orthonormal.
+
+    Examples
+    --------
+    >>> from simstudy import Design, generate
+    >>> X = generate(Design(T=50), 0).X
+    >>> TIPUP((3, 2)).fit_transform(X).shape
+    (50, 3, 2)
+    """
 
     _takes_series = True
     _column_moment = staticmethod(inner_moment)
 
-    def _moments(self, series: Series) -> Pair:
+    def _moments(self, series: CheckedSeries) -> Pair:
         X = series.values
         l0 = check_lag(self.l0, len(X))
         return inner_moment(transposed(X), l0), inner_moment(X, l0)
 
 
 class AlphaPCA(OneLevelModel):
-    """α-PCA (Chen and Fan 2023). α = −1 uses the covariance, and α = 0 the raw second moment."""
+    """α-PCA (Chen and Fan 2023). α = −1 uses the covariance, and α = 0 the raw second moment.
+
+    Parameters
+    ----------
+    n_factors : (int or None, int or None), optional
+        The ranks. None is selected by eigenvalue ratios.
+    max_factors : int, optional
+        The most to select; by default half the side.
+    alpha : float, default 0
+        How much the mean counts, from −1.
+
+    Attributes
+    ----------
+    n_factors_ : (int, int)
+    row_loadings_, column_loadings_ : ndarray
+        Orthonormal.
+
+    Examples
+    --------
+    >>> from simstudy import Design, generate
+    >>> X = generate(Design(T=50), 0).X
+    >>> AlphaPCA((3, 2)).fit_transform(X).shape
+    (50, 3, 2)
+    """
 
     _takes_series = True
     center = False  # alpha says how much the mean counts
@@ -174,9 +270,9 @@ class AlphaPCA(OneLevelModel):
         self.alpha = alpha
         self.max_factors = max_factors
 
-    def _moments(self, series: Series) -> Pair:
+    def _moments(self, series: CheckedSeries) -> Pair:
         X = series.values
-        alpha = number("alpha", self.alpha, -1, closed=True)
+        alpha = check_number("alpha", self.alpha, -1, closed=True)
         if alpha == 0:
             return scatters(X)
         # Shifting the data, and not the moments, avoids cancellation when the mean is large.
@@ -184,7 +280,30 @@ class AlphaPCA(OneLevelModel):
 
 
 class ProjectedEstimation(OneLevelModel):
-    """α-PCA at α = 0, then one projection step on both sides (Yu, He, Kong and Zhang 2022)."""
+    """α-PCA at α = 0, then one projection step on both sides (Yu, He, Kong and Zhang 2022).
+
+    Parameters
+    ----------
+    n_factors : (int or None, int or None), optional
+        The ranks. None is selected by eigenvalue ratios.
+    max_factors : int, optional
+        The most to select; by default half the side.
+    center : bool, default True
+        Removes each series' mean.
+
+    Attributes
+    ----------
+    n_factors_ : (int, int)
+    row_loadings_, column_loadings_ : ndarray
+        Orthonormal.
+
+    Examples
+    --------
+    >>> from simstudy import Design, generate
+    >>> X = generate(Design(T=50), 0).X
+    >>> ProjectedEstimation((3, 2)).fit_transform(X).shape
+    (50, 3, 2)
+    """
 
     _takes_series = True
 
@@ -198,7 +317,7 @@ class ProjectedEstimation(OneLevelModel):
         self.center = center
         self.max_factors = max_factors
 
-    def _select_ranks(self, series: Series, moments: Pair, most: Counts) -> Counts:
+    def _select_ranks(self, series: CheckedSeries, moments: Pair, most: Counts) -> Counts:
         R, C = map(leading, moments, most)
         for_rows, for_cols = project(series.values, R, C)
         k, r = most

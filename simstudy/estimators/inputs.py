@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.checks import flag, whole
+from simstudy.checks import check_flag, check_integer
 from simstudy.errors import InputError
 from simstudy.estimators.autocovariance import LaggedSeries
 
@@ -14,7 +14,7 @@ Counts = tuple[int, int]
 OptionalCounts = tuple[int | None, int | None]
 
 
-class Series(LaggedSeries):
+class CheckedSeries(LaggedSeries):
     """Checked data, centred if asked, at a scale where fourth powers cannot overflow."""
 
     def __init__(self, X: Any, center: bool) -> None:
@@ -25,7 +25,7 @@ class Series(LaggedSeries):
             scale = np.ldexp(1.0, np.frexp(np.abs(X).max())[1] - 1)  # a power of two is exact
             X = X / scale
         self.mean = np.zeros(X.shape[1:])
-        if flag("center", center):
+        if check_flag("center", center):
             # Removing the first period first leaves a constant series at exactly zero.
             first, X = X[0], X - X[0]
             offset = X.mean(axis=0)
@@ -34,9 +34,9 @@ class Series(LaggedSeries):
         super().__init__(X)
 
 
-def prepare(X: Any, center: bool) -> Series:
-    """A caller that fits one series many times passes the same Series, to share the work."""
-    return X if isinstance(X, Series) else Series(X, center)
+def prepare(X: Any, center: bool) -> CheckedSeries:
+    """A caller that fits one series many times passes the same CheckedSeries, to share the work."""
+    return X if isinstance(X, CheckedSeries) else CheckedSeries(X, center)
 
 
 def check_varies(X: np.ndarray) -> None:
@@ -95,7 +95,7 @@ def _sum_of_squares(X: np.ndarray) -> float:
 
 
 def check_lag(l0: Any, T: int) -> int:
-    if whole("l0", l0) > T - 2:
+    if check_integer("l0", l0) > T - 2:
         raise InputError(f"The series is too short: l0={l0} needs T >= {l0 + 2}; got T={T}.")
     return int(l0)
 
@@ -107,7 +107,7 @@ def check_counts(name: str, pair: Any, most: tuple[int, ...], least: int = 1) ->
     if not isinstance(pair, list | tuple | np.ndarray) or len(pair) != 2:
         raise InputError(f"{name} must be a (row, column) pair such as (3, 2); got {pair!r}.")
     rows, cols = (
-        None if count is None else whole(f"The {side} part of {name}", count, least, limit)
+        None if count is None else check_integer(f"The {side} part of {name}", count, least, limit)
         for side, count, limit in zip(SIDES, pair, most, strict=True)
     )
     return rows, cols

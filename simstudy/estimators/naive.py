@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.cluster import AgglomerativeClustering
 from sklearn.metrics import silhouette_score
 
-from simstudy.checks import whole
+from simstudy.checks import check_integer
 from simstudy.errors import InputError
 from simstudy.estimators.base import Checkerboard
 from simstudy.estimators.inputs import OptionalCounts, check_counts, prepare
@@ -17,7 +17,25 @@ from simstudy.estimators.linalg import scatters
 class CorrelationClustering(Checkerboard):
     """Average linkage on 1 − |correlation| between whole rows, and between whole columns.
 
-    A number of clusters left as None is the one with the best silhouette, up to `max_clusters`.
+    Parameters
+    ----------
+    n_clusters : (int or None, int or None), optional
+        For the rows and the columns. None is the number with the best silhouette.
+    max_clusters : int
+        The most to try.
+
+    Attributes
+    ----------
+    row_labels_, column_labels_ : ndarray
+        Clusters, from 0.
+    n_clusters_ : (int, int)
+
+    Examples
+    --------
+    >>> from simstudy import Design, generate
+    >>> X = generate(Design(k0=0, r0=0, k_i=1, r_j=1, loading_range=(1, 2)), 0).X
+    >>> CorrelationClustering().fit(X).n_clusters_
+    (3, 3)
     """
 
     center = True
@@ -46,7 +64,7 @@ class CorrelationClustering(Checkerboard):
 
         if count is not None:
             return cut(count)
-        most = min(whole("max_clusters", self.max_clusters, 2), len(distance) - 1)
+        most = min(check_integer("max_clusters", self.max_clusters, 2), len(distance) - 1)
         cuts = map(cut, range(2, most + 1))
         return max(
             cuts, key=lambda labels: silhouette_score(distance, labels, metric="precomputed")

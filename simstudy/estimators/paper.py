@@ -82,9 +82,32 @@ def grouping(loadings: np.ndarray, T: int, n_clusters: int | None, side: str) ->
 class FactorBiclustering(TwoLevelModel):
     """The paper's biclustering of a T×p×q series.
 
-    `l0` is the largest lag. `n_global`, `n_local` and `n_clusters` are (row, column) pairs,
-    estimated where they are None. `center` removes each series' mean. `n_init` and
-    `random_state` govern K-means. docs/python.md lists the fitted attributes.
+    Parameters
+    ----------
+    l0 : int, default 1
+        The largest lag.
+    n_global, n_local, n_clusters : (int or None, int or None), optional
+        The numbers of global factors, local factors and clusters, for the rows and the columns.
+        None is estimated.
+    center : bool, default True
+        Removes each series' mean.
+    n_init, random_state
+        K-means' starts and seed.
+
+    Attributes
+    ----------
+    row_labels_, column_labels_ : ndarray
+        Clusters, from 0.
+    n_global_, n_local_, n_clusters_ : (int, int)
+    global_row_loadings_, local_row_loadings_ : ndarray
+        Orthonormal R and (I − RR')Γ. The columns have the same, and docs/python.md lists more.
+
+    Examples
+    --------
+    >>> from simstudy import Design, generate
+    >>> X = generate(Design(p1=20, q1=20), 0).X
+    >>> FactorBiclustering(n_global=(3, 2), n_local=(9, 6), random_state=0).fit(X).n_clusters_
+    (3, 3)
     """
 
     _takes_series = True

@@ -82,9 +82,37 @@ def count_blocks(eigenvalues: np.ndarray, threshold: float) -> int:
 class RefinedBiclustering(TwoLevelModel):
     """Biclustering from lag-0 moments, with the noise's covariance estimated and removed.
 
-    It takes the arguments of `FactorBiclustering`, so that either can stand for the other;
-    `l0` has no effect here. `local_row_loadings_` spans (I − RR')Γ, as the paper's does, and
-    `block_row_loadings_` spans Γ itself. The columns have the same two.
+    Parameters
+    ----------
+    l0 : int
+        Has no effect. With it, this class can stand for `FactorBiclustering`.
+    n_global, n_local, n_clusters : (int or None, int or None), optional
+        The numbers of global factors, local factors and clusters, for the rows and the columns.
+        None is estimated.
+    center : bool, default True
+        Removes each series' mean.
+    n_init, random_state
+        K-means' starts and seed.
+
+    Attributes
+    ----------
+    row_labels_, column_labels_ : ndarray
+        Clusters, from 0.
+    n_global_, n_local_, n_clusters_ : (int, int)
+    global_row_loadings_, local_row_loadings_ : ndarray
+        Orthonormal R and (I − RR')Γ. The columns have the same, and docs/python.md lists more.
+    block_row_loadings_, block_column_loadings_ : ndarray
+        Γ and Λ themselves.
+    separation_ : float
+        How cleanly global and local factors parted, up to 1.
+
+    Examples
+    --------
+    >>> from simstudy import Design, generate
+    >>> X = generate(Design(), 0).X
+    >>> model = RefinedBiclustering(random_state=0).fit(X)
+    >>> model.n_global_, model.n_local_, model.n_clusters_
+    ((3, 2), (9, 6), (3, 3))
     """
 
     _takes_series = True

@@ -8,10 +8,10 @@ from scipy.spatial.distance import squareform
 from sklearn.metrics import silhouette_score
 from sklearn.utils import check_random_state
 
-from simstudy.checks import whole
+from simstudy.checks import check_integer
 from simstudy.errors import InputError
+from simstudy.estimators.adaptive.block_model import members_of
 from simstudy.estimators.base import Checkerboard, cluster_threshold, cosine_similarity
-from simstudy.estimators.block_model import members_of
 from simstudy.estimators.dependence import plain_correlations, standardised, unit_diagonal
 from simstudy.estimators.inputs import (
     SIDES,
@@ -49,13 +49,17 @@ def cut(distances: np.ndarray, method: str, count: int | None, most: int) -> np.
     tree = linkage(squareform(distances, checks=False), method)
     if count:
         return by_first_appearance(cut_tree(tree, count)[:, 0])
-    cuts = cut_tree(tree, range(2, min(whole("max_clusters", most, 2), len(distances) - 1) + 1))
+    cuts = cut_tree(
+        tree, range(2, min(check_integer("max_clusters", most, 2), len(distances) - 1) + 1)
+    )
     return by_first_appearance(
         max(cuts.T, key=lambda labels: silhouette_score(distances, labels, metric="precomputed"))
     )
 
 
 class _Hierarchical(Checkerboard):
+    _takes_gaps = True
+
     def __init__(self, n_clusters: OptionalCounts | None = None, max_clusters: int = 20) -> None:
         self.n_clusters = n_clusters
         self.max_clusters = max_clusters
@@ -64,7 +68,25 @@ class _Hierarchical(Checkerboard):
 class WardClustering(_Hierarchical):
     """Ward's linkage on the correlation distance √(2 − 2ρ) between standardised rows.
 
-    A number of clusters left as None is the one with the best silhouette, up to `max_clusters`.
+    Parameters
+    ----------
+    n_clusters : (int or None, int or None), optional
+        For the rows and the columns. None is the number with the best silhouette.
+    max_clusters : int
+        The most to try.
+
+    Attributes
+    ----------
+    row_labels_, column_labels_ : ndarray
+        Clusters, from 0.
+    n_clusters_ : (int, int)
+
+    Examples
+    --------
+    >>> from simstudy import Design, generate
+    >>> X = generate(Design(k0=0, r0=0, k_i=1, r_j=1, loading_range=(1, 2)), 0).X
+    >>> WardClustering().fit(X).n_clusters_
+    (3, 3)
     """
 
     def fit(self, X: Any, y: None = None) -> Self:
@@ -92,7 +114,25 @@ def covariance_differences(covariance: np.ndarray) -> np.ndarray:
 class CovarianceDifferenceClustering(_Hierarchical):
     """Lee, Deng and Ning's clustering by differences of weighted covariances, in two steps.
 
-    A number of clusters left as None is the one with the best silhouette, up to `max_clusters`.
+    Parameters
+    ----------
+    n_clusters : (int or None, int or None), optional
+        For the rows and the columns. None is the number with the best silhouette.
+    max_clusters : int
+        The most to try.
+
+    Attributes
+    ----------
+    row_labels_, column_labels_ : ndarray
+        Clusters, from 0.
+    n_clusters_ : (int, int)
+
+    Examples
+    --------
+    >>> from simstudy import Design, generate
+    >>> X = generate(Design(k0=0, r0=0, k_i=1, r_j=1, loading_range=(1, 2)), 0).X
+    >>> CovarianceDifferenceClustering().fit(X).n_clusters_
+    (3, 3)
     """
 
     def fit(self, X: Any, y: None = None) -> Self:
@@ -114,8 +154,31 @@ class CovarianceDifferenceClustering(_Hierarchical):
 class VectorFactorClustering(Checkerboard):
     """Zhang, Pan, Yao and Zhou's factor clustering of a vector series, applied to each side.
 
-    `n_global` and `n_local` count its strong and weak factors, and `l0` is the largest lag.
+    Parameters
+    ----------
+    l0 : int, default 1
+        The largest lag.
+    n_global, n_local, n_clusters : (int or None, int or None), optional
+        The numbers of global factors, local factors and clusters, for the rows and the columns.
+        None is estimated.
+    n_init, random_state
+        K-means' starts and seed.
+
+    Attributes
+    ----------
+    row_labels_, column_labels_ : ndarray
+        Clusters, from 0.
+    n_clusters_ : (int, int)
+
+    Examples
+    --------
+    >>> from simstudy import Design, generate
+    >>> X = generate(Design(p1=20, q1=20), 0).X
+    >>> VectorFactorClustering(1, (3, 2), (9, 6), random_state=0).fit(X).n_clusters_
+    (3, 3)
     """
+
+    _takes_gaps = True
 
     def __init__(
         self,
@@ -164,7 +227,7 @@ class VectorFactorClustering(Checkerboard):
         rest = Z @ complement(leading(np.sum(moments, axis=0), strong))
         B = leading(np.sum(lagged_squares(rest, self.l0), axis=0), weak)
         count = count or int(np.sum(eigen(np.abs(B @ B.T))[0] > cluster_threshold(len(Z))))
-        return kmeans(cosine_similarity(B, side), count, whole("n_init", self.n_init), seed)
+        return kmeans(cosine_similarity(B, side), count, check_integer("n_init", self.n_init), seed)
 
 
 def lagged_squares(Z: np.ndarray, l0: int) -> list[np.ndarray]:

@@ -9,20 +9,20 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from simstudy.catalogue import METRICS, PIPELINE_METRICS, TABLE_METRICS
 from simstudy.report import comparison_pictures as pictures
-from simstudy.report.paper_tables import metric_name
 from simstudy.report.summary import (
     circumstances,
     describe,
     merge_csv,
     merge_provenance,
+    metric_name,
     provenance,
     summarise,
     values_of,
 )
 from simstudy.report.table import Row, Table, write_document, write_tables
 from simstudy.report.text import Text, figure, slug, with_spread
+from simstudy.scoring.metrics import METRICS
 from simstudy.study.results import Results
 
 _DIGITS = 4
@@ -99,7 +99,7 @@ class _Comparison:
         self.experiment = experiment = results.experiment
         self.l0, self.reference = l0, reference or experiment.methods[0].name
         self.goals = {
-            name: METRICS[name].goal for name in (*PIPELINE_METRICS, *TABLE_METRICS)
+            name: each.goal for name, each in METRICS.items() if each.compared
         } | results.goals
         self.values = {
             each.name: values_of(results, each.name, l0, self.goals) for each in experiment.methods

@@ -10,8 +10,8 @@ import pandas as pd
 from matplotlib.cbook import boxplot_stats
 from matplotlib.lines import Line2D
 
-from simstudy.catalogue import METRICS
 from simstudy.report.figures import COLOURS, log_scale, picture
+from simstudy.scoring.metrics import METRICS
 
 _HEADLINE = ("signal_error", "dist_R", "dist_Gamma", "all_counts_hit", "row_ari")
 _CONTINUOUS = ("signal_error", "dist_R", "dist_Gamma", "row_ari")

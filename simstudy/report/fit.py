@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from simstudy import __version__
+from simstudy.analysis.biclustering import Biclustering
 from simstudy.estimators.inputs import SIDES
-from simstudy.files import write_file
-from simstudy.panel.biclustering import Biclustering
+from simstudy.files import remove_file, write_file
 from simstudy.report.fit_pictures import draw_ratios, draw_side
 from simstudy.report.table import Table, write_document, write_tables
 from simstudy.report.text import csv_text, figure
@@ -61,7 +61,7 @@ def write_fit(fit: Biclustering, settings: dict[str, Any], folder: Path) -> None
     }
     for name, frame in optional.items():
         if frame is None:  # an earlier fit's would pass for this one's
-            (folder / f"{name}.csv").unlink(missing_ok=True)
+            remove_file(folder / f"{name}.csv")
         else:
             write_file(folder / f"{name}.csv", csv_text(frame))
     record = describe_fit(fit) | {"settings": settings}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from simstudy.panel.biclustering import Biclustering
+from simstudy.analysis.biclustering import Biclustering
 from simstudy.report.figures import COLOURS, log_scale, picture
 
 _MOST_LABELS, _LONGEST_LABEL = 200, 40

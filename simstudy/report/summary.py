@@ -12,11 +12,16 @@ import numpy as np
 import pandas as pd
 
 from simstudy.files import write_file
-from simstudy.report.text import csv_text
+from simstudy.report.text import Text, csv_text
+from simstudy.scoring.metrics import METRICS
 from simstudy.study.plan import Experiment
 from simstudy.study.results import Results
 
 VARIANT = ["scenario", "changes", "seed", "reps"]  # rows alike in these share a table
+
+
+def metric_name(metric: str) -> Text:
+    return Text(METRICS[metric].plain, METRICS[metric].tex) if metric in METRICS else Text(metric)
 
 
 def describe(experiment: Experiment) -> dict[str, Any]:

@@ -1,33 +1,30 @@
-"""References to code that travel to workers, with digests that tell when the code has changed."""
+"""References to code that travel to workers, with digests that tell when its figures may change."""
 
 import ast
 import hashlib
 import importlib
-import importlib.abc
-import importlib.util
 import json
 import sys
 from dataclasses import dataclass
 from functools import cache
-from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
+from simstudy.dgp.design import REVISION
 from simstudy.errors import InputError
+from simstudy.study.edits import digest, edits, imported_by, source_digests
+from simstudy.study.shipped import CONF, read_yaml
+from simstudy.study.sources import Source, serve, sources_beside
 
-_ROOT = Path(__file__).parents[2]
-_MESSAGES_ONLY = {"simstudy.checks", "simstudy.errors"}
-
-
-def digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
-
-
-class Source(NamedTuple):
-    module: str
-    path: str
-    text: bytes
+HARNESS_REVISION = 1  # of how a replication is seeded and a method is called
+HARNESS = ("simstudy.study.worker", "simstudy.study.seeds", "simstudy.scoring.registry")
+METRICS_MODULE = "simstudy.scoring.metrics"
+# Version 0.1.0 named results by a digest of its source, which came out in two ways, depending on
+# the version of Python. Both stand for revision 1.
+_FORMER: dict[str, list[str]] = json.loads(
+    Path(__file__).with_name("digests_0_1_0.json").read_bytes()
+)
 
 
 @dataclass(frozen=True)
@@ -37,15 +34,17 @@ class Code:
     module: str
     attribute: str
     digest: str
+    former: tuple[str, ...]  # what version 0.1.0 called code that gives the same figures
     sources: tuple[Source, ...] = ()
+    checkout: str | None = None  # of a built-in's whole source, which a worker must share
 
     def load(self) -> Any:
         return getattr(self.load_module(), self.attribute)
 
     def load_module(self) -> ModuleType:
         if self.sources:
-            _FINDER.serve(self.sources, self.module)
-        elif package_digest(self.module) != self.digest:
+            serve(self.sources, self.module)
+        elif _checkout(self.module) != self.checkout:
             raise InputError(
                 f"A worker has other code for {self.module} than this process. "
                 "Install the same simstudy everywhere, and do not edit it during a run."
@@ -53,109 +52,84 @@ class Code:
         return importlib.import_module(self.module)
 
 
-def built_in(target: str) -> Code:
+def result_codes(*parts: Code) -> list[str]:
+    """The digests under which these parts' results are current. New ones get the first."""
+    harness = [HARNESS_REVISION, edits(*HARNESS)]
+    codes = [digest([(part.digest, part.attribute) for part in parts], harness)]
+    if harness == [1, None] and all(part.former for part in parts):
+        for way, glue in enumerate(zip(_FORMER["metrics"], _FORMER["study.seeds"], strict=True)):
+            codes.append(digest([(part.former[way], part.attribute) for part in parts], glue))
+    return codes
+
+
+def built_in(target: str, revision: int) -> Code:
     module, _, attribute = target.rpartition(".")
-    return Code(module, attribute, package_digest(module))
+    return _built_in(module, attribute, revision, edits(module), module.removeprefix("simstudy."))
 
 
-def from_file(path: Path, attribute: str = "") -> Code:
+def built_in_scorer(name: str) -> Code:
+    from simstudy.scoring.registry import metrics_of
+
+    revision = 1 + sum(each.revision - 1 for each in metrics_of(name).values())
+    return _built_in(METRICS_MODULE, name, revision, edits(METRICS_MODULE, used=name), "metrics")
+
+
+def _built_in(module: str, attribute: str, revision: int, edited: str | None, was: str) -> Code:
+    version = f"revision {revision}" + (f", edited {edited}" if edited else "")
+    former = _FORMER.get(was, []) if revision == 1 and not edited else []
+    return Code(module, attribute, version, tuple(former), checkout=_checkout(module))
+
+
+@cache
+def _checkout(module: str) -> str:
+    return digest(source_digests(module, *HARNESS))
+
+
+def from_file(path: Path) -> Code:
     """A user's file, with the modules beside it that it imports. Any edit changes the digest."""
     sources = {"": Source("", str(path.absolute()), path.read_bytes())}
-    unread, parts = [sources[""]], set()
+    unread, uses_package = [sources[""]], False
     while unread:
         source = unread.pop()
-        for name in {name.split(".")[0] for name in _imports(ast.parse(source.text, source.path))}:
+        imports = imported_by(ast.parse(source.text, source.path), [])
+        for name in {name.split(".")[0] for name in imports} - sys.stdlib_module_names:
             if name == "simstudy":
-                parts = {package_digest(module) for module in _what_plug_ins_build_on()}
-            elif name not in sys.stdlib_module_names:
-                new = [each for each in _beside(path.parent, name) if each.module not in sources]
-                sources.update((each.module, each) for each in new)
+                uses_package = True
+            elif name:
+                new = [
+                    one for one in sources_beside(path.parent, name) if one.module not in sources
+                ]
+                sources.update((one.module, one) for one in new)
                 unread += new
     texts = {name: hashlib.sha256(source.text).hexdigest() for name, source in sources.items()}
-    version = digest(texts, sorted(parts))
+    changes = _changes_to_build_on() if uses_package else []
+    version, former = digest(texts, changes), []
+    for way in () if changes else (0, 1):
+        built_on = {own[way] for name, own in _FORMER.items() if name.startswith(("est", "met"))}
+        former.append(digest(texts, sorted(built_on) if uses_package else []))
     # A name of its own keeps the file from shadowing a library, or another plug-in.
     module = f"simstudy_plug_in_{version}"
     sources[""] = sources[""]._replace(module=module)
-    return Code(module, attribute, version, tuple(sources.values()))
+    return Code(module, "", version, tuple(former), tuple(sources.values()))
+
+
+def built_on() -> list[str]:
+    """The modules whose figures a plug-in that imports simstudy may depend on."""
+    targets = (each["target"].rpartition(".")[0] for each in _method_files().values())
+    return sorted({"simstudy.dgp.model", METRICS_MODULE, *targets})
 
 
 @cache
-def package_digest(module: str) -> str:
-    """Covers the module and all it imports from the package, less comments and docstrings."""
-    texts: dict[str, str] = {}
-    unread = [module]
-    while unread:
-        name = unread.pop()
-        if name.startswith("simstudy.") and name not in texts and name not in _MESSAGES_ONLY:
-            texts[name], imports = _read_module(name)
-            unread += imports
-    return digest(texts)
+def _changes_to_build_on() -> list[Any]:
+    """All that differs from revision 1, so that a method which is merely new counts for nothing."""
+    from simstudy.scoring.metrics import METRICS
+
+    revisions = {name: each.get("revision", 1) for name, each in _method_files().items()}
+    revisions |= {"": REVISION} | {name: each.revision for name, each in METRICS.items()}
+    raised = sorted(item for item in revisions.items() if item[1] > 1)
+    return [*raised, *filter(None, [edits(*built_on())])]
 
 
-@cache
-def _read_module(module: str) -> tuple[str, list[str]]:
-    tree = ast.parse(_ROOT.joinpath(*module.split(".")).with_suffix(".py").read_bytes())
-    for node in ast.walk(tree):
-        documented = isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef)
-        if documented and ast.get_docstring(node) is not None:  # type: ignore[arg-type]
-            del node.body[0]  # type: ignore[attr-defined]
-    return ast.unparse(tree), _imports(tree)
-
-
-def _imports(tree: ast.AST) -> list[str]:
-    names = []
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            names.append(node.module)
-    return names
-
-
-def _what_plug_ins_build_on() -> list[str]:
-    estimators = (_ROOT / "simstudy" / "estimators").glob("[!_]*.py")
-    return ["simstudy.metrics", *(f"simstudy.estimators.{path.stem}" for path in estimators)]
-
-
-def _beside(folder: Path, name: str) -> list[Source]:
-    is_package = (folder / name / "__init__.py").is_file()
-    paths = sorted((folder / name).rglob("*.py")) if is_package else folder.glob(f"{name}.py")
-    return [
-        Source(
-            ".".join(path.relative_to(folder).with_suffix("").parts).removesuffix(".__init__"),
-            str(path.absolute()),
-            path.read_bytes(),
-        )
-        for path in paths
-    ]
-
-
-class _SourceFinder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    """Imports plug-ins from the text that was digested, whatever is on the disk by now."""
-
-    def __init__(self) -> None:
-        self._sources: dict[str, Source] = {}
-
-    def serve(self, sources: tuple[Source, ...], entry: str) -> None:
-        if self not in sys.meta_path:
-            sys.meta_path.insert(0, self)
-        if entry not in sys.modules:
-            # A long-lived worker may hold older versions of the helpers.
-            for source in sources:
-                if source.module in self._sources:
-                    sys.modules.pop(source.module, None)
-        self._sources.update((source.module, source) for source in sources)
-
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        if name not in self._sources:
-            return None
-        is_package = self._sources[name].path.endswith("__init__.py")
-        return importlib.util.spec_from_loader(name, self, is_package=is_package)
-
-    def exec_module(self, module: ModuleType) -> None:
-        source = self._sources[module.__name__]
-        module.__file__ = source.path
-        exec(compile(source.text, source.path, "exec"), vars(module))
-
-
-_FINDER = _SourceFinder()
+def _method_files() -> dict[str, dict[str, Any]]:
+    files = {path.stem: read_yaml(path) for path in (CONF / "method").glob("*.yaml")}
+    return {name: each for name, each in files.items() if "target" in each}

@@ -31,11 +31,11 @@ class Dispatcher:
             for task in waiting:
                 parts = task.by_method()
                 given_up.extend(filter(self._is_hopeless, parts))
-                cells = tuple(
-                    c for part in parts if not self._is_hopeless(part) for c in part.cells
+                evaluations = tuple(
+                    c for part in parts if not self._is_hopeless(part) for c in part.evaluations
                 )
-                if cells:
-                    under_way[task.stream.key, task.rep] = task = Task(task.rep, cells)
+                if evaluations:
+                    under_way[task.stream.key, task.rep] = task = Task(task.rep, evaluations)
                     yield task
 
         finished = False
@@ -77,10 +77,12 @@ class Dispatcher:
 
 
 def _culprit(task: Task) -> tuple[str, str]:
-    return task.stream.key, task.cells[0].method.name
+    return task.stream.key, task.evaluations[0].method.name
 
 
 def _failure(task: Task, message: str) -> Result:
     return Result(
-        task.rep, [Record(cell.key, "failed", message, {}) for cell in task.cells], environment()
+        task.rep,
+        [Record(evaluation.key, "failed", message, {}) for evaluation in task.evaluations],
+        environment(),
     )

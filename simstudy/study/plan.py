@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from simstudy.dgp.design import Design
-from simstudy.study.code import Code, digest, package_digest
+from simstudy.study.code import Code, result_codes
+from simstudy.study.edits import digest
 
 NO_LAG = 0  # the l0 under which a method that takes none is stored
 
@@ -50,8 +51,11 @@ class Stream:
 
 
 @dataclass(frozen=True)
-class Cell:
-    """One scorer of one method at one lag: the unit that is stored, missing, failed or stale."""
+class Evaluation:
+    """One scorer of one method at one lag: the unit that is stored, missing, failed or stale.
+
+    In stored pieces its key is the column `cell`.
+    """
 
     stream: Stream
     method: Method
@@ -65,10 +69,12 @@ class Cell:
         )
 
     @cached_property
+    def codes(self) -> list[str]:
+        return result_codes(self.stream.generator, self.method.code, self.scorer.code)
+
+    @property
     def code(self) -> str:
-        parts = self.stream.generator, self.method.code, self.scorer.code
-        glue = package_digest("simstudy.metrics"), package_digest("simstudy.study.seeds")
-        return digest([(part.digest, part.attribute) for part in parts], glue)
+        return self.codes[0]
 
     def config(self) -> dict[str, Any]:
         return {
@@ -95,7 +101,7 @@ class Experiment:
     lags: tuple[int, ...]
     scorers: tuple[Scorer, ...]
     reps: int
-    words: tuple[str, ...] = ()  # what `replay` needs besides the size, method, lag and index
+    replay_keys: tuple[str, ...] = ()  # what `replay` needs besides the size, method, lag and index
 
     @property
     def title(self) -> str:
@@ -110,9 +116,9 @@ class Experiment:
             ]
         )
 
-    def cells(self) -> list[Cell]:
+    def evaluations(self) -> list[Evaluation]:
         return [
-            Cell(self.stream, method, l0, scorer)
+            Evaluation(self.stream, method, l0, scorer)
             for method in self.methods
             for l0 in (self.lags if method.uses_l0 else (NO_LAG,))
             for scorer in self.scorers
@@ -121,38 +127,19 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Task:
-    """One draw, and the cells to compute on it."""
+    """One draw, and the evaluations to compute on it."""
 
     rep: int
-    cells: tuple[Cell, ...]
+    evaluations: tuple[Evaluation, ...]
 
     @property
     def stream(self) -> Stream:
-        return self.cells[0].stream
+        return self.evaluations[0].stream
 
     def by_method(self) -> list["Task"]:
-        groups: dict[str, list[Cell]] = {}
-        for cell in self.cells:
-            groups.setdefault(digest(cell.method.name, cell.method.params), []).append(cell)
-        return [Task(self.rep, tuple(cells)) for cells in groups.values()]
-
-
-@dataclass(frozen=True)
-class Execution:
-    """How to run. None of it changes a result."""
-
-    n_jobs: int | None = None
-    backend: str = "loky"
-    address: str | None = None
-    shard: tuple[int, int] = (1, 1)
-    retry_failed: bool = False
-
-
-@dataclass(frozen=True)
-class Target:
-    """Stands in place of reps: add batches until the metric's standard error is this small."""
-
-    metric: str
-    standard_error: float
-    batch: int
-    max_reps: int
+        groups: dict[str, list[Evaluation]] = {}
+        for evaluation in self.evaluations:
+            groups.setdefault(digest(evaluation.method.name, evaluation.method.params), []).append(
+                evaluation
+            )
+        return [Task(self.rep, tuple(evaluations)) for evaluations in groups.values()]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from simstudy.checks import some, suggest
+from simstudy.checks import first_few, suggest
 from simstudy.errors import InputError
 from simstudy.study.code import Code, from_file
 from simstudy.study.plan import Method, Scorer
@@ -93,7 +93,7 @@ def _find(
             raise InputError(f"{path} defines no {kind}{needs}. Add one.")
         if len(meant) > 1:
             raise InputError(
-                f"{path} defines {some(meant)}. Name the one to use, as {path}:{meant[0]}."
+                f"{path} defines {first_few(meant)}. Name the one to use, as {path}:{meant[0]}."
             )
         name = meant[0]
     if name not in members:

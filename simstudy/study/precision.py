@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from simstudy.checks import suggest
 from simstudy.errors import InputError
-from simstudy.study.plan import Experiment, Target
+from simstudy.study.config import CompareConfig
+from simstudy.study.plan import Experiment
 from simstudy.study.results import Results, load
 from simstudy.study.store import Store
 
@@ -21,10 +22,10 @@ def largest_error(results: Results, metric: str) -> float:
     return float(by_cell.sem().fillna(float("inf")).max())
 
 
-def settle(
+def grown_to_target(
     store: Store,
     experiments: list[Experiment],
-    target: Target,
+    config: CompareConfig,
     complete: Callable[[list[Experiment]], None],
 ) -> list[Experiment]:
     """Each experiment with the reps at which it stops; `complete` computes what is missing.
@@ -33,18 +34,23 @@ def settle(
     depend on what was stored before.
     """
 
+    metric, wanted = config.target_metric, config.target_se
+    if metric is None or wanted is None:
+        complete(experiments)
+        return experiments
+
     def needs_more(experiment: Experiment) -> bool:
         results = load(store, experiment)
-        if results.missing or results.values.empty or experiment.reps >= target.max_reps:
+        if results.missing or results.values.empty or experiment.reps >= config.max_reps:
             return False
-        return largest_error(results, target.metric) > target.standard_error
+        return largest_error(results, metric) > wanted
 
-    settled = [replace(each, reps=0) for each in experiments]
-    growing = list(range(len(settled)))
+    grown = [replace(each, reps=0) for each in experiments]
+    growing = list(range(len(grown)))
     while growing:
         for place in growing:
-            reps = min(settled[place].reps + target.batch, target.max_reps)
-            settled[place] = replace(settled[place], reps=reps)
-        complete([settled[place] for place in growing])
-        growing = [place for place in growing if needs_more(settled[place])]
-    return settled
+            reps = min(grown[place].reps + config.batch, config.max_reps)
+            grown[place] = replace(grown[place], reps=reps)
+        complete([grown[place] for place in growing])
+        growing = [place for place in growing if needs_more(grown[place])]
+    return grown

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_info
 
 from simstudy import __version__
@@ -27,8 +28,14 @@ def environment() -> dict[str, Any]:
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
         "libraries": {name: version(name) for name in _LIBRARIES},
-        "blas": sorted(blas),
+        "blas": sorted(blas) or [_built_against()],
     }
+
+
+def _built_against() -> str:
+    """For a BLAS that threadpoolctl cannot see, such as Apple's Accelerate."""
+    blas = np.show_config(mode="dicts")["Build Dependencies"]["blas"]
+    return f"{blas['name']} {blas.get('version')}"
 
 
 def _commit() -> str | None:

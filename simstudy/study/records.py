@@ -2,12 +2,12 @@
 
 from typing import Any, NamedTuple
 
-from simstudy.catalogue import METRICS
+from simstudy.scoring.metrics import METRICS
 
 # Every stored row has these; each further column is a metric.
 COLUMNS = ("cell", "code", "method", "l0", "scorer", "rep", "status", "message")
 DESIGN_COLUMNS = ("T", "m", "n", "p1", "q1", "seed")
-RESERVED_NAMES = {*COLUMNS, *DESIGN_COLUMNS, *METRICS, "seconds", "piece"}
+RESERVED_NAMES = {*COLUMNS, *DESIGN_COLUMNS, *METRICS, "piece"}
 
 
 class Record(NamedTuple):

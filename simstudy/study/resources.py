@@ -15,8 +15,8 @@ def count_workers(n_jobs: int | None, working: int, design: str) -> int:
             f"{needs} of memory, and {free / 1e9:.1f} GB are free. Lower scenario.T or sizes."
         )
     room = free // each
-    if n_jobs is None or n_jobs < 0:
-        return max(1, min(joblib.cpu_count() + 1 + (n_jobs or -1), room))
+    if n_jobs is None:
+        return max(1, min(joblib.cpu_count(), room))
     if n_jobs > room:
         raise InputError(
             f"{needs}, and {free / 1e9:.1f} GB of memory are free: use n_jobs={room} or fewer."

@@ -35,7 +35,7 @@ def load_by_method(store: Store, experiment: Experiment) -> list[Results]:
 
 
 def _select(store: Store, stored: pd.DataFrame, experiment: Experiment) -> Results:
-    cells = experiment.cells()
+    cells = experiment.evaluations()
     stored = stored[
         stored["cell"].isin([cell.key for cell in cells]) & (stored["rep"] < experiment.reps)
     ]

@@ -10,15 +10,18 @@ import numpy as np
 from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
-from simstudy.study.code import digest
-from simstudy.study.plan import Cell, Execution, Experiment, Task
+from simstudy.study.config import Execution
+from simstudy.study.edits import digest
+from simstudy.study.plan import Evaluation, Experiment, Task
 from simstudy.study.records import Result
 from simstudy.study.store import Store, current, log
 
 _CHECKPOINT_SECONDS = 2.0
 
 
-Missing = list[tuple[Cell, np.ndarray]]  # of one stream: each cell with a mask over replications
+Missing = list[
+    tuple[Evaluation, np.ndarray]
+]  # of one stream: each evaluation with a mask over replications
 
 
 class Runner:
@@ -40,24 +43,35 @@ class Runner:
 
     def complete(self, experiments: Sequence[Experiment]) -> None:
         missing = self._find_missing(experiments)
-        cells = {cell.key: cell for stream in missing for cell, _ in stream}
-        if cells and self._dispatcher is None:
-            self._start([cell for experiment in experiments for cell in experiment.cells()])
-        if cells or self.store.damaged:
+        evaluations = {evaluation.key: evaluation for stream in missing for evaluation, _ in stream}
+        if evaluations and self._dispatcher is None:
+            self._start(
+                [
+                    evaluation
+                    for experiment in experiments
+                    for evaluation in experiment.evaluations()
+                ]
+            )
+        if evaluations or self.store.damaged:
             self.store.open_for_writing()
-        if cells:
+        if evaluations:
             self._on_start()
-            self._compute(missing, cells)
+            self._compute(missing, evaluations)
 
     def _find_missing(self, experiments: Sequence[Experiment]) -> list[Missing]:
-        wanted: dict[str, dict[str, tuple[Cell, int]]] = {}
+        wanted: dict[str, dict[str, tuple[Evaluation, int]]] = {}
         for experiment in sorted(experiments, key=lambda each: each.reps):  # the most reps win
             of_stream = wanted.setdefault(experiment.stream.key, {})
-            of_stream.update((cell.key, (cell, experiment.reps)) for cell in experiment.cells())
-        part, parts = self.execution.shard
+            of_stream.update(
+                (evaluation.key, (evaluation, experiment.reps))
+                for evaluation in experiment.evaluations()
+            )
+        part, parts = self.execution.part
         missing = []
         for key, of_stream in wanted.items():
-            done = current((cell for cell, _ in of_stream.values()), self.store.read(key))
+            done = current(
+                (evaluation for evaluation, _ in of_stream.values()), self.store.read(key)
+            )
             if self.execution.retry_failed:
                 done = done[
                     (done["status"] != "failed") | (done["rep"] < self._retried.get(key, 0))
@@ -66,26 +80,31 @@ class Runner:
             self._retried[key] = len(indices)
             mine = indices % parts == part - 1
             masks = []
-            for cell, reps in of_stream.values():
-                stored = np.isin(indices, done["rep"][done["cell"] == cell.key])
-                masks.append((cell, mine & (indices < reps) & ~stored))
-            missing.append([(cell, mask) for cell, mask in masks if mask.any()])
+            for evaluation, reps in of_stream.values():
+                stored = np.isin(indices, done["rep"][done["cell"] == evaluation.key])
+                masks.append((evaluation, mine & (indices < reps) & ~stored))
+            missing.append([(evaluation, mask) for evaluation, mask in masks if mask.any()])
         return [stream for stream in missing if stream]
 
-    def _start(self, cells: list[Cell]) -> None:
+    def _start(self, evaluations: list[Evaluation]) -> None:
         # Imported here so that a finished study is served without them.
+        from simstudy.scoring.trial import working_memory
         from simstudy.study import backends
         from simstudy.study.dispatch import Dispatcher
         from simstudy.study.resources import count_workers
-        from simstudy.trial import working_memory
 
         n_workers = self.execution.n_jobs or 0
         if not self.execution.address:  # a remote worker's memory is not ours to judge
-            shapes = {(cell.stream.design.shape, max(cell.l0, 1)) for cell in cells}
+            shapes = {
+                (evaluation.stream.design.shape, max(evaluation.l0, 1))
+                for evaluation in evaluations
+            }
             working, (T, p, q) = max((working_memory(shape, l0), shape) for shape, l0 in shapes)
             n_workers = count_workers(self.execution.n_jobs, working, f"a {T}×{p}×{q} series")
         codes = (
-            c for cell in cells for c in (cell.stream.generator, cell.method.code, cell.scorer.code)
+            c
+            for evaluation in evaluations
+            for c in (evaluation.stream.generator, evaluation.method.code, evaluation.scorer.code)
         )
         pool: backends.Pool = backends.in_this_process
         if self.execution.backend == "dask":
@@ -96,16 +115,18 @@ class Runner:
             pool = self._stack.enter_context(backends.loky_pool(n_workers))
         self._dispatcher = Dispatcher(pool)
 
-    def _compute(self, missing: list[Missing], cells: dict[str, Cell]) -> None:
+    def _compute(self, missing: list[Missing], evaluations: dict[str, Evaluation]) -> None:
         count = sum(int(np.any([mask for _, mask in stream], axis=0).sum()) for stream in missing)
-        work = sum(_cost(cell) * int(mask.sum()) for stream in missing for cell, mask in stream)
+        work = sum(
+            _cost(evaluation) * int(mask.sum()) for stream in missing for evaluation, mask in stream
+        )
         self.computed += count
         unsaved: dict[str, list[Result]] = {}
         saved_at = time.monotonic()
 
         def save() -> None:
             for key in list(unsaved):
-                self.store.append(unsaved[key], cells)
+                self.store.append(unsaved[key], evaluations)
                 del unsaved[key]
 
         bar = tqdm(
@@ -122,7 +143,7 @@ class Runner:
                 for task, result in outcomes:
                     piece = digest(task.stream.key, result.environment)
                     unsaved.setdefault(piece, []).append(result)
-                    bar.update(sum(map(_cost, task.cells)))
+                    bar.update(sum(map(_cost, task.evaluations)))
                     if time.monotonic() - saved_at >= _CHECKPOINT_SECONDS:
                         save()
                         saved_at = time.monotonic()
@@ -133,12 +154,12 @@ class Runner:
 def _tasks(missing: list[Missing]) -> Iterator[Task]:
     for stream in missing:
         for rep in range(len(stream[0][1])):
-            cells = tuple(cell for cell, mask in stream if mask[rep])
-            if cells:
-                yield Task(rep, cells)
+            evaluations = tuple(evaluation for evaluation, mask in stream if mask[rep])
+            if evaluations:
+                yield Task(rep, evaluations)
 
 
-def _cost(cell: Cell) -> int:
+def _cost(evaluation: Evaluation) -> int:
     """Weighs the progress bar, so that the time left allows for the larger designs to come."""
-    T, p, q = cell.stream.design.shape
+    T, p, q = evaluation.stream.design.shape
     return T * (p * q + 500)

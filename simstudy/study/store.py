@@ -4,6 +4,7 @@ import json
 import logging
 import time
 import uuid
+from base64 import b64decode
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -15,7 +16,7 @@ import pyarrow.parquet as pq
 
 from simstudy.errors import InputError
 from simstudy.files import check_writable, write_file, writing_to
-from simstudy.study.plan import Cell
+from simstudy.study.plan import Evaluation
 from simstudy.study.records import COLUMNS, DESIGN_COLUMNS, Result
 
 FORMAT_VERSION = 1
@@ -55,7 +56,7 @@ class Store:
                 log.warning(f"Set aside as {target}. Its replications count as missing.")
         self.damaged.clear()
 
-    def append(self, results: Sequence[Result], cells: Mapping[str, Cell]) -> None:
+    def append(self, results: Sequence[Result], cells: Mapping[str, Evaluation]) -> None:
         """Writes one piece, from results of one stream and one environment."""
         rows, used = [], {}
         for result in results:
@@ -91,16 +92,14 @@ class Store:
         return sorted(path.name for path in self.folder.glob("pieces/*") if path.is_dir())
 
     def read(self, stream_key: str) -> pd.DataFrame:
-        """One row for each cell, version of the code and replication; a success beats a failure."""
+        """One row for each cell, version of the code and replication."""
         self.headers = {}
         paths = sorted((self.folder / "pieces" / stream_key).glob("[!.]*.parquet"))
         tables = [table for table in map(self._read_piece, paths) if table is not None]
         if not tables:
             return pd.DataFrame(columns=[*COLUMNS, "piece"]).astype({"rep": int, "l0": int})
         frame = pa.concat_tables(tables, promote_options="default").to_pandas()
-        frame = frame.sort_values("status", key=lambda status: status == "failed", kind="stable")
-        frame = frame.drop_duplicates(["cell", "code", "rep"])
-        return frame.sort_values(["cell", "code", "rep"], ignore_index=True)
+        return _once_each(frame, ["cell", "code", "rep"])
 
     def remember(self, verb: str, scenario: str, settings: Mapping[str, str]) -> None:
         """Logs a command, so that `tables` and `status` can do without its keys."""
@@ -124,10 +123,12 @@ class Store:
             return None
         try:
             piece = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
-            header = json.loads(piece.schema_arrow.metadata[b"simstudy"])
+            header = _checked_header(piece)
             self._check_version(header["format_version"])
             table = piece.read(use_threads=False).replace_schema_metadata()
             table.select(COLUMNS)
+            if len(table) != piece.metadata.num_rows:
+                raise ValueError("rows are lost")
         except InputError:
             raise
         except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
@@ -148,14 +149,49 @@ class Store:
             )
 
 
-def current(cells: Iterable[Cell], stored: pd.DataFrame) -> pd.DataFrame:
-    """The rows of `stored` that today's code would give for these cells."""
-    codes = {cell.key: cell.code for cell in cells}
-    return stored[stored["cell"].map(codes).astype(object) == stored["code"].astype(object)]
+def _checked_header(piece: pq.ParquetFile) -> dict[str, Any]:
+    """No checksum covers a footer, but it holds the header and the columns' names twice over."""
+    stored = piece.metadata.metadata
+    copy = pa.ipc.read_schema(pa.py_buffer(b64decode(stored[b"ARROW:schema"], validate=True)))
+    if not copy.equals(piece.schema.to_arrow_schema()) or copy.names != piece.schema.names:
+        raise ValueError("the columns differ from their copy")
+    if copy.metadata[b"simstudy"] != stored[b"simstudy"]:
+        raise ValueError("the header differs from its copy")
+    return json.loads(stored[b"simstudy"])
+
+
+def current(evaluations: Iterable[Evaluation], stored: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `stored` that today's code would give, each replication once."""
+    valid = [(each.key, code) for each in evaluations for code in each.codes]
+    rows = stored[pd.MultiIndex.from_frame(stored[["cell", "code"]]).isin(valid)]
+    return _once_each(rows.sort_values("piece", kind="stable"), ["cell", "rep"])
+
+
+def _once_each(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """A success beats a failure, and otherwise the earlier row wins."""
+    rows = rows.sort_values("status", key=lambda status: status == "failed", kind="stable")
+    return rows.drop_duplicates(keys).sort_values(keys, ignore_index=True)
 
 
 def read_runs(folder: Path | str = "runs") -> pd.DataFrame:
-    """Every stored replication, stale ones too, with its design and one column for each metric."""
+    """Every stored replication, stale ones too.
+
+    Parameters
+    ----------
+    folder : path
+        A study's `runs_dir`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each replication, method, lag and scorer, with its design and its metrics.
+
+    Examples
+    --------
+    >>> read_runs("elsewhere")
+    Traceback (most recent call last):
+    simstudy.errors.InputError: There are no stored results in elsewhere. ...
+    """
     store = Store(folder)
     frames = []
     for key in store.stream_keys():

@@ -10,26 +10,30 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from simstudy import metrics
 from simstudy.dgp.model import Draw
 from simstudy.errors import InputError
 from simstudy.estimators.inputs import as_series
+from simstudy.scoring.registry import Scores, score, score_plug_in
+from simstudy.scoring.trial import Trial
 from simstudy.study.code import Code
-from simstudy.study.plan import Cell, Stream, Task
+from simstudy.study.plan import Evaluation, Stream, Task
 from simstudy.study.provenance import environment
 from simstudy.study.records import RESERVED_NAMES, Record, Result
 from simstudy.study.seeds import streams
-from simstudy.trial import Trial
 
 # Warning filters and BLAS limits belong to the process, and a dask worker may have several threads.
 _ONE_AT_A_TIME = threading.Lock()
 
 
 def run_task(task: Task, *, catch: bool = True) -> Result:
-    """Scores every cell. With `catch`, an error or a warning is recorded and the rest goes on."""
+    """With `catch`, an error or a warning is recorded and the other evaluations go on."""
     with _ONE_AT_A_TIME:
         codes = [task.stream.generator]
-        codes += [code for cell in task.cells for code in (cell.method.code, cell.scorer.code)]
+        codes += [
+            code
+            for evaluation in task.evaluations
+            for code in (evaluation.method.code, evaluation.scorer.code)
+        ]
         for code in codes:
             _load(code)
         # After the imports, which may bring a BLAS; more threads would change the last bits.
@@ -39,7 +43,7 @@ def run_task(task: Task, *, catch: bool = True) -> Result:
 
 def _load(code: Code) -> None:
     try:
-        code.load()
+        code.load_module()
     except ImportError as error:
         raise InputError(
             f"A worker cannot import a plug-in: {error}. Install that there."
@@ -53,17 +57,22 @@ def _records(task: Task, catch: bool) -> Iterator[Record]:
     for part in task.by_method():
         shared: dict[str, Any] = {}
         trials: dict[int, Trial] = {}
-        for cell in part.cells:
-            scores: metrics.Scores = {}
+        for evaluation in part.evaluations:
+            scores: Scores = {}
             with _watch(catch, drawing) as outcome:
                 if outcome.status != "failed":
-                    if cell.l0 not in trials:
-                        method = cell.method.code.load()
-                        trials[cell.l0] = Trial(
-                            method, cell.method.params, draw, cell.l0, random_state, shared
+                    if evaluation.l0 not in trials:
+                        method = evaluation.method.code.load()
+                        trials[evaluation.l0] = Trial(
+                            method,
+                            evaluation.method.params,
+                            draw,
+                            evaluation.l0,
+                            random_state,
+                            shared,
                         )
-                    scores = _score(cell, trials[cell.l0])
-            yield Record(cell.key, outcome.status, outcome.message, scores)
+                    scores = _score(evaluation, trials[evaluation.l0])
+            yield Record(evaluation.key, outcome.status, outcome.message, scores)
 
 
 def _draw(stream: Stream, rng: np.random.Generator, random_state: int) -> Draw:
@@ -85,11 +94,10 @@ def _draw(stream: Stream, rng: np.random.Generator, random_state: int) -> Draw:
     return Draw(**views)
 
 
-def _score(cell: Cell, trial: Trial) -> metrics.Scores:
-    function = cell.scorer.code.load()
-    if not cell.scorer.code.sources:
-        return function(trial)
-    scores = metrics.plug_in(function, trial)
+def _score(evaluation: Evaluation, trial: Trial) -> Scores:
+    if not evaluation.scorer.code.sources:
+        return score(evaluation.scorer.name, trial)
+    scores = score_plug_in(evaluation.scorer.code.load(), trial)
     taken = scores.keys() & RESERVED_NAMES
     if taken:
         raise InputError(f"The metric name {min(taken)!r} is taken by simstudy. Choose another.")

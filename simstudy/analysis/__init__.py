@@ -1,0 +1,1 @@
+"""A Panel in, labelled clusters out."""

@@ -1,0 +1,32 @@
+"""What every estimator gives scikit-learn: its tags, and a score for held-out periods."""
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.utils import Tags, TransformerTags
+
+_SATURATED = 1 - 1e-8
+
+
+class SeriesEstimator(BaseEstimator):
+    """An estimator of a T×p×q series. To scikit-learn, the periods are the samples."""
+
+    _takes_gaps = False
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        tags.input_tags.allow_nan = self._takes_gaps
+        if hasattr(self, "transform"):
+            tags.transformer_tags = TransformerTags()
+        return tags
+
+
+def left_out_score(centred: np.ndarray, fitted: np.ndarray, leverage: np.ndarray) -> float:
+    """Minus the mean squared error of predicting each value from the rest of its period.
+
+    For least squares that error is the residual over 1 − leverage. A surplus factor shrinks the
+    residual but raises the leverage more. A value that only predicts itself is predicted as 0.
+    """
+    alone = leverage > _SATURATED
+    errors = np.where(alone, centred, (centred - fitted) / np.where(alone, 1, 1 - leverage))
+    return -float(np.nanmean(np.square(errors)))

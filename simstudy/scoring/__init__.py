@@ -1,0 +1,1 @@
+"""One method on one draw in, numbers out."""
