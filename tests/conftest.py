@@ -33,13 +33,13 @@ def compile_latex():
     if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
         pytest.skip("needs pdflatex and pdftotext")
 
-    def run(folder):
-        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
+    def run(folder, name="tables"):
+        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", f"{name}.tex"]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
         assert done.returncode == 0, done.stdout[-2000:]
         assert "Overfull" not in done.stdout and "too large" not in done.stdout
         return subprocess.check_output(
-            ["pdftotext", "-layout", "tables.pdf", "-"], cwd=folder, text=True
+            ["pdftotext", "-layout", f"{name}.pdf", "-"], cwd=folder, text=True
         )
 
     return run

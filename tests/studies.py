@@ -1,9 +1,11 @@
 """Small studies, and ways to look at what they leave behind."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from simstudy.cli.verbs import make_command
 from simstudy.study.experiments import expand
@@ -11,10 +13,15 @@ from simstudy.study.experiments import expand
 ROOT = Path(__file__).parents[1]
 SMALL = ("scenario=I", "scenario.T=40")
 TINY = (*SMALL, "sizes=[[6,6]]", "l0=1")
+needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
 
 
 def summary(folder="tables", name="summary"):
     return pd.read_csv(Path(folder) / f"{name}.csv")
+
+
+def means(folder="tables/compare"):
+    return summary(folder).set_index(["metric", "method"])["mean"]
 
 
 def computed(outcome):

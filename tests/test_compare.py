@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from simstudy import read_runs
-from simstudy.report.comparison import best_and_its_equals
+from simstudy.report.inference import best_and_its_equals
 from simstudy.study.shipped import shipped
 from tests.studies import TINY, computed, pieces, summary
 

@@ -14,15 +14,11 @@ import psutil
 import pytest
 
 from simstudy import read_runs
-from simstudy.study.backends import WorkerDied
-from simstudy.study.dispatch import Dispatcher
-from simstudy.study.plan import Task
-from simstudy.study.records import Result
+from simstudy.study import supervisor
 from tests.studies import (
     ROOT,
     TINY,
     computed,
-    experiments_of,
     pieces,
     snapshot,
     summary,
@@ -85,7 +81,7 @@ def test_a_stopped_study_leaves_no_worker_and_resumes(cli, start, how, backend):
     slow = Path("slow").absolute()
     slow.touch()
     write_method("mine", SLOWLY.format(str(slow)), "import time")
-    study = (*TINY, "reps=100", "methods=paper,mine")
+    study = (*TINY, "reps=50", "methods=paper,mine")
     process = start(*study, "n_jobs=2", f"backend={backend}")
     wait_for(pieces)
     workers = process.children(recursive=True)
@@ -106,7 +102,7 @@ def test_a_stopped_study_leaves_no_worker_and_resumes(cli, start, how, backend):
     assert len(workers) >= 2
     wait_for(lambda: all(map(gone, workers)))
     slow.unlink()
-    assert 0 < computed(cli(*study, "n_jobs=2")) < 100
+    assert 0 < computed(cli(*study, "n_jobs=2")) < 50
     assert_as_if_undisturbed(cli, *study)
 
 
@@ -134,26 +130,41 @@ def test_a_plug_in_that_always_crashes_is_recorded_as_failed(cli, backend):
     assert computed(cli(*study)) == 0
 
 
-def test_a_hopeless_method_is_not_tried_for_every_replication():
-    [experiment] = experiments_of(scenario="I", sizes="[6,6]", methods="paper,pe")
-    deaths = []
+def test_a_hopeless_method_is_not_tried_for_every_replication(cli, monkeypatch):
+    monkeypatch.setattr(supervisor, "_CRASHES_BEFORE_GIVING_UP", 1)
+    write_method("bomb", "open('tries', 'a', 1).write('x\\n'); os._exit(1)")
+    cli(*TINY, "reps=20", "methods=paper,bomb", "n_jobs=1")
+    assert summary().groupby("method")["failed"].max().to_dict() == {"bomb": 20, "paper": 0}
+    assert Path("tries").read_text().count("x") == 2
 
-    def pool(tasks):
-        for task in tasks:
-            if any(cell.method.name == "pe" for cell in task.evaluations):
-                deaths.append(task.rep)
-                raise WorkerDied
-            yield task, Result(task.rep, [], {})
 
-    tasks = (Task(rep, tuple(experiment.evaluations())) for rep in range(100))
-    done = [
-        (task.evaluations[0].method.name, task.rep, bool(result.records))
-        for task, result in Dispatcher(pool).run(tasks)
-    ]
-    assert sorted(done) == [
-        (name, rep, name == "pe") for name in ("paper", "pe") for rep in range(100)
-    ]
-    assert len(set(deaths)) == 8
+HANGS = {
+    "in_python": "while True:\n            with suppress(BaseException): time.sleep(9)",
+    "holding_the_lock": "ctypes.PyDLL(None).sleep(999)",
+    "in_a_program": "subprocess.run(['sh', '-c', 'echo $$ > child; exec sleep 999'])",
+}
+
+
+@pytest.mark.parametrize("backend", ["loky", "dask"])
+def test_timeout_ends_any_hang_and_only_that_fit_fails(cli, backend):
+    for name, body in HANGS.items():
+        write_method(name, body, "import ctypes, subprocess, time\nfrom contextlib import suppress")
+    write_method("zealous")
+    methods = f"methods=pe,{','.join(HANGS)},zealous"
+    err = cli(*TINY, "reps=1", methods, "timeout=1.5", "n_jobs=1", f"backend={backend}").err
+    failed = summary().groupby("method")["failed"].max().to_dict()
+    assert failed == {"pe": 0, "zealous": 0} | dict.fromkeys(HANGS, 1)
+    assert all(f"Replication 0: Timeout: a fit of {name}" in err for name in HANGS)
+    with suppress(psutil.NoSuchProcess):
+        assert gone(psutil.Process(int(Path("child").read_text())))
+
+
+def test_a_fit_far_slower_than_its_fellows_is_named_while_it_runs(cli, start):
+    body = "SEEN.append(1); time.sleep(999 * (len(SEEN) == 3))"
+    write_method("mine", body, "import time\nSEEN = []")
+    process = start(*TINY, "reps=5", "methods=pe,mine", "n_jobs=1")
+    named = next(line for line in process.stderr if "still running" in line)
+    assert "Replication 2 " in named and "a fit of mine" in named and process.poll() is None
 
 
 def start_cluster(start, tmp_path):
@@ -172,7 +183,8 @@ def start_cluster(start, tmp_path):
     return scheduler, address
 
 
-def test_a_lost_scheduler_gets_one_message_and_the_study_resumes(cli, start, tmp_path):
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
+def test_a_lost_scheduler_gets_one_message_and_the_study_resumes(cli, start, tmp_path, how):
     slow = Path("slow").absolute()
     slow.touch()
     write_method("mine", SLOWLY.format(str(slow)), "import time")
@@ -180,9 +192,10 @@ def test_a_lost_scheduler_gets_one_message_and_the_study_resumes(cli, start, tmp
     study = (*TINY, "reps=60", "methods=paper,mine")
     process = start(*study, "backend=dask", f"address={address}")
     wait_for(pieces)
-    scheduler.kill()
+    scheduler.send_signal(how)
     err = process.communicate(timeout=120)[1]
     assert process.returncode == 2 and "dask cluster failed" in err and "Traceback" not in err, err
+    assert "distributed.client" not in err
     slow.unlink()
     assert 0 < computed(cli(*study, "n_jobs=1")) < 60
 

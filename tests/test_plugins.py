@@ -81,6 +81,7 @@ def test_a_plug_in_cannot_disturb_the_draw_or_the_reproducibility(cli):
     ("key", "source", "message"),
     [
         ("methods", "x = 1", "defines no class with a fit"),
+        ("methods", "def f(): pass", "must take (X)"),
         ("methods", "class A: pass", "has no fit(self, X)"),
         ("methods", "class A:\n def fit(self): pass", "must take (self, X)"),
         (

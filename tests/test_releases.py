@@ -50,7 +50,7 @@ def test_a_store_of_version_0_1_0_gives_its_tables_with_nothing_computed(cli, py
     before = snapshot("runs")
     assert "missing" not in cli("tables").err
     expected = pd.read_csv("runs/summary.csv")
-    pd.testing.assert_frame_equal(summary("tables/compare"), expected)
+    pd.testing.assert_frame_equal(summary("tables/compare")[expected.columns], expected)
     methods = f"methods={','.join(expected['method'].unique())}"
     assert snapshot("runs") == before and computed(cli("compare", *TINY, "reps=2", methods)) == 0
     assert computed(cli(*TINY, "reps=3", "n_jobs=1")) == 1 and summary()["count"].max() == 3

@@ -25,7 +25,8 @@ MAY_IMPORT = {
     "analysis": {"io", "estimators"},
     "report": {"study", "scoring", "analysis", "estimators"},
     "paper": {"study", "scoring", "io", "analysis", "estimators", "report"},
-    "cli": {"dgp", "estimators", "study", "io", "analysis", "report", "paper"},
+    "api": {"dgp", "scoring", "study", "io", "analysis", "report", "paper"},
+    "cli": {"api", "dgp", "estimators", "study", "io", "analysis", "report", "paper"},
     "__main__": {"cli"},
 }
 SOURCES = {

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from simstudy import Design, FactorBiclustering, generate, read_runs, subspace_distance
-from simstudy.cli.advice import command_line
+from simstudy.api.advice import command_line
 from simstudy.memory import available_memory
 from simstudy.study import provenance, resources
 from simstudy.study.seeds import streams

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from simstudy.analysis.fit import fit_panel, read_for_fit
+from simstudy.api.recipe import write_recipe
 from simstudy.cli.verbs import Command
 from simstudy.errors import InputError
 from simstudy.estimators.linalg import one_thread
@@ -27,6 +28,7 @@ def fit(command: Command) -> None:
         print(f"  {note}")
     print(f"\n{result.summary()}\n")
     write_fit(result, asdict(config), out)
+    write_recipe("fit", config, out)
     print(f"Wrote the clusters, loadings, factors and pictures to {out}.")
 
 
@@ -36,4 +38,5 @@ def empirical(command: Command) -> None:
         section = section_5(command.config.l0, command.config.seed)
     print(section.fit.summary(), end="\n\n")
     print(write_empirical(section, folder))
+    write_recipe("empirical", command.config, folder)
     print(f"Wrote {folder}; pdflatex compiles tables.tex there.")

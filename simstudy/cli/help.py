@@ -14,7 +14,12 @@ _EXAMPLES = """\
   simstudy scenario=I,II
   simstudy scenario=I scenario.T=200,400 "sizes=[[10,10]]" l0=1,2 reps=50
   simstudy compare scenario=I methods=paper,adaptive,my_method.py reps=100
-  simstudy fit data=panel.csv"""
+  simstudy fit data=panel.csv
+
+with any verb:
+  experiment=mine.yaml               takes the keys from a file; those typed override it
+  --cfg job                          prints the config as such a file, and runs nothing
+  --config-dir FOLDER                adds your own scenario, method and experiment folders"""
 
 
 def help_text(verb: str) -> str:
@@ -35,6 +40,7 @@ def help_text(verb: str) -> str:
         + _line("scenario.generator=null", "your own file, in place of the paper's model"),
         f"scenario= takes: {', '.join(shipped('scenario'))}",
         f"methods= takes: {', '.join(shipped('method'))}",
+        f"experiment= takes: {', '.join(shipped('experiment'))}",
     ]
     return "\n\n".join(parts)
 

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 
 from simstudy import __version__
 from simstudy.cli.help import help_text
-from simstudy.cli.verbs import VERBS, read_command
+from simstudy.cli.verbs import VERBS, Command, read_command
 from simstudy.errors import InputError
+from simstudy.study.config import StudyConfig
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -27,8 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     # A batch scheduler's time limit should save what is done, as Ctrl-C does.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        words, wants_config = _without_cfg(words)
         command = read_command(words)
-        VERBS[command.verb].load()(command)
+        (_print_config if wants_config else VERBS[command.verb].load())(command)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
@@ -43,6 +45,26 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         signal.signal(signal.SIGTERM, previous)
     return 0
+
+
+def _without_cfg(words: list[str]) -> tuple[list[str], bool]:
+    """Takes out Hydra's `--cfg job`, and its `--resolve`, which is always done."""
+    words = [
+        part for word in words for part in (word.split("=") if word[:6] == "--cfg=" else [word])
+    ]
+    flags = [place for place, word in enumerate(words) if word in ("--cfg", "-c")]
+    if not flags:
+        return words, False
+    if words[flags[0] + 1 : flags[0] + 2] not in (["job"], ["all"]):
+        raise InputError("Write --cfg job, which prints the config and runs nothing.")
+    return [word for word in words[: flags[0]] + words[flags[0] + 2 :] if word != "--resolve"], True
+
+
+def _print_config(command: Command) -> None:
+    from simstudy.api.recipe import as_yaml, described_designs, resolved
+
+    comments = described_designs(command.config) if isinstance(command.config, StudyConfig) else ""
+    print(as_yaml(resolved(command.verb, command.config)), comments, sep="", end="")
 
 
 def _set_up_output() -> None:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from tabulate import tabulate
 
-from simstudy.cli.advice import command_line, show_problems
-from simstudy.cli.study_verbs import STUDIES, Study, what_to_compute
+from simstudy.api.advice import command_line
+from simstudy.api.studies import STUDIES, Study, what_to_compute
 from simstudy.cli.verbs import Command, make_command
 from simstudy.errors import InputError
 from simstudy.study.plan import Experiment
@@ -21,6 +21,8 @@ def tables(command: Command) -> None:
     for earlier, study, experiments in _studies_meant(command):
         if study.config.methods is None:  # all methods, of which an older release had fewer
             experiments = _with_stored_methods(study.store, experiments)
+            names = [method.name for method in experiments[0].methods]
+            study.config = replace(study.config, methods=names)
         loaded = [load(study.store, experiment) for experiment in experiments]
         present = {
             one.experiment.scenario for one in loaded if len(one.values) or len(one.problems)
@@ -46,8 +48,7 @@ def status(command: Command) -> None:
         others -= {experiment.stream.key for experiment in experiments}
         loaded = [one for each in experiments for one in load_by_method(study.store, each)]
         print(earlier, tabulate(map(_counts, loaded), ["design", "method", *_COUNTS]), "", sep="\n")
-        for one in loaded:
-            show_problems(one)
+        study.warn(loaded)
     if others:
         print(
             f"{command.config.runs_dir} also holds {len(others)} other design(s); "
@@ -77,7 +78,7 @@ def _studies_meant(command: Command) -> Iterator[tuple[str, Study, list[Experime
     """Each with the command line that would complete it."""
     folders = {key: text for key, text in command.texts.items() if key.endswith("_dir")}
     logged = _logged_commands(command)
-    for verb, texts in logged or [("run", command.texts)]:
+    for verb, texts in logged or [(command.study, command.texts)]:
         try:
             study = STUDIES[verb](make_command(verb, texts | folders).config)
         except InputError as error:
@@ -95,7 +96,7 @@ def _studies_meant(command: Command) -> Iterator[tuple[str, Study, list[Experime
 
 def _logged_commands(command: Command) -> list[tuple[str, dict[str, str]]]:
     """The latest of each verb on each scenario, or none if this command names its own study."""
-    logged = {} if what_to_compute(command) else Store(command.config.runs_dir).requests()
+    logged = {} if what_to_compute(command.texts) else Store(command.config.runs_dir).requests()
     if "scenario" in command.texts:
         named = set(command.config.scenarios)
         logged = {key: texts for key, texts in logged.items() if key[1] in named}

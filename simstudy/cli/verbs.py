@@ -5,8 +5,9 @@ from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from simstudy.analysis.config import FitConfig
+from simstudy.api.arguments import parse, text_in
+from simstudy.api.study_file import COMPARE_ONLY, StudyFile, overridden
 from simstudy.checks import suggest
-from simstudy.cli.arguments import parse
 from simstudy.errors import InputError
 from simstudy.paper.config import EmpiricalConfig
 from simstudy.settings import Settings
@@ -56,22 +57,43 @@ class Command(NamedTuple):
     verb: str
     texts: dict[str, str]  # as typed: only its key can say whether one is a path or a number
     config: Any
+    study: str = "run"  # the verb of the study that `tables` or `status` is asked about
 
 
-def make_command(verb: str, texts: dict[str, str]) -> Command:
-    if verb not in VERBS:
-        raise InputError(f"Unknown verb {verb!r}. {suggest(verb, VERBS)}")
-    return Command(verb, texts, parse(VERBS[verb].config, texts))
+def make_command(verb: str | None, texts: dict[str, str]) -> Command:
+    texts = dict(texts)
+    spec, folder = (text_in(key, texts.get(key, "null")) for key in ("experiment", "config_dir"))
+    texts.pop("experiment", None)
+    file = StudyFile(spec, folder) if spec else None
+    study = str((file and file.verb) or "run")
+    verb = verb or study
+    for name in (verb, study):
+        if name not in VERBS:
+            raise InputError(f"Unknown verb {name!r}. {suggest(name, VERBS)}")
+    config = VERBS[study if verb in ("tables", "status") else verb].config
+    if not issubclass(config, StudyConfig):
+        if verb in ("tables", "status"):
+            raise InputError(f"{spec} is for {study}, which stores nothing. Run it with no verb.")
+        texts.pop("config_dir", None)
+    below = file.texts(config) if file else {}
+    if verb == "replay":
+        below = {key: text for key, text in below.items() if key not in COMPARE_ONLY}
+    texts = overridden(below, texts)
+    return Command(verb, texts, parse(config, texts), study)
 
 
 def read_command(words: Sequence[str]) -> Command:
     words = [word for word in words if word not in ("-m", "--multirun")]
-    verb = words.pop(0) if words and "=" not in words[0] and words[0][:1] != "-" else "run"
+    while flags := [word for word in words[:-1] if word in ("--config-dir", "-cd")]:
+        place = words.index(flags[0])
+        words[place : place + 2] = [f"--config-dir={words[place + 1]}"]
+    words.sort(key=lambda word: word.startswith("--config-dir="))  # it may precede the verb
+    verb = words.pop(0) if words and "=" not in words[0] and words[0][:1] not in "-~" else None
     texts: dict[str, str] = {}
     for word in words:
         key, equals, value = word.partition("=")
-        key = key.lstrip("+")
-        if not (key and equals) or key.startswith("-"):
+        key = "config_dir" if key == "--config-dir" else key.lstrip("+")
+        if not (key and (equals or key[0] == "~")) or key.startswith("-"):
             example = f"data={word}" if "." in word and word[0] != "-" else "reps=100"
             raise InputError(
                 f"Expected key=value, such as {example}; got {word!r}. Put quotes round a setting "

@@ -76,16 +76,9 @@ def experiments_needed(experiments: list[Experiment]) -> list[Experiment]:
     for key, cells in _cells(experiments).groupby(["scenario", "p1", "q1", "T"], sort=False):
         base = by_size[key[:3]]
         T = int(cells["T"].iloc[0])
-        keys = (
-            *(word for word in base.replay_keys if not word.startswith("scenario.T=")),
-            f"scenario.T={T}",
-        )
         stream = replace(base.stream, design=replace(base.stream.design, T=T))
-        needed.append(
-            replace(
-                base, stream=stream, lags=tuple(sorted(set(cells["l0"].tolist()))), replay_keys=keys
-            )
-        )
+        lags, chosen = tuple(sorted(set(cells["l0"].tolist()))), {**base.chosen, "scenario.T": T}
+        needed.append(replace(base, stream=stream, lags=lags, chosen=chosen))
     return needed
 
 

@@ -103,14 +103,33 @@ def departures(rows: pd.DataFrame) -> str:
     return f" Not the paper's full study: {'; '.join(found)}." if found else ""
 
 
+def study_tables(outcomes: Iterable[Results]) -> list[Table]:
+    files = _files(pd.concat(map(_summary, outcomes)))
+    return [table for tables in files.values() for table in tables]
+
+
 def write_study(outcomes: Iterable[Results], folder: Path) -> str:
     """Writes the tables, the summary and the provenance, and returns the terminal's view."""
     summaries = []
     records: dict[str, list[dict[str, Any]]] = {}
     for results in outcomes:
-        summaries.append(summarise(results, [*PAPER_METRICS, *results.goals]))
+        summaries.append(_summary(results))
         records.setdefault(results.experiment.scenario, []).append(provenance(results))
     summary = pd.concat(summaries)
+    files = _files(summary)
+    for name, tables in files.items():
+        write_tables(folder, name, tables)
+    merge_csv(folder / "summary.csv", summary, records)
+    merge_provenance(folder, records)
+    write_document(folder)
+    return "\n".join(table.terminal() for tables in files.values() for table in tables)
+
+
+def _summary(results: Results) -> pd.DataFrame:
+    return summarise(results, [*PAPER_METRICS, *results.goals])
+
+
+def _files(summary: pd.DataFrame) -> dict[str, list[Table]]:
     files: dict[str, list[Table]] = {}
     for place, kind in enumerate(KINDS):
         for (scenario, *_, method), rows in summary.groupby([*VARIANT, "method"], sort=False):
@@ -120,12 +139,7 @@ def write_study(outcomes: Iterable[Results], folder: Path) -> str:
                 table.number = 2 * place + (1 if scenario == "I" else 2)
                 name = f"table{table.number}"
             files.setdefault(name, []).append(table)
-    for name, tables in files.items():
-        write_tables(folder, name, tables)
-    merge_csv(folder / "summary.csv", summary, records)
-    merge_provenance(folder, records)
-    write_document(folder)
-    return "\n".join(table.terminal() for tables in files.values() for table in tables)
+    return files
 
 
 def _table(kind: Kind, rows: pd.DataFrame, scenario: str, method: str) -> Table:

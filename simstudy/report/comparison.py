@@ -1,194 +1,120 @@
-"""Several methods on the same draws: means, paired differences, failures and times."""
+"""Several methods on the same draws: their summaries, and the files that show them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
-from simstudy.report import comparison_pictures as pictures
-from simstudy.report.summary import (
-    circumstances,
-    describe,
-    merge_csv,
-    merge_provenance,
-    metric_name,
-    provenance,
-    summarise,
-    values_of,
-)
-from simstudy.report.table import Row, Table, write_document, write_tables
-from simstudy.report.text import Text, figure, slug, with_spread
+from simstudy.checks import suggest
+from simstudy.errors import InputError
+from simstudy.files import remove_file
+from simstudy.report.compared import Compared, Sweep
+from simstudy.report.comparison_tables import design_tables, sweep_tables
+from simstudy.report.summary import merge_csv, merge_provenance, provenance
+from simstudy.report.table import Table, write_document, write_tables
+from simstudy.report.text import slug
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.results import Results
 
-_DIGITS = 4
+_HEADLINE = ("signal_error", "dist_R", "dist_Gamma", "all_counts_hit", "row_ari")
+_COLUMNS_IN_ONE_COLUMN = 3
 
 
-class Difference(NamedTuple):
-    difference: float
-    mcse: float
-    low: float
-    high: float
-    pairs: int
+class Style(NamedTuple):
+    show: Sequence[str]
+    built_in: Sequence[str]  # those named in `metrics`, to be shown with the user's own
+    digits: int
+    width: str
 
 
-def paired_difference(first: pd.Series, second: pd.Series) -> Difference:
-    """With its 95% t interval, over the replications in which both have a value."""
-    each = (first - second).dropna()
-    mean, error = float(each.mean()), float(each.std() / np.sqrt(max(len(each), 1)))
-    margin = float(stdtrit(len(each) - 1, 0.975) * error)
-    return Difference(mean, error, mean - margin, mean + margin, len(each))
-
-
-def best_and_its_equals(samples: dict[str, pd.Series], goal: str | None) -> set[str]:
-    """The best mean, and each method whose paired interval against it includes 0."""
-    means = pd.Series(
-        {name: sample.mean() for name, sample in samples.items() if sample.count() > 1}
-    )
-    if goal is None or len(means) < 2:
-        return set()
-    best = samples[str(means.idxmin() if goal == "min" else means.idxmax())]
-    gaps = {name: paired_difference(samples[name], best) for name in means.index}
-    return {name for name, gap in gaps.items() if gap.low <= 0 <= gap.high}
-
-
-def write_comparison(outcomes: Iterable[Results], folder: Path, reference: str | None) -> str:
-    """Writes the tables, CSV files and figures, and returns the terminal's view."""
-    frames: dict[str, list[pd.DataFrame]] = {"summary": [], "differences": [], "timing": []}
-    tables: dict[str, list[Table]] = {}
-    records: dict[str, list[dict[str, Any]]] = {}
-    spreads: dict[str, list[pictures.Spread]] = {}
-    labels: dict[str, str] = {}
-    for results in outcomes:
-        scenario = results.experiment.scenario
-        labels |= {method.name: method.label for method in results.experiment.methods}
-        for l0 in results.experiment.lags:
-            comparison = _Comparison(results, l0, reference)
-            for name, parts in frames.items():
-                parts.append(getattr(comparison, name))
-            tables.setdefault(scenario, []).extend(comparison.tables())
-            spreads.setdefault(scenario, []).append(
-                pictures.spread(f"{results.experiment.title}, l0={l0}", comparison.values)
-            )
-        records.setdefault(scenario, []).append(provenance(results))
-    whole = {
-        name: merge_csv(folder / f"{name}.csv", pd.concat(parts), records)
-        for name, parts in frames.items()
-    }
-    for scenario, own in tables.items():
-        name = slug(scenario)
-        write_tables(folder, f"compare_{name}", own)
-        rows = whole["summary"][whole["summary"]["scenario"] == scenario]
-        pictures.draw_errors(rows, labels, folder / f"errors_{name}")
-        pictures.draw_distributions(spreads[scenario], labels, folder / f"distributions_{name}")
-    pictures.draw_overview(whole["summary"], labels, folder / "overview")
-    merge_provenance(folder, records)
-    write_document(folder)
-    view = "\n".join(table.terminal() for own in tables.values() for table in own)
-    return view + "A star stands for bold."
-
-
-class _Comparison:
-    """One design at one lag."""
-
-    def __init__(self, results: Results, l0: int, reference: str | None) -> None:
-        self.experiment = experiment = results.experiment
-        self.l0, self.reference = l0, reference or experiment.methods[0].name
-        self.goals = {
-            name: each.goal for name, each in METRICS.items() if each.compared
-        } | results.goals
-        self.values = {
-            each.name: values_of(results, each.name, l0, self.goals) for each in experiment.methods
+class Comparison:
+    def __init__(self, outcomes: Iterable[Results], reference: str | None, style: Style) -> None:
+        self.parts: list[Compared] = []
+        self._records: dict[str, list[dict[str, Any]]] = {}
+        for results in outcomes:
+            experiment = results.experiment
+            self.parts += [Compared(results, l0, reference) for l0 in experiment.lags]
+            self._records.setdefault(experiment.scenario, []).append(provenance(results))
+        self._sweeps = {
+            name: Sweep([part for part in self.parts if part.experiment.scenario == name])
+            for name in self._records
         }
-        at_lag = replace(results, experiment=replace(experiment, lags=(l0,)))
-        summary = summarise(at_lag, [*self.goals, "seconds"])
-        # Times differ from run to run, so they stay out of the files that do not.
-        self.timing = summary[summary["metric"] == "seconds"]
-        self.summary = summary[summary["metric"] != "seconds"]
-        best = {
-            metric: best_and_its_equals(
-                {name: own[metric] for name, own in self.values.items()}, goal
-            )
-            for metric, goal in self.goals.items()
-        }
-        pairs = list(zip(self.summary["method"], self.summary["metric"], strict=True))
-        self.summary = self.summary.assign(
-            best=[method in best[metric] for method, metric in pairs]
-        )
-        differences = pd.DataFrame(
-            [
-                describe(experiment)
-                | {"l0": l0, "method": method, "reference": self.reference, "metric": metric}
-                | paired_difference(
-                    self.values[method][metric], self.values[self.reference][metric]
-                )._asdict()
-                | circumstances(experiment)
-                for method, metric in pairs
-            ]
-        )
-        self.differences = differences[
-            (differences["method"] != self.reference) & (differences["pairs"] > 0)
-        ]
+        self._style = style
+        self._own = [name for part in self.parts for name in part.goals if name not in METRICS]
+        self._own = list(dict.fromkeys(self._own))
+        self._chosen = list(style.show or (style.built_in and [*style.built_in, *self._own]))
+        for name in self._chosen:
+            if name not in (*METRICS, *self._own):
+                raise InputError(
+                    f"No method gave the metric {name!r}, so it cannot be shown. The results are "
+                    f"stored. {suggest(name, [*METRICS, *self._own])}"
+                )
 
     def tables(self) -> list[Table]:
-        setting = (
-            f"{self.experiment.title}, l0={self.l0}; {self.experiment.reps} replications, seed "
-            f"{self.experiment.stream.seed}"
-        )
-        cells = self.summary.set_index(["metric", "method"]).to_dict("index")
-        names = [method.name for method in self.experiment.methods]
+        return [table for sweep in self._sweeps.values() for table in self._main_tables(sweep)]
 
-        def mean(cell: Any) -> Text:
-            fewer = f" [{cell['count']}]" if 0 < cell["count"] < cell["reps"] else ""
-            return Text(with_spread(cell["mean"], cell["mcse"], _DIGITS) + fewer, bold=cell["best"])
+    def curves(self, scenario: str) -> Any:
+        """A matplotlib figure, or None if there is nothing to draw."""
+        from simstudy.report import comparison_pictures as pictures  # slow to import
 
-        given = self.summary["metric"][self.summary["count"] > 0].unique()
-        means: list[Row] = [
-            [metric_name(metric), *(mean(cells[metric, name]) for name in names)]
-            for metric in self.goals
-            if metric in given
-        ]
-        tallies: list[Row] = [
-            ["failed", *map(str, self.timing["failed"])],
-            ["warned", *map(str, self.timing["warned"])],
-            ["seconds per fit", *(figure(seconds) for seconds in self.timing["mean"])],
-        ]
-        notes = [
-            "Bold marks the best, and all whose paired 95% interval against it includes 0. A blank "
-            "is a metric that the method cannot give. Brackets count the values where there are "
-            "fewer than replications."
-        ]
-        header = ["Metric", *(method.label for method in self.experiment.methods)]
-        first = Table(
-            f"Means (Monte-Carlo standard errors). {setting}.", header, [means, tallies], notes
-        )
-        return [first, self._differences_table(setting)] if len(self.differences) else [first]
+        sweep = self._sweeps[scenario]
+        return pictures.curves(sweep, self._few(sweep.summary), self._style.width)
 
-    def _differences_table(self, setting: str) -> Table:
-        cells = self.differences.set_index(["metric", "method"]).to_dict("index")
-        labels = {method.name: method.label for method in self.experiment.methods}
-        names = list(self.differences["method"].unique())
+    def write(self, folder: Path) -> str:
+        """Writes the tables, CSV files and figures, and returns the terminal's view."""
+        from simstudy.report import comparison_pictures as pictures
+        from simstudy.report.figures import save
 
-        def show(metric: str, name: str) -> list[Text]:
-            if (metric, name) not in cells:
-                return [Text(""), Text("")]
-            mean, low, high = (
-                figure(cells[metric, name][key], _DIGITS) for key in ("difference", "low", "high")
+        whole = {
+            name: merge_csv(
+                folder / f"{name}.csv",
+                pd.concat(getattr(part, name) for part in self.parts),
+                self._records,
             )
-            return [
-                Text(mean, f"${mean}$"),
-                Text(f"[{low}, {high}]", rf"\scriptsize$[{low},{high}]$") if low else Text(""),
-            ]
+            for name in ("summary", "differences", "timing")
+        }
+        labels: dict[str, str] = {}
+        for scenario, sweep in self._sweeps.items():
+            name, labels = slug(scenario), labels | sweep.labels
+            write_tables(folder, f"compare_{name}", self._main_tables(sweep))
+            # The other view: design by design for a sweep, and across the sizes if only they vary.
+            if sweep.axes:
+                other = self._by_design(sweep) if sweep.is_swept else self._across(sweep)
+                write_tables(folder / "other_view", f"compare_{name}", other)
+            else:
+                for ending in ("tex", "md"):
+                    remove_file(folder / "other_view" / f"compare_{name}.{ending}")
+            save(self.curves(scenario), folder / f"errors_{name}")
+            boxes = pictures.distributions(sweep, self._few(sweep.summary), self._style.width)
+            save(boxes, folder / f"distributions_{name}")
+        summary = whole["summary"]
+        save(pictures.overview(summary, self._few(summary), labels), folder / "overview")
+        merge_provenance(folder, self._records)
+        write_document(folder)
+        if (folder / "other_view").is_dir():
+            write_document(folder / "other_view")
+        return "\n".join(table.terminal() for table in self.tables()) + "A star stands for bold."
 
-        lines: list[Row] = []
-        for metric in (each for each in self.goals if each in set(self.differences["metric"])):
-            means, intervals = zip(*(show(metric, name) for name in names), strict=True)
-            lines += [[metric_name(metric), *means], ["", *intervals]]
-        caption = (
-            f"Paired differences from {labels[self.reference]}, with 95% intervals. {setting}."
-        )
-        return Table(caption, ["Metric", *(labels[name] for name in names)], [lines])
+    def _main_tables(self, sweep: Sweep) -> list[Table]:
+        return self._across(sweep) if sweep.is_swept else self._by_design(sweep)
+
+    def _across(self, sweep: Sweep) -> list[Table]:
+        metrics = self._chosen or self._few(sweep.summary)
+        return self._fitted(sweep_tables(sweep, metrics, self._style.digits))
+
+    def _by_design(self, sweep: Sweep) -> list[Table]:
+        tables = (design_tables(part, self._chosen, self._style.digits) for part in sweep.parts)
+        return self._fitted(table for own in tables for table in own)
+
+    def _fitted(self, tables: Iterable[Table]) -> list[Table]:
+        if self._style.width == "column":
+            tables = (replace(each, most_columns=_COLUMNS_IN_ONE_COLUMN) for each in tables)
+        return [page for table in tables for page in table.pages()]
+
+    def _few(self, summary: pd.DataFrame) -> list[str]:
+        """The metrics of a figure or a sweep: those chosen, or the headline ones and the user's."""
+        given = list(summary["metric"][summary["count"] > 0].unique())
+        wanted = self._chosen or [*_HEADLINE, *(name for name in given if name not in METRICS)]
+        return [name for name in wanted if name in given] or ([] if self._chosen else given[:3])

@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib.ticker
 from matplotlib.figure import Figure
 
-from simstudy.files import write_file
+from simstudy.files import remove_file, write_file
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, and two greys.
 COLOURS = [
@@ -28,6 +28,8 @@ _STYLE: Any = {
     "text.parse_math": False,  # a label such as $x$ is text
     "text.usetex": False,
     "axes.formatter.use_mathtext": False,
+    "pdf.fonttype": 42,  # journals refuse Type 3
+    "ps.fonttype": 42,
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.spines.top": False,
@@ -37,15 +39,50 @@ _STYLE: Any = {
 
 
 @contextmanager
-def picture(stem: Path, width: float, height: float) -> Iterator[Figure]:
+def _styled() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
-        figure = Figure(figsize=(width, height), layout="constrained")
+        yield
+
+
+class _Figure(Figure):
+    """Keeps its style when a user saves it, and shows itself in a notebook without pyplot."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with _styled():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        return _content(self, "png")
+
+
+@contextmanager
+def drawing(width: float = 7, height: float = 4) -> Iterator[Figure]:
+    with _styled():
+        yield _Figure(figsize=(width, height), layout="constrained")
+
+
+@contextmanager
+def picture(stem: Path, width: float, height: float) -> Iterator[Figure]:
+    with drawing(width, height) as figure:
         yield figure
-        for kind, metadata in (("png", {"Software": None}), ("pdf", {"CreationDate": None})):
-            content = io.BytesIO()
-            figure.savefig(content, format=kind, dpi=130, metadata=metadata)
-            write_file(stem.with_name(f"{stem.name}.{kind}"), content.getvalue())
+    save(figure, stem)
+
+
+def save(figure: Figure | None, stem: Path) -> None:
+    """None removes an earlier picture, which would pass for this one."""
+    for kind in ("png", "pdf"):
+        path = stem.with_name(f"{stem.name}.{kind}")
+        if figure:
+            write_file(path, _content(figure, kind))
+        else:
+            remove_file(path)
+
+
+def _content(figure: Figure, kind: str) -> bytes:
+    content, varying = io.BytesIO(), "Software" if kind == "png" else "CreationDate"
+    figure.savefig(content, format=kind, dpi=130, metadata={varying: None})
+    return content.getvalue()
 
 
 def log_scale(axes: Any, which: str = "y") -> None:

@@ -80,8 +80,10 @@ def merge_csv(path: Path, frame: pd.DataFrame, scenarios: Iterable[str]) -> pd.D
     """Writes `frame` in place of the file's rows on these scenarios, and returns the whole."""
     parts = [_as_typed(csv_text(frame))]
     with suppress(OSError, ValueError, KeyError):  # no earlier file, or not one of ours
-        earlier = _as_typed(path.read_text(encoding="utf-8-sig"))[frame.columns]
-        parts.append(earlier[~earlier["scenario"].isin(list(scenarios))])
+        earlier = _as_typed(path.read_text(encoding="utf-8-sig"))
+        earlier = earlier[~earlier["scenario"].isin(list(scenarios)) & (earlier["metric"] != "")]
+        # Another scenario's sweep has a column of its own, for as long as its rows stay.
+        parts.append(earlier.loc[:, earlier.columns.isin(frame.columns) | (earlier != "").any()])
     content = csv_text(pd.concat(parts).sort_values("scenario", kind="stable"))
     write_file(path, content)
     text_columns = dict.fromkeys(["scenario", "method", "metric", "changes"], str)

@@ -1,5 +1,6 @@
 """Text that stays text in LaTeX, in Markdown and in a spreadsheet."""
 
+import html
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -12,8 +13,16 @@ _TEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\textquotedbl{}",
     "`": r"\textasciigrave{}", "[": "{[}", "]": "{]}", "*": "{*}",  # \\ would swallow [ and *
-    "α": r"$\alpha$", "−": "$-$", "–": "--", "—": "---", "‘": "`", "’": "'", "€": r"\texteuro{}",
+    "−": "$-$", "–": "--", "—": "---", "‘": "`", "’": "'", "€": r"\texteuro{}",
 }  # fmt: skip
+_MATHS = {
+    "ℓ": "ell", "≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "∞": "infty", "→": "to",
+    "√": "surd", "∑": "sum", "∈": "in", "∼": "sim", "·": "cdot", "⋅": "cdot", "‖": "|",
+    "…": "ldots", "†": "dagger", "⊤": "top", "⊗": "otimes", "∂": "partial",
+    "∇": "nabla", "′": "prime",
+    "ε": "varepsilon", "ϵ": "epsilon", "φ": "varphi", "ϕ": "phi", "ς": "varsigma", "ϑ": "vartheta",
+}  # fmt: skip
+_LATIN_LOOKS = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 _LATIN_GAPS = "ĦħĸĿŀŉŦŧſ"  # the letters below U+0180 that pdflatex's fonts lack
 
 
@@ -28,9 +37,27 @@ def tex_escape(text: str) -> str:
         settable = (
             ord(character) < 0x180 and character.isprintable() and character not in _LATIN_GAPS
         )
-        return character if settable else f"{{[}}U+{ord(character):04X}{{]}}"
+        if settable:
+            return character
+        return _as_maths(character) or f"{{[}}U+{ord(character):04X}{{]}}"
 
     return "".join(map(one, unicodedata.normalize("NFC", text)))
+
+
+def _as_maths(character: str) -> str | None:
+    """Greek letters, the common symbols, and subscripts and superscripts."""
+    if character in _LATIN_LOOKS:
+        return _LATIN_LOOKS[character]
+    if character in _MATHS:
+        return f"$\\{_MATHS[character]}$"
+    if greek := re.fullmatch(r"GREEK (\w+) LETTER (\w+)", unicodedata.name(character, "")):
+        name = greek[2].lower().replace("lamda", "lambda")
+        is_usual = "α" <= character <= "ω" or "Α" <= character <= "Ω"
+        return f"$\\{name.title() if greek[1] == 'CAPITAL' else name}$" if is_usual else None
+    kind, plain = unicodedata.decomposition(character), unicodedata.normalize("NFKC", character)
+    if kind.startswith(("<sub>", "<super>")):
+        return f"\\text{kind[1 : kind.index('>')]}script{{{tex_escape(plain)}}}"
+    return None
 
 
 def markdown_escape(text: str) -> str:
@@ -51,11 +78,18 @@ class Text:
 
     def latex(self) -> str:
         body = tex_escape(self.plain) if self.tex is None else self.tex
-        return rf"\textbf{{{body}}}" if self.bold else body
+        if not self.bold:
+            return body
+        return rf"\textbf{{\boldmath {body}}}" if "$" in body else rf"\textbf{{{body}}}"
 
     def markdown(self) -> str:
         body = markdown_escape(self.plain)
         return f"**{body}**" if self.bold else body
+
+    def html(self) -> str:
+        # A notebook would set the text between two dollar signs as mathematics.
+        body = html.escape(self.plain).replace("$", "<span>$</span>")
+        return f"<b>{body}</b>" if self.bold else body
 
     def terminal(self) -> str:
         return f"{self.plain}*" if self.bold else self.plain

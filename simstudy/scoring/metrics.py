@@ -14,11 +14,12 @@ __all__ = ["METRICS"]  # complete only once this file has run
 
 # These two scorers are closed: a metric added to one would be missing from stored results.
 _in_pipeline = partial(metric, scorer="pipeline")
-_in_tables = partial(metric, scorer="tables")
-_as_printed = partial(_in_tables, compared=False)  # Tables 1 and 2 under their literal labels
+_in_tables = partial(metric, scorer="tables", span=(0, 1))
+_rate = partial(_in_tables, is_rate=True)
+_as_printed = partial(_rate, compared=False)  # Tables 1 and 2 under their literal labels
 
 
-@_in_pipeline("signal error", "min")
+@_in_pipeline("signal error", "min", span=(0, np.inf))
 def signal_error(trial: Trial) -> float | None:
     model, X, signal = trial.informed_fit, trial.draw.X, trial.draw.signal
     if signal is None:
@@ -39,12 +40,12 @@ def signal_error(trial: Trial) -> float | None:
     return error / np.linalg.norm(signal)
 
 
-@_in_pipeline("row ARI, nothing given", "max")
+@_in_pipeline("row ARI, nothing given", "max", span=(-1, 1))
 def row_ari(trial: Trial) -> float | None:
     return _rand_index(trial, ROW)
 
 
-@_in_pipeline("column ARI, nothing given", "max")
+@_in_pipeline("column ARI, nothing given", "max", span=(-1, 1))
 def col_ari(trial: Trial) -> float | None:
     return _rand_index(trial, COLUMN)
 
@@ -65,27 +66,27 @@ def _rand_index(trial: Trial, side: Side) -> float | None:
     return labels and adjusted_rand_score(*labels)
 
 
-@_in_tables("k0 right", "max", r"$\widehat{k}_0=k_0$")
+@_rate("k0 right", "max", r"$\widehat{k}_0=k_0$")
 def k0_hit(trial: Trial) -> float | None:
     return _is_right(trial, "k0")
 
 
-@_in_tables("k0+k right", "max", r"$\widehat{k}_0+\widehat{k}=k_0+k$")
+@_rate("k0+k right", "max", r"$\widehat{k}_0+\widehat{k}=k_0+k$")
 def row_total_hit(trial: Trial) -> float | None:
     return _is_right(trial, "k0+k")
 
 
-@_in_tables("r0 right", "max", r"$\widehat{r}_0=r_0$")
+@_rate("r0 right", "max", r"$\widehat{r}_0=r_0$")
 def r0_hit(trial: Trial) -> float | None:
     return _is_right(trial, "r0")
 
 
-@_in_tables("r0+r right", "max", r"$\widehat{r}_0+\widehat{r}=r_0+r$")
+@_rate("r0+r right", "max", r"$\widehat{r}_0+\widehat{r}=r_0+r$")
 def col_total_hit(trial: Trial) -> float | None:
     return _is_right(trial, "r0+r")
 
 
-@_in_tables("all four numbers right", "max")
+@_rate("all four numbers right", "max")
 def all_counts_hit(trial: Trial) -> float | None:
     return _is_right(trial, "k0", "r0", "k", "r")
 
@@ -125,9 +126,10 @@ def _global_distance(trial: Trial, side: Side) -> float | None:
     if not trial.truth or not truth.size:
         return None
     estimate = fitted(trial.informed_fit, "global_{}_loadings_", side, X)
-    if estimate is None and trial.takes("n_factors"):
+    one_level = fitted(trial.informed_fit, "{}_loadings_", side, X) is not None
+    if estimate is None and one_level and trial.takes("n_factors"):
         estimate = fitted(trial.global_fit, "{}_loadings_", side, X)
-    return None if estimate is None else subspace_distance(estimate, truth)
+    return None if estimate is None else _distance(estimate, truth)
 
 
 def _local_distance(trial: Trial, side: Side) -> float | None:
@@ -138,20 +140,32 @@ def _local_distance(trial: Trial, side: Side) -> float | None:
         getattr(trial.draw, f"{level}_{side.name}_loadings") for level in ("global", "local")
     )
     basis = orth(shared) if shared.size else shared
-    return subspace_distance(estimate, local - basis @ (basis.T @ local))
+    return _distance(estimate, local - basis @ (basis.T @ local))
 
 
-@_in_tables("row clusters", None, r"$\widehat{m}$")
+def _distance(estimate: np.ndarray, truth: np.ndarray) -> float:
+    """The paper's D if the ranks agree. Otherwise a surplus or missing column is wholly wrong.
+
+    The printed D divides by the smaller rank, so the identity matrix would score 0.
+    """
+    true_rank, rank = (np.linalg.matrix_rank(each) for each in (truth, estimate))
+    if rank == true_rank:
+        return subspace_distance(estimate, truth)
+    overlap = np.square(orth(estimate[:, :true_rank]).T @ orth(truth)).sum()
+    return float(np.sqrt(1 - overlap / max(rank, true_rank)))
+
+
+@_in_tables("row clusters", None, r"$\widehat{m}$", span=(1, np.inf))
 def m_hat(trial: Trial) -> float | None:
     return _count(trial, ROW)
 
 
-@_in_tables("column clusters", None, r"$\widehat{n}$")
+@_in_tables("column clusters", None, r"$\widehat{n}$", span=(1, np.inf))
 def n_hat(trial: Trial) -> float | None:
     return _count(trial, COLUMN)
 
 
-@_in_tables("both cluster numbers right", "max")
+@_rate("both cluster numbers right", "max")
 def clusters_hit(trial: Trial) -> float | None:
     hits = [_count_is_right(trial, side) for side in (ROW, COLUMN)]
     return None if None in hits else all(hits)

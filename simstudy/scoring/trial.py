@@ -4,7 +4,9 @@ import inspect
 import random
 import time
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from difflib import get_close_matches
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,8 +17,9 @@ from simstudy.errors import FactorNumberError, InputError
 from simstudy.estimators.autocovariance import gram_is_cheaper
 from simstudy.estimators.inputs import CheckedSeries, Counts
 from simstudy.estimators.linalg import Pair
+from simstudy.scoring.functions import SECONDS, as_class
 
-_OUTPUTS = [
+OUTPUTS = [
     f"{level}{side}_{kind}_"
     for side in ("row", "column")
     for level, kind in (
@@ -25,7 +28,8 @@ _OUTPUTS = [
         ("global_", "loadings"),
         ("local_", "loadings"),
     )
-] + ["n_global_", "n_factors_", "reconstruct"]
+] + ["n_global_", "n_local_", "n_factors_", "reconstruct"]
+_NEAR = 0.85  # col_labels_ is this near to column_labels_, and block_row_loadings_ to no output
 
 
 class Side(NamedTuple):
@@ -72,6 +76,24 @@ def true_numbers(draw: Draw) -> dict[str, Counts]:
     return {"n_global": (k0, r0), "n_local": (k, r), "n_factors": (k0 + k, r0 + r)}
 
 
+def _errors(found: Any, truth: Counts, name: str) -> list[int]:
+    errors = np.subtract(found, truth)
+    if not np.isfinite(errors).all():
+        raise InputError(f"{name} holds NaN or infinite values.")
+    return list(errors)
+
+
+def lacks(model: Any, name: str) -> bool:
+    """Unlike `hasattr`, this does not mistake a fault inside a property for an absence."""
+    try:
+        getattr(model, name)
+    except AttributeError as error:
+        if error.name not in (name, None) and not error.name.endswith("_"):
+            warnings.warn(f"{name} is left blank, as reading it failed: {error}", stacklevel=1)
+        return True
+    return False
+
+
 class Trial:
     """`shared` lets one method's trials at different lags reuse each other's work."""
 
@@ -90,18 +112,39 @@ class Trial:
         self._arguments = inspect.signature(method).parameters
         # Not inherited: a subclass may well expect the plain array that its fit is promised.
         self._shares_work = vars(method).get("_takes_series", False)
+        self._told_everything = getattr(method, "_told_everything", False)
         self.seconds: float | None = None
+        self.around_fit: Callable[[], AbstractContextManager[None]] = nullcontext
 
     def takes(self, argument: str) -> bool:
-        return argument in self._arguments
+        return argument in self._arguments or self._told_everything
 
-    @property
+    @cached_property
     def can_fit_blind(self) -> bool:
         """False if the method has no default for a factor number."""
-        return not any(
-            self.takes(name) and self._arguments[name].default is inspect.Parameter.empty
-            for name in self.truth.keys() - self._params.keys()
-        )
+        named = self.truth.keys() & self._arguments.keys()
+        if self._told_everything and self.truth and not named:  # only trying can tell
+            try:
+                return self.blind_fit is not None
+            except FactorNumberError:
+                return True
+            except Exception as error:
+                warnings.warn(
+                    f"Scored only with the factor numbers given, as it fails without: {error!r}. "
+                    "If it needs them, name them among its arguments.",
+                    stacklevel=1,
+                )
+                return False
+        return not self._needed
+
+    @property
+    def _needed(self) -> dict[str, Counts]:
+        """The factor numbers for which the method has no default."""
+        return {
+            name: self.truth[name]
+            for name in self.truth.keys() & self._arguments.keys() - self._params.keys()
+            if self._arguments[name].default is inspect.Parameter.empty
+        }
 
     @cached_property
     def informed_fit(self) -> Any:
@@ -116,7 +159,8 @@ class Trial:
     @cached_property
     def global_fit(self) -> Any:
         """A one-level method fitted with the global numbers, so that it estimates R and C."""
-        return self._fit({"n_factors": self.truth["n_global"]})
+        others = self.truth if self._told_everything else self._needed
+        return self._fit(others | {"n_factors": self.truth["n_global"]})
 
     @cached_property
     def blind_fit(self) -> Any:
@@ -145,9 +189,12 @@ class Trial:
             return dict.fromkeys(["k0", "r0", "k", "r", "k0+k", "r0+r", "k0+r0", "k+r"], 1)
         if found is None:
             totals = getattr(self.blind_fit, "n_factors_", None)
-            errors = [] if totals is None else np.subtract(totals, self.truth["n_factors"])
+            errors = (
+                [] if totals is None else _errors(totals, self.truth["n_factors"], "n_factors_")
+            )
             return dict(zip(("k0+k", "r0+r"), errors, strict=False))
-        (k0, r0), (k, r) = np.subtract(found, (self.truth["n_global"], self.truth["n_local"]))
+        k0, r0 = _errors(found[0], self.truth["n_global"], "n_global_")
+        k, r = _errors(found[1], self.truth["n_local"], "n_local_")
         sums = {"k0+k": k0 + k, "r0+r": r0 + r, "k0+r0": k0 + r0, "k+r": k + r}
         return {"k0": k0, "r0": r0, "k": k, "r": r, **sums}
 
@@ -158,11 +205,22 @@ class Trial:
         return None if truth is None or found is None else (truth, found)
 
     def check_scorable(self) -> None:
-        if not any(hasattr(self.informed_fit, name) for name in _OUTPUTS):
+        model = self.informed_fit
+        absent = [name for name in OUTPUTS if lacks(model, name)]
+        is_ours = self._method.__module__.startswith("simstudy.estimators.")
+        hints = [
+            f"{name} is not scored. Did you mean {near[0]}?"
+            for name in ([] if is_ours else dir(model))
+            if name[0] != "_" and name not in OUTPUTS and name not in self._arguments
+            if (near := get_close_matches(name, absent, 1, _NEAR))
+        ]
+        if absent == OUTPUTS:
             raise InputError(
-                f"After fit, {type(self.informed_fit).__name__} has nothing to score. "
-                f"Set at least one of: {', '.join(_OUTPUTS)}."
+                f"After fit, {type(model).__name__} has nothing to score. "
+                + " ".join([*hints, f"Set at least one of: {', '.join(OUTPUTS)}."])
             )
+        if hints:
+            warnings.warn(" ".join(hints), stacklevel=1)
 
     def _estimated_numbers(self) -> tuple[Counts, Counts] | None:
         """(k0, r0) and (k, r) with nothing given, by a short cut where the method has one."""
@@ -175,17 +233,21 @@ class Trial:
 
     def _timed_fit(self, numbers: Mapping[str, Counts]) -> Any:
         self._shared.clear()  # the time must be that of a user's fit, from a cold start
-        start = time.perf_counter()
         model = self._fit(numbers)
-        self.seconds = time.perf_counter() - start
+        self.seconds = self._latest_seconds
         return model
 
     def _fit(self, numbers: Mapping[str, Counts]) -> Any:
         # A plug-in that draws from the global generators is reproducible too.
         random.seed(self._random_state)
         np.random.seed(self._random_state)
-        model = self._build(numbers)
-        model.fit(self._data(model))
+        with self.around_fit():
+            start = time.perf_counter()
+            model = self._build(numbers)
+            model.fit(self._data(model))
+            self._latest_seconds = time.perf_counter() - start
+        if self._method.__module__ == as_class.__module__:
+            self._latest_seconds = vars(model).get(SECONDS, self._latest_seconds)
         return model
 
     def _build(self, numbers: Mapping[str, Counts]) -> Any:

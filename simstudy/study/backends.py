@@ -1,70 +1,46 @@
-"""Where tasks run: in this process, or through joblib in others."""
+"""Where tasks run: in this process, or in supervised ones on this machine."""
 
-import os
-import signal
-import threading
-import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-
-import psutil
-from joblib import Parallel, delayed, parallel_config
-from joblib.externals.loky import BrokenProcessPool
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
+from itertools import islice
+from queue import Empty, SimpleQueue
+from typing import Any
 
 from simstudy.study.plan import Task
 from simstudy.study.records import Result
+from simstudy.study.supervisor import Supervisor
 
 Pool = Callable[[Iterable[Task]], Iterator[tuple[Task, Result]]]
 
 
-class WorkerDied(Exception):
-    """The tasks under way are lost. The pool can be used again."""
-
-
-def _run(task: Task) -> tuple[Task, Result]:
-    from simstudy.study.worker import run_task  # the parent need not import the estimators
-
-    return task, run_task(task)
-
-
 def in_this_process(tasks: Iterable[Task]) -> Iterator[tuple[Task, Result]]:
-    return map(_run, tasks)
+    from simstudy.study.worker import run_task  # a parent of workers need not import the estimators
 
-
-def joblib_pool(n_jobs: int, ahead: int, deaths: tuple[type[Exception], ...]) -> Pool:
-    # Stopping early, at Ctrl-C or a full disk, has a message of its own.
-    warnings.filterwarnings("ignore", r".*adjusting the input task iterator", module="joblib")
-
-    def pool(tasks: Iterable[Task]) -> Iterator[tuple[Task, Result]]:
-        parallel = Parallel(
-            n_jobs, return_as="generator_unordered", batch_size=1, pre_dispatch=ahead
-        )
-        try:
-            yield from parallel(delayed(_run)(task) for task in tasks)
-        except deaths:
-            raise WorkerDied from None
-
-    return pool
+    return ((task, run_task(task)) for task in tasks)
 
 
 @contextmanager
-def loky_pool(n_workers: int) -> Iterator[Pool]:
-    # At n_jobs=1 joblib would stay in this process, where a plug-in's crash ends the study.
-    n_jobs, ahead = max(n_workers, 2), 2 * n_workers if n_workers > 1 else 1
-    with parallel_config(
-        "loky", inner_max_num_threads=1, initializer=follow_parent, initargs=(os.getpid(),)
-    ):
-        yield joblib_pool(n_jobs, ahead, (BrokenProcessPool,))
+def local_pool(n_workers: int, timeout: float | None) -> Iterator[Pool]:
+    with ThreadPoolExecutor(n_workers) as threads, closing(Supervisor(timeout)) as supervisor:
+        yield lambda tasks: as_they_finish(
+            tasks, lambda task: threads.submit(supervisor.run, task), 2 * n_workers
+        )
 
 
-def follow_parent(parent: int) -> None:
-    """Leaves Ctrl-C to the parent, and ends this worker if the parent is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        while psutil.pid_exists(parent) and (os.name == "nt" or os.getppid() == parent):
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+def as_they_finish(
+    tasks: Iterable[Task], submit: Callable[[Task], Any], ahead: int
+) -> Iterator[tuple[Task, Result]]:
+    """`submit` gives a future. At most `ahead` are under way, which keeps memory flat."""
+    waiting, under_way = iter(tasks), dict[Any, Task]()
+    finished: SimpleQueue[Any] = SimpleQueue()
+    while True:
+        for task in islice(waiting, ahead - len(under_way)):
+            future = submit(task)
+            under_way[future] = task
+            future.add_done_callback(finished.put)
+        if not under_way:
+            return
+        with suppress(Empty):  # on Windows, only a wait with a limit lets Ctrl-C in
+            future = finished.get(timeout=1)
+            yield under_way.pop(future), future.result()

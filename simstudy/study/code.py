@@ -4,8 +4,10 @@ import ast
 import hashlib
 import importlib
 import json
+import pickle
 import sys
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -15,11 +17,17 @@ from simstudy.dgp.design import REVISION
 from simstudy.errors import InputError
 from simstudy.study.edits import digest, edits, imported_by, source_digests
 from simstudy.study.shipped import CONF, read_yaml
-from simstudy.study.sources import Source, serve, sources_beside
+from simstudy.study.sources import Source, namespace_of, sources_beside
 
 HARNESS_REVISION = 1  # of how a replication is seeded and a method is called
-HARNESS = ("simstudy.study.worker", "simstudy.study.seeds", "simstudy.scoring.registry")
+HARNESS = (
+    "simstudy.study.worker",
+    "simstudy.study.seeds",
+    "simstudy.scoring.registry",
+    "simstudy.scoring.functions",
+)
 METRICS_MODULE = "simstudy.scoring.metrics"
+R = "<R>"  # in place of a module
 # Version 0.1.0 named results by a digest of its source, which came out in two ways, depending on
 # the version of Python. Both stand for revision 1.
 _FORMER: dict[str, list[str]] = json.loads(
@@ -29,27 +37,53 @@ _FORMER: dict[str, list[str]] = json.loads(
 
 @dataclass(frozen=True)
 class Code:
-    """`attribute` of `module`. A plug-in carries its sources, so a worker needs no shared disk."""
+    """`attribute` of `module`. A plug-in carries its text or bytes, so needs no shared disk."""
 
     module: str
     attribute: str
     digest: str
-    former: tuple[str, ...]  # what version 0.1.0 called code that gives the same figures
+    former: tuple[str, ...] = ()  # what version 0.1.0 called code that gives the same figures
     sources: tuple[Source, ...] = ()
     checkout: str | None = None  # of a built-in's whole source, which a worker must share
+    pickled: bytes = field(default=b"", repr=False)  # of what was defined in a notebook
+    libraries: tuple[str, ...] = ()  # that a plug-in imports
+
+    @property
+    def is_users(self) -> bool:
+        return self.checkout is None
+
+    def entered(self) -> AbstractContextManager[None]:
+        """Its code must run inside this, to see its own helpers and no other plug-in's."""
+        is_python_file = self.sources and self.module != R
+        return namespace_of(self.sources).entered() if is_python_file else nullcontext()
 
     def load(self) -> Any:
+        if self.pickled:
+            return _unpickled(self.pickled)
+        if self.module == R:
+            from simstudy.study.r_methods import r_function
+
+            return r_function(self.sources)
         return getattr(self.load_module(), self.attribute)
 
     def load_module(self) -> ModuleType:
-        if self.sources:
-            serve(self.sources, self.module)
-        elif _checkout(self.module) != self.checkout:
+        if self.checkout and _checkout(self.module) != self.checkout:
             raise InputError(
                 f"A worker has other code for {self.module} than this process. "
                 "Install the same simstudy everywhere, and do not edit it during a run."
             )
-        return importlib.import_module(self.module)
+        with self.entered():
+            return importlib.import_module(self.module)
+
+    def versions(self) -> dict[str, str]:
+        """Of the libraries that it has imported."""
+        if self.module == R:
+            return {"R": self.load().version}
+        found = {name: getattr(sys.modules.get(name), "__version__", "") for name in self.libraries}
+        return {name: str(each) for name, each in found.items() if each}
+
+
+_unpickled = cache(pickle.loads)
 
 
 def result_codes(*parts: Code) -> list[str]:
@@ -88,7 +122,7 @@ def _checkout(module: str) -> str:
 def from_file(path: Path) -> Code:
     """A user's file, with the modules beside it that it imports. Any edit changes the digest."""
     sources = {"": Source("", str(path.absolute()), path.read_bytes())}
-    unread, uses_package = [sources[""]], False
+    unread, uses_package, libraries = [sources[""]], False, set()
     while unread:
         source = unread.pop()
         imports = imported_by(ast.parse(source.text, source.path), [])
@@ -101,6 +135,7 @@ def from_file(path: Path) -> Code:
                 ]
                 sources.update((one.module, one) for one in new)
                 unread += new
+                libraries |= {name} - sources.keys()
     texts = {name: hashlib.sha256(source.text).hexdigest() for name, source in sources.items()}
     changes = _changes_to_build_on() if uses_package else []
     version, former = digest(texts, changes), []
@@ -110,7 +145,42 @@ def from_file(path: Path) -> Code:
     # A name of its own keeps the file from shadowing a library, or another plug-in.
     module = f"simstudy_plug_in_{version}"
     sources[""] = sources[""]._replace(module=module)
-    return Code(module, "", version, tuple(former), tuple(sources.values()))
+    code = Code(module, "", version, tuple(former), tuple(sources.values()))
+    return replace(code, libraries=tuple(sorted(libraries)))
+
+
+def from_r_file(path: Path) -> Code:
+    from simstudy.study.r_methods import r_sources
+
+    sources = r_sources(path)
+    texts = [(each.module, hashlib.sha256(each.text).hexdigest()) for each in sources]
+    return Code(R, "fit", digest(texts), sources=sources)
+
+
+def from_installed(module: ModuleType, attribute: str) -> Code:
+    """Stale with another version of its package, or another text of the file that defines it."""
+    package = module.__name__.partition(".")[0]
+    home = sys.modules.get(getattr(getattr(module, attribute), "__module__", ""), module)
+    file = getattr(home, "__file__", None)
+    version = digest(
+        home.__name__,
+        _changes_to_build_on()
+        if package == "simstudy"
+        else [
+            str(getattr(sys.modules[package], "__version__", None)),
+            file and hashlib.sha256(Path(file).read_bytes()).hexdigest(),
+        ],
+    )
+    return Code(module.__name__, attribute, version, libraries=(package,))
+
+
+def from_object(value: Any) -> Code:
+    from simstudy.study.fingerprint import Fingerprint
+
+    found, name = Fingerprint(value), getattr(value, "__name__", type(value).__name__)
+    version = digest(found.digest, _changes_to_build_on() if "simstudy" in found.libraries else [])
+    libraries = tuple(sorted(found.libraries - sys.stdlib_module_names))
+    return Code("", name, version, pickled=found.pickled(), libraries=libraries)
 
 
 def built_on() -> list[str]:

@@ -14,6 +14,7 @@ _MOST_REPS = 10_000_000
 Specs = Sequence[str]  # names in conf/, or the user's own files
 Lags = Sequence[int]
 Sizes = Sequence[Sequence[int]]
+ByName = Mapping[str, str]
 
 
 def _check_lags(name: str, lags: Any) -> tuple[int, ...]:
@@ -44,12 +45,13 @@ def _check_folder(name: str, path: Any) -> Path:
 
 @dataclass(frozen=True)
 class Execution(Settings):
-    """How to run. None of it changes a result."""
+    """How to run. None of it changes a figure that is computed."""
 
     n_jobs: int | None = setting(None, "null: as many as the CPUs and the memory allow", check_jobs)
     backend: str = setting("loky", "or dask", check_choice, ("loky", "dask"))
     address: str | None = setting(None, "of a dask scheduler; null starts a local cluster")
     shard: str | None = setting(None, "i/N runs the i-th of N parts")
+    timeout: float | None = setting(None, "seconds, after which a fit fails", check_number, 0, 1e6)
     retry_failed: bool = setting(False, "", check_flag)
     runs_dir: Path = setting("runs", "", _check_folder)
     tables_dir: Path = setting("tables", "", _check_folder)
@@ -83,9 +85,14 @@ class StudyConfig(Execution):
     reps: int = setting(500, "", check_integer, 1, _MOST_REPS)
     seed: int = setting(0, "", check_integer, 0, 2**63 - 1)
     methods: Specs | None = setting(("paper",), "names in conf/method, or your files", _check_named)
-    metrics: Specs = setting((), "your own files, on top of the built-in metrics")
-    # For each key of SWEPT that was given, its values. Each combination gets a table of its own.
+    variants: ByName = setting({}, "variants.NAME=METHOD adds it again, under that name")
+    labels: ByName = setting({}, "labels.NAME=TEXT is what tables and figures call a method")
+    metrics: Specs = setting((), "your own files; built-in names choose what compare shows")
+    config_dir: str | None = setting(None, "with your own scenario, method and experiment folders")
+    # For each key of SWEPT that was given, its values.
     sweeps: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    # The classes and functions that were given in Python, each under its spec "<name>".
+    objects: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def scenarios(self) -> dict[str, str]:
@@ -104,6 +111,9 @@ class CompareConfig(StudyConfig):
     l0: Lags = setting((1,), "largest lags", _check_lags)
     methods: Specs | None = setting(None, "null: all of conf/method", _check_named)
     reference: str | None = setting(None, "the method that differences are from; null: the first")
+    show: Specs = setting((), "the metrics of the tables and figures, in order")
+    digits: int = setting(4, "decimals", check_integer, 0, 12)
+    width: str = setting("page", "or column", check_choice, ("page", "column"))
     target_metric: str | None = setting(None, "with target_se, in place of reps")
     target_se: float | None = setting(
         None, "add replications until target_metric has this standard error", check_number, 0

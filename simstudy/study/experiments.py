@@ -3,57 +3,77 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
-from simstudy.settings import as_typed
 from simstudy.study import plugins
 from simstudy.study.code import built_in_scorer
 from simstudy.study.config import CompareConfig, StudyConfig
-from simstudy.study.methods import keys_under, make_methods
+from simstudy.study.methods import Found, find_methods, keys_under, with_arguments
 from simstudy.study.plan import Experiment, Scorer, Stream
 from simstudy.study.scenarios import make_scenario
-from simstudy.study.shipped import shipped
+from simstudy.study.shipped import shipped, warn_if_hidden
 
 
 def expand(config: StudyConfig) -> list[Experiment]:
     """One for each scenario, combination of swept values, and size."""
-    sweeps = dict(sorted(config.sweeps.items()))
+    sweeps, methods = dict(sorted(config.sweeps.items())), _without_mix_ups(find_methods(config))
     experiments = [
         experiment
-        for name, spec in config.scenarios.items()
+        for name in config.scenarios
         for values in product(*sweeps.values())
-        for experiment in _experiments(config, name, spec, dict(zip(sweeps, values, strict=True)))
+        for experiment in _experiments(
+            config, name, methods, dict(zip(sweeps, values, strict=True))
+        )
     ]
+    scorers = _scorers(config)
+    for spec in set(config.scenario).intersection(shipped("scenario")):
+        warn_if_hidden(spec, Path(f"{spec}.yaml"))
     if isinstance(config, CompareConfig):
-        _check_comparison(config, experiments[0])
-    return experiments
+        _check_comparison(config, experiments[0], scorers)
+    return [replace(each, scorers=scorers) for each in experiments]
+
+
+def built_in_metrics(config: StudyConfig) -> list[str]:
+    """Those of `metrics` that name no plug-in."""
+    from simstudy.scoring.metrics import METRICS  # late, so that most refusals need no NumPy
+
+    named = [spec for spec in config.metrics if spec in METRICS]
+    return [spec for spec in named if not plugins.locate(spec)[0].is_file()]
 
 
 def _experiments(
-    config: StudyConfig, name: str, spec: str, chosen: dict[str, Any]
+    config: StudyConfig, name: str, found: list[Found], chosen: dict[str, Any]
 ) -> Iterator[Experiment]:
     config = replace(config, **{key: value for key, value in chosen.items() if "." not in key})
-    scenario = make_scenario(spec, config.sizes, keys_under("scenario.", chosen))
+    scenario = make_scenario(config.scenarios[name], config, keys_under("scenario.", chosen))
     if (l0 := max(config.l0)) > (T := scenario.designs[0].T) - 2:
         raise InputError(f"l0={l0} needs scenario.T of at least {l0 + 2}; got {T}.")
-    specs = config.methods or shipped("method")
-    methods, method_changes = make_methods(specs, keys_under("method.", chosen))
-    scorers = _scorers(config)
-    again = [f"scenario={spec}"]
-    again += [f"{key}={as_typed(value)}" for key, value in chosen.items() if key != "reps"]
-    again += [f"metrics={','.join(config.metrics)}"] if config.metrics else []
+    methods, method_changes = with_arguments(found, keys_under("method.", chosen))
     for design in scenario.designs:
         stream = Stream(design, config.seed, scenario.generator, scenario.generator_name)
         changes = (*scenario.changes, *method_changes)
-        yield Experiment(
-            name, changes, stream, methods, tuple(config.l0), scorers, config.reps, tuple(again)
-        )
+        yield Experiment(name, changes, stream, methods, tuple(config.l0), (), config.reps, chosen)
+
+
+def _without_mix_ups(found: list[Found]) -> list[Found]:
+    """Version 0.1.0 let helpers of one name stand in for each other, so its results won't do."""
+    texts: dict[str, set[bytes]] = {}
+    for each in found:
+        for source in each.method.code.sources[1:]:
+            texts.setdefault(source.module, set()).add(source.text)
+    return [
+        each._replace(method=replace(each.method, code=replace(each.method.code, former=())))
+        if any(len(texts[source.module]) > 1 for source in each.method.code.sources[1:])
+        else each
+        for each in found
+    ]
 
 
 def _scorers(config: StudyConfig) -> tuple[Scorer, ...]:
-    from simstudy.scoring.metrics import METRICS  # late, so that most refusals need no NumPy
+    from simstudy.scoring.metrics import METRICS
 
     # In the order of declaration, "pipeline" is first: it times a fit that the others then reuse.
     names = dict.fromkeys(each.scorer for each in METRICS.values())
@@ -61,14 +81,25 @@ def _scorers(config: StudyConfig) -> tuple[Scorer, ...]:
         Scorer(name, built_in_scorer(name))
         for name in (names if config.ALL_METRICS else ["tables"])
     ]
-    return (*scorers, *map(plugins.metric, sorted(config.metrics)))
+    for spec in sorted(set(config.metrics) - set(built_in_metrics(config))):
+        if spec.isidentifier() and not plugins.locate(spec)[0].is_file():
+            check_choice(f"metric (there is no file {spec}.py)", spec, METRICS)
+        scorers.append(plugins.metric(spec, config.objects))
+    if len({each.name for each in scorers}) < len(scorers):
+        raise InputError("Two metrics have the same name. Rename one of the files or functions.")
+    return tuple(scorers)
 
 
-def _check_comparison(config: CompareConfig, experiment: Experiment) -> None:
+def _check_comparison(
+    config: CompareConfig, experiment: Experiment, scorers: tuple[Scorer, ...]
+) -> None:
     from simstudy.scoring.metrics import METRICS
 
     if config.reference:
         check_choice("reference", config.reference, (each.name for each in experiment.methods))
-    if config.target_metric and not config.metrics:  # a plug-in's names are known once it has run
-        compared = (name for name, each in METRICS.items() if each.compared)
-        check_choice("target_metric", config.target_metric, compared)
+    if not any(each.code.is_users for each in scorers):  # whose names are known once they have run
+        if config.target_metric:
+            compared = (name for name, each in METRICS.items() if each.compared)
+            check_choice("target_metric", config.target_metric, compared)
+        for name in config.show:
+            check_choice("metric in show", name, METRICS)

@@ -1,7 +1,7 @@
 """What a study consists of, and the keys under which its results are stored."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -16,10 +16,11 @@ NO_LAG = 0  # the l0 under which a method that takes none is stored
 class Method:
     name: str
     label: str
-    spec: str  # what to type to get it again
+    spec: str  # what to type to get it again, or the method that it is a variant of
     code: Code
     params: Mapping[str, Any]
     uses_l0: bool
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # of a plug-in's other arguments
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Scorer:
     name: str
     code: Code
     goal: str | None = None
+    spec: str = ""  # what to type to get a plug-in again
 
 
 @dataclass(frozen=True)
@@ -70,11 +72,19 @@ class Evaluation:
 
     @cached_property
     def codes(self) -> list[str]:
-        return result_codes(self.stream.generator, self.method.code, self.scorer.code)
+        return result_codes(*self.parts)
 
     @property
     def code(self) -> str:
         return self.codes[0]
+
+    @property
+    def parts(self) -> tuple[Code, Code, Code]:
+        return self.stream.generator, self.method.code, self.scorer.code
+
+    @property
+    def runs_a_plug_in(self) -> bool:
+        return any(part.is_users for part in self.parts)
 
     def config(self) -> dict[str, Any]:
         return {
@@ -84,6 +94,7 @@ class Evaluation:
             "method": self.method.name,
             "class": self.method.code.attribute,
             "params": self.method.params,
+            "defaults": self.method.defaults,
             "l0": self.l0,
             "scorer": self.scorer.name,
             "code": self.code,
@@ -101,7 +112,7 @@ class Experiment:
     lags: tuple[int, ...]
     scorers: tuple[Scorer, ...]
     reps: int
-    replay_keys: tuple[str, ...] = ()  # what `replay` needs besides the size, method, lag and index
+    chosen: Mapping[str, Any] = field(default_factory=dict)  # its value of each key that may sweep
 
     @property
     def title(self) -> str:
@@ -135,11 +146,3 @@ class Task:
     @property
     def stream(self) -> Stream:
         return self.evaluations[0].stream
-
-    def by_method(self) -> list["Task"]:
-        groups: dict[str, list[Evaluation]] = {}
-        for evaluation in self.evaluations:
-            groups.setdefault(digest(evaluation.method.name, evaluation.method.params), []).append(
-                evaluation
-            )
-        return [Task(self.rep, tuple(evaluations)) for evaluations in groups.values()]

@@ -2,6 +2,7 @@
 
 import platform
 import subprocess
+from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -30,6 +31,24 @@ def environment() -> dict[str, Any]:
         "libraries": {name: version(name) for name in _LIBRARIES},
         "blas": sorted(blas) or [_built_against()],
     }
+
+
+def environment_with(plug_ins: dict[str, str]) -> dict[str, Any]:
+    """With the versions of what plug-ins import."""
+    own = {name: each for name, each in plug_ins.items() if name not in ("simstudy", "sklearn")}
+    return environment() | {"libraries": own | environment()["libraries"]}
+
+
+def mixed_versions(environments: Iterable[dict[str, Any]]) -> list[str]:
+    """Such as "numpy 2.0.0 and 2.1.3", for all that differs and might change a figure."""
+    versions: dict[str, set[str]] = {}
+    for each in environments:
+        # The last word of a BLAS's description is the processor.
+        blas = " with ".join(" ".join(one.split()[:2]) for one in each.get("blas", []))
+        found = {"Python": each.get("python"), "BLAS": blas} | each.get("libraries", {})
+        for name, one in found.items():
+            versions.setdefault(name, set()).add(str(one))
+    return [f"{name} {' and '.join(sorted(own))}" for name, own in versions.items() if len(own) > 1]
 
 
 def _built_against() -> str:

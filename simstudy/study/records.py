@@ -17,6 +17,14 @@ class Record(NamedTuple):
     scores: dict[str, float]
 
 
+class Step(NamedTuple):
+    """What a worker is about to do, so that a hang or a crash can be laid at its door."""
+
+    doing: str
+    cells: tuple[str, ...]  # those that fail with it
+    timed: bool = True
+
+
 class Result(NamedTuple):
     rep: int
     records: list[Record]

@@ -3,25 +3,26 @@
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing
-from typing import Any, Self
+from contextlib import ExitStack
+from typing import Self
 
 import numpy as np
 from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
+from simstudy.study.backends import Pool, in_this_process, local_pool
 from simstudy.study.config import Execution
 from simstudy.study.edits import digest
 from simstudy.study.plan import Evaluation, Experiment, Task
 from simstudy.study.records import Result
+from simstudy.study.replays import supersede_changed, warn_of_irreproducible
 from simstudy.study.store import Store, current, log
 
 _CHECKPOINT_SECONDS = 2.0
 
 
-Missing = list[
-    tuple[Evaluation, np.ndarray]
-]  # of one stream: each evaluation with a mask over replications
+# Of one stream: each evaluation, with a mask over the replications.
+Missing = list[tuple[Evaluation, np.ndarray]]
 
 
 class Runner:
@@ -32,8 +33,8 @@ class Runner:
         self.store, self.execution = store, execution
         self.computed = 0
         self._stack = ExitStack()
-        self._dispatcher: Any = None
-        self._retried: dict[str, int] = {}  # so that a later batch retries no earlier one
+        self._pool: Pool | None = None
+        self._written: set[str] = set()  # so that a later batch retries no earlier one
 
     def __enter__(self) -> Self:
         return self
@@ -43,20 +44,26 @@ class Runner:
 
     def complete(self, experiments: Sequence[Experiment]) -> None:
         missing = self._find_missing(experiments)
-        evaluations = {evaluation.key: evaluation for stream in missing for evaluation, _ in stream}
-        if evaluations and self._dispatcher is None:
-            self._start(
-                [
-                    evaluation
-                    for experiment in experiments
-                    for evaluation in experiment.evaluations()
-                ]
-            )
-        if evaluations or self.store.damaged:
-            self.store.open_for_writing()
-        if evaluations:
-            self._on_start()
-            self._compute(missing, evaluations)
+        if not missing:
+            if self.store.damaged:
+                self.store.open_for_writing()
+            return
+        evaluations = [each for experiment in experiments for each in experiment.evaluations()]
+        to_check = []
+        if self._pool is None:  # later batches are of the same run, and need no check
+            self._pool = self._start(evaluations)
+            growing = {
+                each.method.name for stream in missing for each, _ in stream if each.runs_a_plug_in
+            }
+            to_check = [
+                each for each in evaluations if each.runs_a_plug_in and each.method.name in growing
+            ]
+        self.store.open_for_writing()
+        if to_check and supersede_changed(self.store, self._pool, to_check):
+            missing = self._find_missing(experiments)
+        self._on_start()
+        self._compute(self._pool, missing)
+        warn_of_irreproducible(self.store, self._pool, to_check)
 
     def _find_missing(self, experiments: Sequence[Experiment]) -> list[Missing]:
         wanted: dict[str, dict[str, tuple[Evaluation, int]]] = {}
@@ -73,11 +80,8 @@ class Runner:
                 (evaluation for evaluation, _ in of_stream.values()), self.store.read(key)
             )
             if self.execution.retry_failed:
-                done = done[
-                    (done["status"] != "failed") | (done["rep"] < self._retried.get(key, 0))
-                ]
+                done = done[(done["status"] != "failed") | done["piece"].isin(self._written)]
             indices = np.arange(max(reps for _, reps in of_stream.values()))
-            self._retried[key] = len(indices)
             mine = indices % parts == part - 1
             masks = []
             for evaluation, reps in of_stream.values():
@@ -86,36 +90,28 @@ class Runner:
             missing.append([(evaluation, mask) for evaluation, mask in masks if mask.any()])
         return [stream for stream in missing if stream]
 
-    def _start(self, evaluations: list[Evaluation]) -> None:
+    def _start(self, evaluations: list[Evaluation]) -> Pool:
         # Imported here so that a finished study is served without them.
         from simstudy.scoring.trial import working_memory
-        from simstudy.study import backends
-        from simstudy.study.dispatch import Dispatcher
         from simstudy.study.resources import count_workers
 
-        n_workers = self.execution.n_jobs or 0
-        if not self.execution.address:  # a remote worker's memory is not ours to judge
-            shapes = {
-                (evaluation.stream.design.shape, max(evaluation.l0, 1))
-                for evaluation in evaluations
-            }
+        execution, n_workers = self.execution, self.execution.n_jobs or 0
+        if not execution.address:  # a remote worker's memory is not ours to judge
+            shapes = {(each.stream.design.shape, max(each.l0, 1)) for each in evaluations}
             working, (T, p, q) = max((working_memory(shape, l0), shape) for shape, l0 in shapes)
-            n_workers = count_workers(self.execution.n_jobs, working, f"a {T}×{p}×{q} series")
-        codes = (
-            c
-            for evaluation in evaluations
-            for c in (evaluation.stream.generator, evaluation.method.code, evaluation.scorer.code)
-        )
-        pool: backends.Pool = backends.in_this_process
-        if self.execution.backend == "dask":
+            n_workers = count_workers(execution.n_jobs, working, f"a {T}×{p}×{q} series")
+        if execution.backend == "dask":
             from simstudy.study.dask_backend import dask_pool
 
-            pool = self._stack.enter_context(dask_pool(n_workers, self.execution.address))
-        elif n_workers > 1 or any(code.sources for code in codes):
-            pool = self._stack.enter_context(backends.loky_pool(n_workers))
-        self._dispatcher = Dispatcher(pool)
+            pool = dask_pool(n_workers, execution.address, execution.timeout)
+        elif n_workers > 1 or execution.timeout or any(each.runs_a_plug_in for each in evaluations):
+            pool = local_pool(n_workers, execution.timeout)
+        else:
+            return in_this_process
+        return self._stack.enter_context(pool)
 
-    def _compute(self, missing: list[Missing], evaluations: dict[str, Evaluation]) -> None:
+    def _compute(self, pool: Pool, missing: list[Missing]) -> None:
+        evaluations = {evaluation.key: evaluation for stream in missing for evaluation, _ in stream}
         count = sum(int(np.any([mask for _, mask in stream], axis=0).sum()) for stream in missing)
         work = sum(
             _cost(evaluation) * int(mask.sum()) for stream in missing for evaluation, mask in stream
@@ -126,7 +122,7 @@ class Runner:
 
         def save() -> None:
             for key in list(unsaved):
-                self.store.append(unsaved[key], evaluations)
+                self._written.add(self.store.append(unsaved[key], evaluations))
                 del unsaved[key]
 
         bar = tqdm(
@@ -137,10 +133,9 @@ class Runner:
             mininterval=0.5 if sys.stderr.isatty() else 30,
             maxinterval=60,
         )
-        outcomes = self._dispatcher.run(_tasks(missing))
-        with bar, logging_redirect_tqdm([log]), closing(outcomes):
+        with bar, logging_redirect_tqdm([log] if log.handlers else []):
             try:
-                for task, result in outcomes:
+                for task, result in pool(_tasks(missing)):
                     piece = digest(task.stream.key, result.environment)
                     unsaved.setdefault(piece, []).append(result)
                     bar.update(sum(map(_cost, task.evaluations)))

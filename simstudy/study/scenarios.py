@@ -10,7 +10,7 @@ from simstudy.errors import InputError
 from simstudy.settings import as_typed, keys_of, refuse_unknown
 from simstudy.study import plugins
 from simstudy.study.code import Code, built_in
-from simstudy.study.config import Sizes
+from simstudy.study.config import StudyConfig
 from simstudy.study.shipped import composed, read_yaml, shipped
 
 SCENARIO_KEYS = [*(key for key in keys_of(Design) if key not in ("p1", "q1")), "generator"]
@@ -25,13 +25,13 @@ class Scenario(NamedTuple):
     changes: list[str]  # key=value, for all that departs from the paper or from its own file
 
 
-def make_scenario(spec: str, sizes: Sizes, given: dict[str, Any]) -> Scenario:
+def make_scenario(spec: str, config: StudyConfig, given: dict[str, Any]) -> Scenario:
     """`given` has the keys that follow "scenario."."""
     refuse_unknown(
         (f"scenario.{key}" for key in given if not key.startswith("params.")),
         (f"scenario.{key}" for key in SCENARIO_KEYS),
     )
-    in_file = _keys_in(spec)
+    in_file = _keys_in(spec, config.config_dir)
     keys = in_file | {key: value for key, value in given.items() if "." not in key}
     if not isinstance(params := keys.get("params", {}), dict):
         raise InputError("Give a generator's settings one by one, as scenario.params.NAME=VALUE.")
@@ -39,7 +39,7 @@ def make_scenario(spec: str, sizes: Sizes, given: dict[str, Any]) -> Scenario:
     generator = keys.pop("generator", None)
     if keys["params"] and not generator:
         raise InputError("scenario.params are for your own generator: add scenario.generator=FILE.")
-    designs = [Design(**keys, p1=p1, q1=q1) for p1, q1 in sizes]
+    designs = [Design(**keys, p1=p1, q1=q1) for p1, q1 in config.sizes]
     stated: dict[str, Any] = {"params": {}} | _PAPER_SCENARIOS.get(Path(spec).stem, in_file)
     actual = asdict(designs[0]) | {"generator": generator}
     changes = [
@@ -51,19 +51,22 @@ def make_scenario(spec: str, sizes: Sizes, given: dict[str, Any]) -> Scenario:
         return Scenario(
             designs, built_in("simstudy.dgp.model.generate", REVISION), "paper", changes
         )
-    code = plugins.generator(generator)
-    return Scenario(designs, code, f"{plugins.locate(generator)[0].stem}:{code.attribute}", changes)
+    name, code, _ = plugins.generator(generator, config.objects)
+    return Scenario(designs, code, f"{name}:{code.attribute}", changes)
 
 
-def _keys_in(spec: str) -> dict[str, Any]:
+def _keys_in(spec: str, config_dir: str | None) -> dict[str, Any]:
     if spec.endswith((".yaml", ".yml")):
         keys = read_yaml(Path(spec))
         if keys.get("generator"):
             keys["generator"] = str(Path(spec).parent / str(keys["generator"]))
         keys = composed("scenario", "I") | keys
-    elif spec in shipped("scenario"):
-        keys = composed("scenario", spec)
+    elif spec in (known := shipped("scenario", config_dir)):
+        keys = composed("scenario", spec, config_dir)
+        beside = str(Path(config_dir or "", "scenario", str(keys.get("generator"))))
+        if plugins.locate(beside)[0].is_file():
+            keys["generator"] = beside
     else:
-        raise InputError(f"Unknown scenario {spec!r}. {suggest(spec, shipped('scenario'))}")
+        raise InputError(f"Unknown scenario {spec!r}. {suggest(spec, known)}")
     refuse_unknown(keys, SCENARIO_KEYS, f" in {spec}")
     return keys

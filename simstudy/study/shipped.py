@@ -1,5 +1,7 @@
 """Reads conf/ through Hydra, and a user's YAML files, as plain dictionaries."""
 
+import logging
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import deepcopy
@@ -14,22 +16,52 @@ _PACKAGE = Path(__file__).parents[1]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
 
-def shipped(group: str) -> list[str]:
-    return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
+def shipped(group: str, config_dir: str | None = None) -> list[str]:
+    """The names in a folder of conf/, and in that of the user's `config_dir`."""
+    if config_dir and not Path(config_dir).expanduser().is_dir():
+        raise InputError(f"The config folder {config_dir} does not exist. Check its path.")
+    folders = (Path(each, group).expanduser() for each in (CONF, config_dir) if each)
+    return sorted({path.stem for folder in folders for path in folder.glob("*.yaml")})
 
 
-def composed(group: str, name: str) -> dict[str, Any]:
-    """A file of conf/, with those that its defaults list names."""
-    return deepcopy(_composed(f"{group}/{name}").get(group, {}))
+def warn_if_hidden(name: str, path: Path) -> None:
+    if path.is_file():
+        logging.getLogger("simstudy").warning(
+            f"{name} is a built-in name, so your {path} is not used. To use it, rename it."
+        )
 
 
-@cache
-def _composed(name: str) -> Any:
+def composed(group: str, name: str, config_dir: str | None = None) -> dict[str, Any]:
+    """A config file, with those that its defaults list names. The user's own comes first."""
+    folder = Path(config_dir or CONF).expanduser()
+    if config_dir and (folder / group / f"{name}.yaml").is_file():
+        return _compose(folder, f"{group}/{name}").get(group, {})
+    return deepcopy(_compose_once(CONF, f"{group}/{name}").get(group, {}))
+
+
+def _compose(folder: Path, name: str) -> Any:
     from hydra import compose, initialize_config_dir  # late, so that help is instant
+    from hydra.core.global_hydra import GlobalHydra
+    from hydra.core.override_parser.types import Quote, QuotedString
     from omegaconf import OmegaConf
 
-    with _reading(CONF / name), initialize_config_dir(str(CONF.absolute()), version_base=None):
-        return OmegaConf.to_container(compose(name), resolve=True)
+    ours = QuotedString(f"file://{CONF.absolute()}", Quote.single).with_quotes()
+    callers = GlobalHydra.instance().hydra  # if the caller is a Hydra application
+    GlobalHydra.instance().clear()
+    try:
+        with (
+            _reading(folder / f"{name}.yaml"),
+            warnings.catch_warnings(action="ignore"),  # of a defaults list without _self_
+            initialize_config_dir(str(folder.absolute()), version_base=None),
+        ):
+            found = compose(name, [f"hydra.searchpath=[{ours}]"])
+            return OmegaConf.to_container(found, resolve=True)
+    finally:
+        if callers:
+            GlobalHydra.instance().initialize(callers)
+
+
+_compose_once = cache(_compose)
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

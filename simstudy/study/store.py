@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 from simstudy.errors import InputError
 from simstudy.files import check_writable, write_file, writing_to
 from simstudy.study.plan import Evaluation
-from simstudy.study.records import COLUMNS, DESIGN_COLUMNS, Result
+from simstudy.study.records import COLUMNS, Result
 
 FORMAT_VERSION = 1
 _TYPES = {"l0": pa.int64(), "rep": pa.int64()}
@@ -56,8 +56,8 @@ class Store:
                 log.warning(f"Set aside as {target}. Its replications count as missing.")
         self.damaged.clear()
 
-    def append(self, results: Sequence[Result], cells: Mapping[str, Evaluation]) -> None:
-        """Writes one piece, from results of one stream and one environment."""
+    def append(self, results: Sequence[Result], cells: Mapping[str, Evaluation]) -> str:
+        """Writes one piece, from results of one stream and one environment. Returns its name."""
         rows, used = [], {}
         for result in results:
             for record in result.records:
@@ -87,6 +87,14 @@ class Store:
         pq.write_table(pa.Table.from_pylist(rows, schema), sink, write_page_checksum=True)
         path = self.folder / "pieces" / cell.stream.key / f"{_unique_name()}.parquet"
         write_file(path, sink.getvalue().to_pybytes())
+        return path.name
+
+    def supersede(self, evaluations: Iterable[Evaluation]) -> None:
+        """Makes stale all that their code has stored so far, on any design."""
+        pairs = {(each.method.name, code) for each in evaluations for code in each.codes}
+        pieces = sorted(path.name for path in self.folder.glob("pieces/*/*.parquet"))
+        record = {"methods_and_codes": sorted(pairs), "pieces": pieces}
+        write_file(self.folder / "superseded" / f"{_unique_name()}.json", json.dumps(record))
 
     def stream_keys(self) -> list[str]:
         return sorted(path.name for path in self.folder.glob("pieces/*") if path.is_dir())
@@ -99,6 +107,17 @@ class Store:
         if not tables:
             return pd.DataFrame(columns=[*COLUMNS, "piece"]).astype({"rep": int, "l0": int})
         frame = pa.concat_tables(tables, promote_options="default").to_pandas()
+        for path in sorted(self.folder.glob("superseded/[!.]*.json")):
+            try:
+                record = json.loads(path.read_bytes())
+                pairs, pieces = map(tuple, record["methods_and_codes"]), record["pieces"]
+            except (ValueError, KeyError, TypeError):
+                raise InputError(
+                    f"{path} is damaged. It says which results of a plug-in are out of date. "
+                    "Delete it, and edit your plug-ins so that they are computed afresh."
+                ) from None
+            old = _are_among(frame, ["method", "code"], pairs) & frame["piece"].isin(pieces)
+            frame.loc[old, "code"] += f" superseded {path.stem}"
         return _once_each(frame, ["cell", "code", "rep"])
 
     def remember(self, verb: str, scenario: str, settings: Mapping[str, str]) -> None:
@@ -162,48 +181,29 @@ def _checked_header(piece: pq.ParquetFile) -> dict[str, Any]:
 
 def current(evaluations: Iterable[Evaluation], stored: pd.DataFrame) -> pd.DataFrame:
     """The rows of `stored` that today's code would give, each replication once."""
-    valid = [(each.key, code) for each in evaluations for code in each.codes]
-    rows = stored[pd.MultiIndex.from_frame(stored[["cell", "code"]]).isin(valid)]
-    return _once_each(rows.sort_values("piece", kind="stable"), ["cell", "rep"])
+    evaluations, keys = list(evaluations), ["cell", "code"]
+    valid = _are_among(
+        stored, keys, ((each.key, code) for each in evaluations for code in each.codes)
+    )
+    # Version 0.1.0 let a plug-in gain by loadings of the wrong width, and did not store the width.
+    plug_ins = (each for each in evaluations if each.method.code.is_users)
+    doubtful = _are_among(
+        stored, keys, ((each.key, code) for each in plug_ins for code in each.codes[1:])
+    )
+    doubtful &= stored.filter(regex="^dist_(R|C|Gamma|Lambda)$").notna().any(axis=1)
+    return _once_each(
+        stored[valid & ~doubtful].sort_values("piece", kind="stable"), ["cell", "rep"]
+    )
+
+
+def _are_among(rows: pd.DataFrame, columns: list[str], pairs: Iterable[tuple]) -> pd.Series:
+    return pd.Series(pd.MultiIndex.from_frame(rows[columns]).isin(list(pairs)), rows.index)
 
 
 def _once_each(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """A success beats a failure, and otherwise the earlier row wins."""
     rows = rows.sort_values("status", key=lambda status: status == "failed", kind="stable")
     return rows.drop_duplicates(keys).sort_values(keys, ignore_index=True)
-
-
-def read_runs(folder: Path | str = "runs") -> pd.DataFrame:
-    """Every stored replication, stale ones too.
-
-    Parameters
-    ----------
-    folder : path
-        A study's `runs_dir`.
-
-    Returns
-    -------
-    DataFrame
-        A row for each replication, method, lag and scorer, with its design and its metrics.
-
-    Examples
-    --------
-    >>> read_runs("elsewhere")
-    Traceback (most recent call last):
-    simstudy.errors.InputError: There are no stored results in elsewhere. ...
-    """
-    store = Store(folder)
-    frames = []
-    for key in store.stream_keys():
-        frame = store.read(key)
-        if len(frame):
-            config = next(iter(store.headers[frame["piece"][0]]["cells"].values()))
-            described = config["design"] | {"seed": config["seed"]}
-            design = pd.DataFrame({name: described[name] for name in DESIGN_COLUMNS}, frame.index)
-            frames.append(pd.concat([design, frame], axis=1))
-    if not frames:
-        raise InputError(f"There are no stored results in {folder}. Give the runs_dir of a study.")
-    return pd.concat(frames, ignore_index=True)
 
 
 def _unique_name() -> str:

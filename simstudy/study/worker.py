@@ -1,10 +1,12 @@
 """One replication, as a worker runs it."""
 
+import inspect
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -13,66 +15,74 @@ from threadpoolctl import threadpool_limits
 from simstudy.dgp.model import Draw
 from simstudy.errors import InputError
 from simstudy.estimators.inputs import as_series
+from simstudy.scoring.functions import as_class
 from simstudy.scoring.registry import Scores, score, score_plug_in
 from simstudy.scoring.trial import Trial
 from simstudy.study.code import Code
 from simstudy.study.plan import Evaluation, Stream, Task
-from simstudy.study.provenance import environment
-from simstudy.study.records import RESERVED_NAMES, Record, Result
+from simstudy.study.provenance import environment_with
+from simstudy.study.records import RESERVED_NAMES, Record, Result, Step
 from simstudy.study.seeds import streams
 
-# Warning filters and BLAS limits belong to the process, and a dask worker may have several threads.
+# Warning filters and BLAS limits belong to the process, which may run studies in several threads.
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def run_task(task: Task, *, catch: bool = True) -> Result:
-    """With `catch`, an error or a warning is recorded and the other evaluations go on."""
+Tell = Callable[[Step | Record], None]
+
+
+def run_task(task: Task, *, catch: bool = True, tell: Tell = lambda _: None) -> Result:
+    """With `catch`, an error or a warning is recorded and the other evaluations go on.
+
+    `tell` is given each step before it is taken, and each record as soon as it is made.
+    """
     with _ONE_AT_A_TIME:
-        codes = [task.stream.generator]
-        codes += [
-            code
-            for evaluation in task.evaluations
-            for code in (evaluation.method.code, evaluation.scorer.code)
-        ]
-        for code in codes:
+        users: dict[Code, list[str]] = {}
+        for evaluation in task.evaluations:
+            for code in evaluation.parts:
+                users.setdefault(code, []).append(evaluation.key)
+        for code, cells in users.items():
+            tell(Step(f"the loading of {code.attribute}", tuple(cells), timed=False))
             _load(code)
+        records = []
         # After the imports, which may bring a BLAS; more threads would change the last bits.
         with threadpool_limits(1):
-            return Result(task.rep, list(_records(task, catch)), environment())
+            for record in _records(task, catch, tell):
+                tell(record)
+                records.append(record)
+        versions = {name: each for code in users for name, each in code.versions().items()}
+        return Result(task.rep, records, environment_with(versions))
 
 
 def _load(code: Code) -> None:
     try:
-        code.load_module()
+        code.load() if code.is_users else code.load_module()
     except ImportError as error:
         raise InputError(
             f"A worker cannot import a plug-in: {error}. Install that there."
         ) from None
 
 
-def _records(task: Task, catch: bool) -> Iterator[Record]:
+def _records(task: Task, catch: bool, tell: Tell) -> Iterator[Record]:
     rng, random_state = streams(task.stream.seed, task.stream.design, task.rep)
-    with _watch(catch) as drawing:
+    tell(Step("the generator", tuple(each.key for each in task.evaluations)))
+    with _watch(catch) as drawing, task.stream.generator.entered():
         draw = _draw(task.stream, rng, random_state)
-    for part in task.by_method():
+    drawing.message = drawing.message and f"In the generator: {drawing.message}"
+    for method, own in groupby(task.evaluations, lambda each: each.method):
         shared: dict[str, Any] = {}
-        trials: dict[int, Trial] = {}
-        for evaluation in part.evaluations:
-            scores: Scores = {}
-            with _watch(catch, drawing) as outcome:
-                if outcome.status != "failed":
-                    if evaluation.l0 not in trials:
-                        method = evaluation.method.code.load()
-                        trials[evaluation.l0] = Trial(
-                            method,
-                            evaluation.method.params,
-                            draw,
-                            evaluation.l0,
-                            random_state,
-                            shared,
-                        )
-                    scores = _score(evaluation, trials[evaluation.l0])
-            yield Record(evaluation.key, outcome.status, outcome.message, scores)
+        found = method.code.load()
+        kind = found if inspect.isclass(found) else as_class(found)
+        for l0, at_lag in groupby(own, lambda each: each.l0):
+            evaluations, trial = list(at_lag), None
+            fit = Step(f"a fit of {method.name}", tuple(each.key for each in evaluations))
+            for evaluation in evaluations:
+                scores: Scores = {}
+                with _watch(catch, drawing) as outcome:
+                    if outcome.status != "failed":
+                        trial = trial or Trial(kind, method.params, draw, l0, random_state, shared)
+                        scores = _score(evaluation, trial, fit, tell)
+                yield Record(evaluation.key, outcome.status, outcome.message, scores)
 
 
 def _draw(stream: Stream, rng: np.random.Generator, random_state: int) -> Draw:
@@ -94,10 +104,27 @@ def _draw(stream: Stream, rng: np.random.Generator, random_state: int) -> Draw:
     return Draw(**views)
 
 
-def _score(evaluation: Evaluation, trial: Trial) -> Scores:
-    if not evaluation.scorer.code.sources:
-        return score(evaluation.scorer.name, trial)
-    scores = score_plug_in(evaluation.scorer.code.load(), trial)
+def _score(evaluation: Evaluation, trial: Trial, fit: Step, tell: Tell) -> Scores:
+    method, scorer = evaluation.method, evaluation.scorer
+    doing = f"the metric {scorer.name} on" if scorer.code.is_users else "the scoring of"
+    scoring = Step(f"{doing} {method.name}", (evaluation.key,))
+
+    @contextmanager
+    def around_fit() -> Iterator[None]:
+        tell(fit)
+        try:
+            with method.code.entered():
+                yield
+        finally:
+            tell(scoring)
+
+    trial.around_fit = around_fit
+    tell(scoring)
+    if not scorer.code.is_users:
+        with method.code.entered():
+            return score(scorer.name, trial)
+    with scorer.code.entered():
+        scores = score_plug_in(scorer.code.load(), trial)
     taken = scores.keys() & RESERVED_NAMES
     if taken:
         raise InputError(f"The metric name {min(taken)!r} is taken by simstudy. Choose another.")

@@ -1,0 +1,3 @@
+# Tables 1 to 6, as the paper states its study.
+verb: run
+scenario: [I, II]

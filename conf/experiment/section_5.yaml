@@ -1,0 +1,2 @@
+# Table 7 and the clusters of the OECD panel.
+verb: empirical

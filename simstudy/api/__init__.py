@@ -1,0 +1,1 @@
+"""A study from its keys to its files, for Python and for the command line alike."""

@@ -1,0 +1,145 @@
+"""Functions, R files, installed classes and variants, each held to the same thing as a class."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from simstudy import Design, generate, read_runs, subspace_distance
+from simstudy.study.seeds import streams
+from tests.studies import TINY, computed, means, needs_r, summary
+
+COMPARE = ("compare", *TINY, "reps=2", "n_jobs=1")
+PCA = """
+import numpy as np
+def pca(X, n_global):
+    vectors = np.linalg.eigh(np.einsum("tij,tkj->ik", X, X))[1][:, ::-1]
+    return {"global_row_loadings": vectors[:, : n_global[0]], "column_labels": X[0, 1] > 0}
+"""
+PCA_IN_R = """
+source("helper.R")
+fit <- function(X, n_global, ...) {
+  cat("some chatter without an end of line")
+  list(global_row_loadings = eigen(moment(X))$vectors[, 1:n_global[1]],
+       column_labels = factor(ifelse(X[1, 2, ] > 0, "é", "b")), unused = list(1, sum))
+}
+"""
+HELPER = "moment <- function(X) Reduce(`+`, lapply(1:dim(X)[1], function(t) tcrossprod(X[t, , ])))"
+
+
+def test_a_function_is_scored_as_the_formula_says(cli):
+    Path("pca.py").write_text(PCA)
+    Path("pair.py").write_text("def two(X):\n    return [i % 2 for i in range(18)], [0] * 18\n")
+    cli(*COMPARE, "methods=pca,pair")
+    design = Design(T=40, p1=6, q1=6)
+    distances = []
+    for rep in range(2):
+        draw = generate(design, streams(0, design, rep)[0])
+        top = np.linalg.svd(np.hstack(list(draw.X)))[0][:, :3]
+        distances.append(subspace_distance(top, draw.global_row_loadings))
+    assert means()["dist_R", "pca"] == pytest.approx(np.mean(distances))
+    assert (means()["m_hat", "pair"], means()["n_hat", "pair"]) == (2, 1)
+
+
+@needs_r
+@pytest.mark.parametrize("backend", ["loky", "dask"])
+def test_an_r_file_gives_what_its_twin_in_python_gives(cli, backend):
+    Path("r").mkdir()
+    Path("pca.py").write_text(PCA)
+    Path("r/twin.R").write_text(PCA_IN_R, encoding="utf-8")
+    Path("r/helper.R").write_text(HELPER)
+    study = (*COMPARE, "methods=pca,r/twin.R", "scenario.k0=1", f"backend={backend}")
+    assert "warned" not in cli(*study).err
+    for metric in ("dist_R", "col_accuracy", "n_hat"):
+        np.testing.assert_allclose(means()[metric, "twin"], means()[metric, "pca"])
+    assert 0 < means()["dist_R", "twin"] < 1 and computed(cli(*study)) == 0
+    Path("r/helper.R").write_text(HELPER + "\n# edited")
+    assert "twin: 0 of 2, 2 stale" in " ".join(cli("tables").out.split())
+
+
+@needs_r
+def test_r_is_seeded_told_and_kept_alive(cli):
+    Path("mine.R").write_text(
+        """fit <- function(X, max.iter = 1, lambda = "a", ...) {
+          told <- list(...)
+          cat(Sys.getpid(), max.iter, lambda, told$l0, told$n_global, "\\n",
+              file = "log", append = TRUE)
+          list(row_labels = sample(3, dim(X)[2], TRUE))
+        }"""
+    )
+    study = (*COMPARE, "methods=mine.R", "method.mine.max.iter=2.5", "method.mine.lambda='x\"y'")
+    assert "reproducible" not in cli(*study).err
+    lines = [line.split() for line in Path("log").read_text().splitlines()]
+    assert len({line[0] for line in lines}) == 1
+    assert {" ".join(line[1:]) for line in lines} == {'2.5 x"y 1', '2.5 x"y 1 3 2'}
+    first = read_runs().dropna(subset="row_ari")["row_ari"].tolist()
+    cli(*study, "runs_dir=again")
+    assert read_runs("again").dropna(subset="row_ari")["row_ari"].tolist() == first
+    assert first[0] != first[1]
+
+
+@needs_r
+def test_what_goes_wrong_in_r_is_recorded_and_harms_no_other(cli):
+    bodies = {
+        "stops": ("stop('no convergence')", "failed", "RError: no convergence"),
+        "warns": ("warning('näh'); list(row_labels = rep(1, 18))", "warned", "RWarning: näh"),
+        "quits": ("quit()", "failed", "R ended"),
+        "hangs": ("repeat {}", "failed", "Timeout: a fit of hangs"),
+        "bare": ("1:18", "failed", "named list"),
+        "gappy": ("list(row_labels = c(NA, 2:18))", "failed", "NaN"),
+    }
+    for name, (body, _, _) in bodies.items():
+        Path(f"{name}.R").write_text(f"fit <- function(X, ...) {{ {body} }}", encoding="utf-8")
+    cli(*TINY, "reps=1", "timeout=3", f"methods=pe,{','.join(bodies)}")
+    stored = read_runs().set_index("method")
+    assert stored["status"]["pe"] == "ok"
+    for name, (_, status, message) in bodies.items():
+        assert stored["status"][name] == status and message in stored["message"][name]
+
+
+@needs_r
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("x <- 1", "defines no function fit"),
+        ("fit <- function(X) {", "unexpected end of input"),
+        ("library(nosuchpackage)", "nosuchpackage"),
+        ("fit <- function(X, depth) 1", "method.bad.depth=VALUE"),
+    ],
+)
+def test_a_faulty_r_file_is_refused_before_any_work(cli, source, message):
+    Path("bad.R").write_text(source)
+    assert message in cli(*TINY, "methods=bad.R", expect=2).err and not Path("runs").exists()
+
+
+def test_the_absence_of_r_is_explained(cli, monkeypatch):
+    Path("lonely.R").write_text("fit <- function(X) 1")
+    monkeypatch.setenv("PATH", "")
+    assert "Install R" in cli(*TINY, "methods=lonely.R", expect=2).err
+
+
+def test_variants_and_a_dotted_name_stand_beside_their_method(cli):
+    cli(
+        *COMPARE,
+        "methods=pe,simstudy.ProjectedEstimation",
+        "variants.centred=pe",
+        "method.centred.center=true",
+        "labels.centred=PE, centred",
+    )
+    errors = means()["dist_R"]
+    assert errors["centred"] == errors["ProjectedEstimation"] != errors["pe"]
+    assert "& PE & PE, centred &" in Path("tables/compare/compare_I.tex").read_text()
+    stored = read_runs().groupby("method")["center"].first().to_dict()
+    assert stored == {"ProjectedEstimation": True, "centred": True, "pe": False}
+    assert "cannot be imported" in cli(*TINY, "methods=no.such.Thing", expect=2).err
+
+
+def test_a_users_file_keeps_a_name_that_a_later_built_in_took(cli):
+    Path("ward.py").write_text("def ward(X):\n    return range(18), None\n")
+    Path("pe.py").write_text("raise SystemExit")
+    err = cli(*COMPARE, "methods=ward,pe").err
+    assert "ward means your ward.py" in err and "your pe.py is not used" in err
+    assert means()["m_hat", "ward"] == 18 and summary("tables/compare")["failed"].max() == 0
+    methods = json.loads(Path("tables/compare/provenance.json").read_text())["I"][0]["methods"]
+    assert methods["pe"]["code"] == "revision 1"

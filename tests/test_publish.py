@@ -1,0 +1,29 @@
+"""docs/publish.md, run as printed."""
+
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+from tests.studies import ROOT, needs_r, summary
+
+PAGE = (ROOT / "docs" / "publish.md").read_text(encoding="utf-8")
+
+
+@needs_r
+def test_from_an_r_file_and_a_function_to_a_two_column_page(cli, compile_latex):
+    for name, text in re.findall(r"^`([\w.]+)` [^\n]*:\n\n```\w+\n(.*?)```", PAGE, re.S | re.M):
+        Path(name).write_text(text, encoding="utf-8")
+    outcome = cli(*shlex.split(re.search(r"python -m simstudy (.*)", PAGE)[1]))
+    assert "failed" not in outcome.err
+    compile_latex(".", "page")
+    text = compile_latex(".", "page")
+    assert "Table 1 and Figure 1" in text and "Table 2" not in text and "PCA + Ward" in text
+    assert "Pages:           1\n" in subprocess.check_output(["pdfinfo", "page.pdf"], text=True)
+    assert "Type 3" not in subprocess.check_output(["pdffonts", "page.pdf"], text=True)
+    errors = summary("tables/compare").query("metric == 'dist_R'")
+    errors = errors.pivot(index="scenario.noise_variance", columns="method", values="mean")
+    assert errors.shape == (5, 5) and (errors.loc[4] > errors.loc[0.25]).all()
+    notebook = {}
+    exec(re.findall(r"```python\n(.*?)```", PAGE, re.S)[-1], notebook)
+    assert notebook["study"].computed == 0
