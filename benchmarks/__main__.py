@@ -8,7 +8,7 @@ from pathlib import Path
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
-from benchmarks import clustering, commands, fits
+from benchmarks import clustering, commands, fits, reading
 
 PARTS = {
     "peer": fits.against_mavats,
@@ -16,6 +16,7 @@ PARTS = {
     "profile": fits.where_the_time_goes,
     "adaptive": clustering.adaptive_against_refined,
     "test": clustering.size_and_power,
+    "reader": reading.against_pandas,
     "workers": commands.two_workers,
     "startup": commands.start_up,
     "growth": commands.growth,

@@ -43,3 +43,14 @@ def compile_latex():
         )
 
     return run
+
+
+@pytest.fixture
+def read(tmp_path):
+    from simstudy import read_panel
+
+    def read_content(content, name="panel.csv", **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_panel(tmp_path / name, **options)
+
+    return read_content

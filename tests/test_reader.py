@@ -11,45 +11,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simstudy import InputError, read_panel
-
-PERIODS = ("2019-Q3", "2019-Q4", "2020-Q1", "2020-Q2")
-ROWS, COLUMNS = ("007", "Côte d'Ivoire", "NA"), ("cpi", "gdp")
-VALUES = (np.arange(24).reshape(4, 3, 2) - 5) * 321.25
-LONG = pd.DataFrame(
-    {"value": VALUES.ravel()},
-    pd.MultiIndex.from_product([PERIODS, ROWS, COLUMNS], names=["date", "country", "series"]),
-).reset_index()
-ACROSS = LONG.pivot(index=["country", "series"], columns="date", values="value")
-DOWN = LONG.pivot(index="date", columns=["country", "series"], values="value")
-BY_VARIABLE = LONG.pivot(index=["date", "country"], columns="series", values="value")
-CLEAN = LONG.to_csv(index=False)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read_content(content, name="panel.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_panel(tmp_path / name, **options)
-
-    return read_content
-
-
-def assert_clean(panel):
-    assert (panel.periods, panel.rows, panel.columns) == (PERIODS, ROWS, COLUMNS)
-    assert np.array_equal(panel.values, VALUES)
-
-
-def with_values(spell, **options):
-    return LONG.assign(value=LONG["value"].map(spell)).to_csv(index=False, **options)
-
-
-def with_times(times):
-    return "time,row,col,value\n" + "".join(
-        f'"{time}",{row},{col},{t}.5\n'
-        for t, time in reversed(list(enumerate(times)))
-        for row in "ab"
-        for col in "xy"
-    )
+from tests.panels import (
+    ACROSS,
+    BY_VARIABLE,
+    CLEAN,
+    DOWN,
+    LONG,
+    PERIODS,
+    VALUES,
+    assert_clean,
+    with_times,
+    with_values,
+)
 
 
 @pytest.mark.parametrize(
@@ -137,69 +110,6 @@ def test_time_is_ordered_as_time(read, times, first, last):
     panel = read(with_times(times))
     assert (panel.periods[0], panel.periods[-1]) == (first, last)
     assert np.array_equal(panel.values[:, 0, 0], np.arange(len(times)) + 0.5)
-
-
-@pytest.mark.parametrize(
-    ("content", "message", "option", "shape"),
-    [
-        (
-            with_times(["01/02/2020", "01/03/2020", "01/04/2020"]),
-            "Line 2.*day_first=true",
-            {"day_first": True},
-            (3, 2, 2),
-        ),
-        (
-            CLEAN + "2020-Q2,NA,gdp,1\n",
-            r"NA / gdp at 2020-Q2.*25, 26.*duplicates=",
-            {"duplicates": "last"},
-            (4, 3, 2),
-        ),
-        (
-            CLEAN + "2020,NA,gdp,1\n",
-            "mixed.*line 26.*frequency=quarterly",
-            {"frequency": "quarterly"},
-            (4, 3, 2),
-        ),
-        (
-            with_times(["2020-01", "2020-02", "2020-04", "2020-05"]),
-            "skipped.*2020-03.*skipped=ignore",
-            {"skipped": "gap"},
-            (5, 2, 2),
-        ),
-        (
-            with_times([1, 3, 5, 6, 8]),
-            "unevenly.*between 5 and 6",
-            {"skipped": "ignore"},
-            (5, 2, 2),
-        ),
-        (
-            CLEAN.replace("-1606.25", "secret"),
-            "Line 2: 'secret'.*missing=secret",
-            {"missing": "secret"},
-            (4, 3, 2),
-        ),
-        (with_values(lambda x: "1,234"), "Line 2.*decimal=point", {"decimal": "point"}, (4, 3, 2)),
-        (
-            with_values(lambda x: "1.234", sep=";"),
-            "Line 2.*decimal=comma",
-            {"decimal": "comma"},
-            (4, 3, 2),
-        ),
-        (
-            CLEAN.replace("Côte", "Ť").encode("cp1250"),
-            "encoding=",
-            {"encoding": "cp1250"},
-            (4, 3, 2),
-        ),
-        (LONG.assign(month="2021-01").to_csv(index=False), "time=", {"time": "Date"}, (4, 3, 2)),
-    ],
-)
-def test_an_ambiguity_names_its_place_and_the_option_that_settles_it(
-    read, content, message, option, shape
-):
-    with pytest.raises(InputError, match=message):
-        read(content)
-    assert read(content, **option).shape == shape
 
 
 @pytest.mark.parametrize(

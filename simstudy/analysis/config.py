@@ -50,7 +50,7 @@ class FitOptions(Settings):
 
 @dataclass(frozen=True)
 class _Files(Settings):
-    data: str = setting("", "CSV, TSV, xlsx, Parquet, npy or npz", check_path)
+    data: str = setting("", "a file, or a pattern such as site_*.csv", check_path)
     out: str = setting("fit", "the folder to write to", check_path)
 
 

@@ -15,7 +15,7 @@ from simstudy.estimators.base import TwoLevelModel
 from simstudy.estimators.linalg import one_thread
 from simstudy.io.groups import read_groups
 from simstudy.io.panel import Panel
-from simstudy.io.read import read_panel
+from simstudy.io.read import read_quietly
 from simstudy.settings import keys_of
 
 
@@ -84,7 +84,7 @@ def read_for_fit(data: Any, gaps: str | None, reading: dict[str, Any]) -> Panel:
     """Choosing to model or to interpolate gaps settles skipped periods too."""
     if gaps in ("model", "interpolate") and reading.get("skipped") is None:
         reading = reading | {"skipped": "gap"}
-    return read_panel(data, **reading)
+    return read_quietly(data, reading)
 
 
 def estimator_of(method: str) -> type[TwoLevelModel]:
@@ -95,7 +95,11 @@ def fit_panel(panel: Panel, options: FitOptions) -> Biclustering:
     """Warnings are in the result, and are not raised."""
     panel = prepared(panel, options.gaps, options.log, options.diff, options.standardize)
     groups, remarks = ({}, []) if options.groups is None else read_groups(options.groups, panel)
-    cautions, X, validation = trust.data_warnings(panel) + remarks, panel.values, None
+    cautions, X, validation = (
+        panel.warnings() + trust.data_warnings(panel) + remarks,
+        panel.values,
+        None,
+    )
     numbers: Any = options.n_global, options.n_local, options.n_clusters
     model = estimator_of(options.method)(options.l0, *numbers).set_params(random_state=options.seed)
     with one_thread(), warnings.catch_warnings(record=True, action="always") as caught:

@@ -1,4 +1,4 @@
-"""A long table, to a Panel."""
+"""A table, to a Panel."""
 
 import re
 import unicodedata
@@ -9,115 +9,158 @@ import pandas as pd
 
 from simstudy.checks import first_few, suggest
 from simstudy.errors import InputError
-from simstudy.io import roles
-from simstudy.io.layouts import Long, stack_values
+from simstudy.io.cells import as_cell, as_label
+from simstudy.io.layouts import DOWN, HEADINGS, Key, Layout
 from simstudy.io.limits import check_shape
-from simstudy.io.numbers import to_numbers
-from simstudy.io.options import ReadOptions, as_list
+from simstudy.io.numbers import Numbers
+from simstudy.io.options import ReadOptions, as_list, remedy
 from simstudy.io.panel import Panel
 from simstudy.io.periods import time_axis
+from simstudy.io.roles import Roles
+from simstudy.io.sentinels import without_missing
+from simstudy.io.splits import split_advice, split_labels
+from simstudy.io.tables import Table
+from simstudy.io.time_columns import period_key, time_columns
 
-_VARIABLE = "the headings"
+_POSITION = "position in time"
+Chosen = dict[str, list[str]]
 
 
-def assemble(long: Long, delimiter: str, options: ReadOptions, notes: list[str]) -> Panel:
-    table = long.table
-    chosen = {
-        role: roles.named_columns(table, role, getattr(options, role)) or long.roles.get(role, [])
-        for role in ("time", "value", "row", "col")
-    }
-    used = [column for columns in chosen.values() for column in columns]
+def assemble(table: Table, options: ReadOptions, notes: list[str]) -> Panel:
+    layout = Layout(table, options)
+    roles = ("time", "row", "col", "value")[: 4 if layout.cells.empty and not table.is_array else 3]
+    chosen = {role: layout.named(role, getattr(options, role)) for role in roles}
+    if (
+        "value" not in roles
+        and not table.is_array
+        and as_list(options.value) not in ([], ["value"])
+    ):
+        raise InputError(
+            "In this layout every cell is a value. Leave value= out, and use where.col=."
+        )
+    chosen.setdefault("value", [])
+    used = [name for names in chosen.values() for name in names]
     if len(set(used)) < len(used):
         raise InputError("time, row, col and value must name different columns.")
-
-    def free() -> list[str]:
-        return [
-            column
-            for column in table.columns
-            if not any(column in each for each in chosen.values())
-        ]
-
-    table = _filtered(table, options, {})
-    chosen["time"] = chosen["time"] or roles.time_columns(table, free())
-    axis = time_axis(roles.period_cells(table, chosen["time"]), options, notes)
-    table = table.assign(**{chosen["time"][0]: axis.positions})[axis.positions >= 0]
-    chosen["value"] = chosen["value"] or roles.value_columns(table, free(), len(axis.periods))
-    if len(chosen["value"]) > 1:
-        notes.append(f"Took each of these columns as a variable: {first_few(chosen['value'])}.")
-        table, chosen["value"] = (
-            stack_values(table, chosen["value"], _VARIABLE),
-            [f"{_VARIABLE} value"],
-        )
-        chosen["col"] = [*chosen["col"], _VARIABLE]
-    values = to_numbers(table[chosen["value"][0]], delimiter, options, notes)
-    table = table.assign(**{chosen["value"][0]: values})
-    for role in ("row", "col"):
-        chosen[role] = chosen[role] or roles.usual(role, free())[:1]
-    _choose_keys(table, chosen, free(), len(axis.periods))
-    notes.append(
-        f"Rows come from {' and '.join(map(repr, chosen['row']))}, and columns from "
-        f"{' and '.join(map(repr, chosen['col']))}."
+    _filter(layout, options, None)
+    free = [name for name in layout.frames[DOWN].columns if name not in used]
+    chosen["time"] = (
+        chosen["time"] or [layout.time] * bool(layout.time) or time_columns(layout, free)
     )
-    table = _filtered(table, options, {"row": chosen["row"], "col": chosen["col"]})
-    return _fill(table, chosen, axis.periods, options, notes)
+    along = layout.axis(chosen["time"][0])
+    key = period_key(layout, chosen["time"])
+    places, periods = time_axis(
+        key.levels,
+        lambda level: layout.line(along, int(np.argmax(key.codes == level))),
+        chosen["time"],
+        options,
+        notes,
+    )
+    time = places[key.codes]
+    layout.keep(along, time >= 0)
+    time = time[time >= 0]
+    settled = Roles(layout, chosen, time, options)
+    settled.settle()
+    layout.frames[along] = layout.frames[along].assign(**{_POSITION: time})
+    if not (chosen["row"] and chosen["col"]) or options.split:
+        _split_the_one_key(layout, chosen, len(periods), options, notes)
+    wanted = _filter(layout, options, chosen)
+    values = _values(layout, options, notes)
+    notes += settled.describe()
+    return _fill(layout, settled, values, wanted, periods, options, notes)
 
 
-def _filtered(
-    table: pd.DataFrame, options: ReadOptions, sides: dict[str, list[str]]
-) -> pd.DataFrame:
-    """`row` and `col` stand for the keys, and so wait for the pass in which `sides` is known."""
-    for key, wanted in (("where", True), ("exclude", False)):
-        for name, labels in getattr(options, key).items():
-            if (name in ("row", "col")) != bool(sides):
+def _filter(layout: Layout, options: ReadOptions, chosen: Chosen | None) -> np.ndarray | None:
+    """`row` and `col` stand for the keys, and so wait until those are `chosen`.
+
+    A label that is made of a line's key and a heading selects single cells, which are returned.
+    """
+    joint: list[tuple[list[str], list[str], bool]] = []
+    for option, is_wanted in (("where", True), ("exclude", False)):
+        for name, labels in getattr(options, option).items():
+            if (name in ("row", "col")) != bool(chosen):
                 continue
-            columns = sides[name] if sides else [roles.find_column(table, name, f"{key}.{name}")]
-            cells = _labels(table, columns).map(str)
-            labels, present = [str(label) for label in as_list(labels)], set(cells)
-            for label in labels:
-                if label not in present:
-                    raise InputError(
-                        f"{key}.{name}: no line has {label!r}. {suggest(label, sorted(present))}"
-                    )
-            table = table[cells.isin(labels).to_numpy() == wanted]
-            if table.empty:
-                raise InputError(f"No line is left after {key}.{name}. Loosen it.")
-    return table
-
-
-def _choose_keys(
-    table: pd.DataFrame, chosen: dict[str, list[str]], free: list[str], n_periods: int
-) -> None:
-    if chosen["row"] and chosen["col"]:
-        return
-    keys = roles.key_columns(table, free, chosen["row"] + chosen["col"], chosen["time"][0])
-    found = chosen["row"] + chosen["col"] + keys
-    if len(found) < 2 or not keys:
-        if not found:
-            raise InputError(
-                "There is only one series, which makes no matrix. If labels repeat for each "
-                "period, name their columns with row= and col=."
+            names = chosen[name] if chosen else [layout.find(name, f"{option}.{name}")]
+            codes, levels = layout.labels(names)
+            labels, present = (
+                [str(as_label(as_cell(each))) for each in as_list(labels)],
+                list(map(str, levels)),
             )
-        count = len(table[found].drop_duplicates())
+            for label in set(labels).difference(present):
+                raise InputError(
+                    f"{option}.{name}: no line has {label!r}. {suggest(label, sorted(present))}"
+                )
+            kept = (np.isin(present, labels) == is_wanted)[codes]
+            if not kept.any():
+                raise InputError(f"No line is left after {option}.{name}. Loosen it.")
+            axes = {layout.axis(each) for each in names}
+            for axis in axes:
+                layout.keep(axis, kept.any(axis=1 - axis))
+            joint += [(names, labels, is_wanted)] * (len(axes) > 1)
+    masks = []
+    for names, labels, is_wanted in joint:
+        codes, levels = layout.labels(names)
+        masks.append((np.isin(levels, labels) == is_wanted)[codes])
+    return np.all(masks, axis=0) if masks else None
+
+
+def _split_the_one_key(
+    layout: Layout, chosen: Chosen, periods: int, options: ReadOptions, notes: list[str]
+) -> None:
+    names = chosen["row"] + chosen["col"]
+    if not names:
+        raise InputError("There is only one series, which makes no matrix. Add the others.")
+    name = HEADINGS if HEADINGS in names else names[0]
+    axis, (codes, levels) = layout.axis(name), layout.key(name)
+    labels = [str(as_label(each)) for each in levels]
+    if not (pairs := split_labels(labels, options.split, notes)):
+        others = "".join(f" {note}" for note in layout.describe_left_out())
         raise InputError(
-            f"Read {n_periods} periods of {count} series, but they differ in only one variable "
-            f"({first_few(found)}), and one indicator makes no matrix. Biclustering needs two, "
-            "such as country × indicator: add more indicators, or name both columns with row= and "
-            "col=."
+            f"Read {periods} periods of {len(layout.labels(names).levels)} series, but they differ "
+            "in "
+            f"only one variable ({first_few(names)}), and one indicator makes no matrix. "
+            "Biclustering needs two, such as country × indicator: add more "
+            f"indicators.{split_advice(labels)}{others}"
         )
-    if not chosen["row"] and not chosen["col"]:
-        # Of three or more, the richest gives the rows, and the rest together the columns.
-        chosen["row"] = [
-            keys[0] if len(keys) == 2 else max(keys, key=lambda key: table[key].nunique())
-        ]
-        keys.remove(chosen["row"][0])
-    chosen["col" if chosen["row"] else "row"] = keys
+    parts = [f"{place} part of {name}" for place in ("first", "second")]
+    for side, part in enumerate(parts):
+        layout.add(axis, part, Key(codes, [pair[side] if pair else None for pair in pairs]))
+    chosen["row"], chosen["col"] = [each for each in names if each != name] + parts[:1], parts[1:]
+    if whole := [label for label, pair in zip(labels, pairs, strict=True) if not pair]:
+        layout.left_out |= dict.fromkeys(whole, "a label that split= does not part")
+        layout.keep(axis, np.array([bool(pair) for pair in pairs])[codes])
 
 
-def _labels(table: pd.DataFrame, columns: list[str]) -> pd.Series:
-    labels = table[columns[0]]
-    for column in columns[1:]:
-        labels = labels.map(str) + " | " + table[column].map(str).to_numpy()
-    return labels
+def _values(layout: Layout, options: ReadOptions, notes: list[str]) -> np.ndarray:
+    cells = layout.cells
+    is_typed = np.array([getattr(dtype, "kind", "O") in "iuf" for dtype in cells.dtypes])
+    values = np.empty(cells.shape)
+    values[:, is_typed] = cells.loc[:, is_typed].to_numpy(float, na_value=np.nan)
+    if width := int((~is_typed).sum()):
+        texts = cells.loc[:, ~is_typed].to_numpy(object).ravel()
+        if not layout.table.delimiter or pd.api.types.infer_dtype(texts, skipna=False) != "string":
+            texts = np.frompyfunc(as_cell, 1, 1)(texts)
+            is_text = np.array([not isinstance(each, int | float) for each in texts])
+            found = np.where(is_text, np.nan, texts).astype(float)
+            texts = np.array([str(each) for each in texts[is_text]], object)
+        else:
+            is_text, found = np.ones(len(texts), bool), np.empty(len(texts))
+
+        def line(place: int) -> str:
+            return layout.line(DOWN, np.flatnonzero(is_text)[place] // width)
+
+        numbers = Numbers(options, layout.table.delimiter, notes, line)
+        found[is_text] = numbers.read(texts, layout.is_eurostats)
+        values[:, ~is_typed] = found.reshape(-1, width)
+    values = without_missing(values, options)
+    if (infinite := np.isinf(values)).any():
+        spelt = sorted({str(each) for each in values[infinite]})
+        raise InputError(
+            f"{layout.line(DOWN, infinite.any(axis=1).argmax())}: the value is infinite. Correct "
+            "it, "
+            f"or set {remedy('missing', *as_list(options.missing), *spelt)}."
+        )
+    return values
 
 
 def _natural(label: Any) -> tuple[list[Any], str]:
@@ -126,9 +169,23 @@ def _natural(label: Any) -> tuple[list[Any], str]:
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], str(label)
 
 
-def _note_near_twins(labels: list[str], notes: list[str]) -> None:
+def _side(layout: Layout, names: list[str], wanted: np.ndarray | None, notes: list[str]) -> Key:
+    """The sorted labels, and each cell's place among them."""
+    for name in names:
+        if "" in (key := layout.key(name)).levels:
+            line = layout.line(layout.axis(name), int(np.argmax(key.codes == key.levels.index(""))))
+            raise InputError(
+                f"{line} has no label in the column {name!r}. Fill it in, or remove the line."
+            )
+    codes, levels = layout.labels(names)
+    used = (
+        range(len(levels))
+        if wanted is None
+        else np.unique(np.broadcast_to(codes, wanted.shape)[wanted])
+    )
+    order = sorted(used, key=lambda level: _natural(levels[level]))
     alike: dict[str, str] = {}
-    for label in labels:
+    for label in (str(levels[level]) for level in order):
         twin = alike.setdefault(
             "".join(unicodedata.normalize("NFKC", label).casefold().split()), label
         )
@@ -137,65 +194,82 @@ def _note_near_twins(labels: list[str], notes: list[str]) -> None:
                 f"{twin!r} and {label!r} differ only in case, spacing or encoding, and are kept "
                 "apart."
             )
+    places = np.zeros(len(levels), int)
+    places[order] = np.arange(len(order))
+    return Key(places[codes], [levels[level] for level in order])
 
 
 def _fill(
-    table: pd.DataFrame,
-    chosen: dict[str, list[str]],
+    layout: Layout,
+    roles: Roles,
+    values: np.ndarray,
+    wanted: np.ndarray | None,
     periods: tuple[str, ...],
     options: ReadOptions,
     notes: list[str],
 ) -> Panel:
-    sides, places = [], [table[chosen["time"][0]].to_numpy()]
-    for role in ("row", "col"):
-        for column in chosen[role]:
-            if (blank := table[column] == "").any():
-                raise InputError(
-                    f"Line {blank.idxmax()} has no label in the column {column!r}. Fill it in, or "
-                    "remove the line."
-                )
-        cells = _labels(table, chosen[role])
-        by_text = {str(label): label for label in cells.unique()}  # 7 and "7" are one label
-        order = sorted(by_text, key=_natural)
-        _note_near_twins(order, notes)
-        sides.append(tuple(by_text[text] for text in order))
-        places.append(pd.Index(order).get_indexer(cells.map(str)))
-    shape = len(periods), len(sides[0]), len(sides[1])
+    chosen, along = roles.chosen, layout.axis(_POSITION)
+    time = np.expand_dims(layout.frames[along][_POSITION].to_numpy(), 1 - along)
+    rows, columns = (_side(layout, chosen[role], wanted, notes) for role in ("row", "col"))
+    shape = len(periods), len(rows.levels), len(columns.levels)
     if min(shape[1:]) < 2:
         raise InputError(
             f"There is only one {'row' if shape[1] < 2 else 'column'} label, and one indicator "
-            "makes no matrix. Add more, loosen the filters, or name other columns with row= and "
-            "col=."
+            "makes no matrix. Add more, or loosen the filters."
         )
     check_shape(
-        *shape, f"It has {len(table):,} values: check row= and col=, or filter with where.COLUMN=."
+        *shape, f"It has {values.size:,} values: check row= and col=, or filter with where.COLUMN=."
     )
-    values = pd.Series(table[chosen["value"][0]].to_numpy(), np.ravel_multi_index(places, shape))
-    doubled = values.index.duplicated()
-    if doubled.any():
+    places = np.broadcast_to(
+        (time * shape[1] + rows.codes) * shape[2] + columns.codes, values.shape
+    )
+    kept = slice(None) if wanted is None else wanted.ravel()
+    found = pd.Series(values.ravel()[kept], places.ravel()[kept])
+    counts = np.bincount(found.index, minlength=np.prod(shape))
+    if surplus := len(found) - int(np.count_nonzero(counts)):
         if options.duplicates is None:
-            key = values.index[doubled][0]
-            t, i, j = np.unravel_index(key, shape)
-            twins = table[values.index == key]
-            differing = [
-                name for name in twins if name not in chosen["value"] and twins[name].nunique() > 1
-            ]
-            hint = (
-                f"They differ in {differing[0]!r}: filter with where.{differing[0]}=VALUE, or"
-                if differing
-                else "Remove one, or"
-            )
-            raise InputError(
-                f"Doubled keys: {sides[0][i]} / {sides[1][j]} at {periods[t]} appears more than "
-                "once, on line(s) "
-                f"{first_few(twins.index.unique())} ({doubled.sum()} duplicates in all). {hint} "
-                "set duplicates=first, last or mean."
-            )
+            place = found.index[found.index.duplicated()][0]
+            t, i, j = np.unravel_index(place, shape)
+            cell = f"{rows.levels[i]} / {columns.levels[j]} at {periods[t]}"
+            raise _doubled(layout, chosen, (places == place).any(axis=1), cell, surplus)
         notes.append(
-            f"Took the {options.duplicates} where keys were doubled; {doubled.sum()} values were "
-            "surplus."
+            f"Took the {options.duplicates} where keys were doubled; {surplus} values were surplus."
         )
-        values = values.groupby(level=0).agg(options.duplicates)
+        found = found.groupby(level=0).agg(options.duplicates)
+    share = len(found) / (len(pd.unique(time.ravel())) * shape[1] * shape[2])
+    if roles.guessed and share < 0.5 and not options.split:
+        sides = {
+            role: [name for name in chosen[role] if name != HEADINGS] for role in ("row", "col")
+        }
+        again = " ".join(remedy(role, *names) for role, names in sides.items() if names)
+        raise InputError(
+            f"With the keys that seem likeliest, the panel would be {shape[1]} × {shape[2]} and "
+            f"{1 - share:.0%} gaps. If that is right, say so with {again}. If not, name others "
+            "among: "
+            f"{first_few((name for name in layout.frames[DOWN] if name != _POSITION), 12)}."
+        )
     array = np.full(shape, np.nan)
-    array.flat[values.index.to_numpy()] = values.to_numpy()
-    return Panel(array, periods, sides[0], sides[1], tuple(notes))
+    array.reshape(-1)[found.index.to_numpy()] = found.to_numpy()
+    return Panel(array, periods, tuple(rows.levels), tuple(columns.levels), tuple(notes))
+
+
+def _doubled(
+    layout: Layout, chosen: Chosen, is_twin: np.ndarray, cell: str, surplus: int
+) -> InputError:
+    twins, used = (
+        layout.frames[DOWN][is_twin],
+        {name for names in chosen.values() for name in names},
+    )
+    hint = "Remove one, or"
+    for name in (each for each in twins if each not in used and twins[each].map(str).nunique() > 1):
+        codes, levels = layout.labels([name])
+        commonest = levels[np.bincount(codes.ravel()).argmax()]
+        if commonest != "" and 2 * len(levels) <= len(codes):
+            where = remedy(f"where.{name}", commonest)
+            hint = f"They differ in {name!r}: keep one kind, as with {where}, or"
+            break
+    lines = first_few(layout.table.line(each).removeprefix("Line ") for each in twins.index)
+    return InputError(
+        f"Doubled keys: {cell} appears more than once, on line(s) {lines} ({surplus} duplicates in "
+        f"all). {hint} set duplicates=first, last or mean."
+    )

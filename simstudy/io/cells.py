@@ -1,7 +1,7 @@
-"""A file or a DataFrame, as a grid of cells with no header yet.
+"""Cells, and a text file as a grid of them.
 
-A cell is stripped text, or a number where the format stores one. An empty cell is "". The
-grid's index is the line number.
+A cell is stripped text, or a number or date where the format stores one. An empty cell is "".
+A grid has no header yet, and its index is the line number.
 """
 
 import codecs
@@ -9,23 +9,21 @@ import csv
 import datetime
 import io
 import re
-import sys
-import zipfile
 from collections import Counter
 from collections.abc import Sequence
-from itertools import chain, islice, repeat
-from pathlib import Path
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from simstudy.checks import check_choice, first_few
 from simstudy.errors import InputError
-from simstudy.io.limits import check_size, room_for
-from simstudy.io.options import ReadOptions
+from simstudy.io.limits import check_size
+from simstudy.io.numbers import is_gap, is_number
 
+REMARK = re.compile(r"#|(sources?|notes?|quelle|fuente|last updated?|data from)\b.*:", re.I)
 _DELIMITERS = "\t;|,"  # in order of preference: a comma may be a decimal mark, or pack keys
+_PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\ufeff\u200b"
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,6 +31,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 60, 100_000
 
 
 class Grid(NamedTuple):
@@ -40,69 +39,60 @@ class Grid(NamedTuple):
     delimiter: str = ""
 
 
-def from_file(path: Path, options: ReadOptions, notes: list[str]) -> Grid:
-    check_size(path.stat().st_size, room_for("bytes"), "bytes")
-    content = path.read_bytes()
-    # The content decides, since a downloaded file's name often misleads.
-    if content.startswith(b"PAR1") or path.suffix.lower() == ".parquet":
-        return _from_parquet(content)
-    if content.startswith(b"PK\x03\x04") or path.suffix.lower() == ".xlsx":
-        return _from_workbook(content, options.sheet, notes)
-    if content.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"\x80", b"%PDF")):
-        raise InputError(
-            "This format is not read. Unpack the file, or save it as CSV, xlsx or Parquet."
-        )
-    return _from_text(_decode(content, options.encoding, notes))
-
-
-def from_frame(frame: pd.DataFrame) -> Grid:
-    check_size(frame.size, room_for("cells"), "cells")
-    unnamed_count = frame.index.names == [None] and pd.api.types.is_integer_dtype(frame.index)
-    if frame.columns.nlevels > 1 or not unnamed_count:
-        frame = frame.reset_index(allow_duplicates=True)
-    header = [list(frame.columns.get_level_values(level)) for level in range(frame.columns.nlevels)]
-    if frame.columns.nlevels == 2:
-        for line, name in zip(header, frame.columns.names, strict=True):
-            line[0] = name
-    return Grid(_grid([*header, *frame.astype(object).to_numpy().tolist()]))
-
-
-def _grid(rows: Sequence[Sequence[Any]], lines: list[int] | None = None) -> pd.DataFrame:
-    width = max(map(len, rows), default=0)
-    padded = chain.from_iterable(chain(row, repeat("", width - len(row))) for row in rows)
-    array = np.fromiter(map(_cell, padded), object, len(rows) * width).reshape(len(rows), width)
-    filled = array != ""
-    cells = pd.DataFrame(array, lines or range(1, len(rows) + 1), dtype=object)
-    cells = cells.loc[filled.any(axis=1), filled.any(axis=0)]
-    if len(cells) < 2:
-        raise InputError("There is no table here: it needs a header and lines of data.")
-    return cells.set_axis(range(cells.shape[1]), axis=1)
-
-
-def _cell(value: Any) -> str | int | float:
+def as_cell(value: Any) -> Any:
     if isinstance(value, str):
-        return value.strip().strip("\ufeff\u200b")
+        return value.strip(_PADDING)
+    if isinstance(value, bytes):
+        return as_cell(value.decode(errors="replace"))
     if value is None or pd.isna(value) is True:
         return ""
-    if isinstance(value, int | float | np.number) and not isinstance(
-        value, bool | np.complexfloating
+    if isinstance(value, datetime.datetime | datetime.timedelta):
+        return value
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, float | np.floating):
+        return (
+            int(value) if float(value).is_integer() and abs(float(value)) < 2**63 else float(value)
+        )
+    if isinstance(value, pd.Period) and not value.freqstr.lstrip("0123456789").startswith(
+        ("Y", "Q", "M")
     ):
-        real = float(value)
-        return int(value) if real.is_integer() and abs(real) < 2**63 else real
-    if isinstance(value, pd.Period) and value.freqstr.startswith("W"):
-        value = value.start_time
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
+        return value.start_time
     return str(value)
 
 
-def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+def as_label(cell: Any) -> Any:
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat(" ").removesuffix(" 00:00:00")
+    return str(cell) if isinstance(cell, datetime.timedelta) else cell
+
+
+def grid_of(cells: np.ndarray, lines: Any, delimiter: str = "") -> Grid:
+    """Without the empty lines and columns."""
+    filled = cells != ""
+    kept = filled.any(axis=1)
+    if kept.sum() < 2:
+        raise InputError("There is no table here: it needs a header and lines of data.")
+    if not (kept.all() and filled.any(axis=0).all()):
+        cells = cells[kept][:, filled.any(axis=0)]
+    return Grid(pd.DataFrame(cells, np.asarray(lines)[kept], dtype=object, copy=False), delimiter)
+
+
+def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if not marked and b"\0" in content[:4]:
-        marked = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    for name in [encoding or marked] if encoding or marked else ["utf-8", "cp1252"]:
+    start = content[:2000]
+    for name, high_bytes in (("utf-16-be", start[::2]), ("utf-16-le", start[1::2])):
+        if not marked and 0 in start[:4] and high_bytes.count(0) > len(high_bytes) / 2:
+            marked = name
+    known = encoding or marked
+    for name in [known] if known else ["utf-8", "cp1252"]:
         try:
-            text = content.decode(str(name))
+            if _is_binary(start.decode(name, "replace")):
+                raise InputError(
+                    "This is a binary file, in a format that is not read. Save it as CSV, xlsx, "
+                    "Parquet, or another format that docs/fit.md lists."
+                )
+            text = content.decode(name)
         except LookupError:
             raise InputError(
                 f"Unknown encoding {name!r}. Try one such as utf-8 or cp1250."
@@ -110,7 +100,9 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         except UnicodeError:
             continue
         if "\0" in text:
-            break
+            raise InputError(
+                "The text is damaged: it holds binary zeros. Save or download it again."
+            )
         if name == "cp1252" and not encoding:
             notes.append(
                 "The file is not UTF-8, and was read as Windows-1252. If labels look wrong, set "
@@ -118,107 +110,121 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
             )
         return text
     raise InputError(
-        "The file is not text in a known encoding. Set encoding=, such as cp1250 or shift_jis."
+        "The text is not in a known encoding. Name its own, such as encoding=cp1250 or shift_jis."
     )
 
 
-def _from_text(text: str) -> Grid:
-    def reader(part: str, delimiter: str) -> Any:
-        return csv.reader(io.StringIO(part, newline=""), delimiter=delimiter, skipinitialspace=True)
+def _is_binary(start: str) -> bool:
+    return "\0" in start or len(re.findall("[\x01-\x08\x0e-\x19]", start)) > len(start) / 50
 
-    def regularity(delimiter: str) -> int:
-        widths = Counter(
-            len(row) for row in islice(reader(text[:100_000], delimiter), 60) if len(row) > 1
+
+def from_text(text: str) -> Grid:
+    """The dialect comes from a sample, and pandas parses the whole."""
+    sample = text[:_SAMPLE_CHARACTERS]
+
+    def widths(delimiter: str) -> Counter[int]:
+        rows = csv.reader(
+            io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True
         )
-        return max(widths.values(), default=0)
+        return Counter(len(row) for row in islice(rows, _SAMPLE_LINES) if len(row) > 1)
 
-    rows: list[tuple[str, ...]] = []
-    lines, line, width = [], 0, 0
-    try:
-        delimiter = max(_DELIMITERS, key=regularity)
-        most_cells = room_for("cells")
-        check_size(text.count(delimiter) + text.count("\n"), most_cells, "cells")
-        parsed = reader(text, delimiter)
-        for row in parsed:
-            width = max(width, len(row))
-            check_size(width * len(rows), most_cells, "cells")
-            if parsed.line_num > line + 1 and any(
-                cell.count(delimiter) >= width - 1 > 0 for cell in row if "\n" in cell
-            ):
-                raise csv.Error("a quoted cell runs over the lines that follow")
-            rows.append(
-                tuple(map(sys.intern, row))
-            )  # keys repeat, so this saves most of the memory
-            lines.append(line + 1)
-            line = parsed.line_num
-    except csv.Error as error:
-        raise InputError(
-            f"Line {line + 1} cannot be read ({error}). Look for an unclosed quote."
-        ) from None
-    return Grid(_grid(rows, lines), delimiter)
+    regularity = {each: max(widths(each).values(), default=0) for each in _DELIMITERS}
+    delimiter = max(_DELIMITERS, key=lambda each: regularity[each])
+    spaced = Counter(
+        len(_words(line))
+        for line in sample.splitlines()[:_SAMPLE_LINES]
+        if len(_words(line)) > 2
+        and not re.search(r"[\t;|]|,(?!\d)|(?<!\d),", re.sub('".*?"', "", line))
+    )
+    if max(spaced.values(), default=0) > regularity[delimiter]:
+        return _from_spaced(text.splitlines())
+    cells = _parsed(text, delimiter, max(widths(delimiter), default=1))
+    lines = np.arange(len(cells)) + 1
+    if '"' in text and len(cells) < _count_lines(text):
+        lines = _lines_past_quoted_breaks(cells, delimiter)
+    return grid_of(np.frompyfunc(str.strip, 2, 1)(cells, _PADDING), lines, delimiter)
 
 
-def _from_parquet(content: bytes) -> Grid:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    try:
-        file = pq.ParquetFile(pa.BufferReader(content))
-        check_size(file.metadata.num_rows * file.metadata.num_columns, room_for("cells"), "cells")
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
-        check_size(sum(group.total_byte_size for group in groups), room_for("bytes"), "bytes")
-        frame = file.read().to_pandas()
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"This is not a readable Parquet file ({error}). Save it again.") from None
-    return from_frame(frame)
+def _count_lines(text: str) -> int:
+    return max(text.count("\n"), text.count("\r")) + (text[-1:] not in "\r\n")
 
 
-def _from_workbook(content: bytes, name: str | None, notes: list[str]) -> Grid:
-    import openpyxl
-
-    try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        check_size(unpacked, room_for("bytes") // 2, "bytes")
-        book = openpyxl.load_workbook(io.BytesIO(content))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no common class for a damaged file
-        raise InputError(
-            f"This is not a readable xlsx workbook ({error}). If it is a zip archive, unpack it."
-        ) from None
-    sheet = book[
-        _choose_sheet(
-            {each.title: each.max_row * each.max_column for each in book.worksheets}, name, notes
-        )
-    ]
-    check_size(sheet.max_row * sheet.max_column, room_for("cells") // 4, "cells")
-    rows = [[_shown(cell) for cell in row] for row in sheet.iter_rows()]
-    formulas = [cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
-    if formulas:
-        results = openpyxl.load_workbook(io.BytesIO(content), data_only=True)[sheet.title]
-        for cell in formulas:
-            if results[cell.coordinate].value is not None:
-                rows[cell.row - 1][cell.column - 1] = results[cell.coordinate].value
-    for merged in sheet.merged_cells.ranges:  # a label merged downwards belongs to each line
-        for line in rows[merged.min_row : merged.max_row]:
-            line[merged.min_col - 1] = rows[merged.min_row - 1][merged.min_col - 1]
-    return Grid(_grid(rows))
+def _parsed(text: str, delimiter: str, width: int) -> np.ndarray:
+    content = text.replace("\r\n", "\n").replace("\r", "\n").encode()
+    while True:
+        check_size(width * _count_lines(text), "cells")
+        try:
+            # pandas takes the width from the first line, so one is put there.
+            return pd.read_csv(
+                io.BytesIO(delimiter.join("x" * width).encode() + b"\n" + content),
+                sep=delimiter,
+                header=None,
+                dtype=object,
+                na_filter=False,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                low_memory=False,  # or a line that is too long may be cut with no word
+            ).to_numpy()[1:]
+        except pd.errors.ParserError as error:
+            if wider := re.search(r"saw (\d+)", str(error)):
+                width = max(int(wider[1]), width + width // 4)
+                continue
+            place = re.search(r"row (\d+)", str(error))
+            raise _unclosed_quote(int(place[1]) if place else 1) from None
 
 
-def _shown(cell: Any) -> Any:
-    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format):
-        return str(cell.value).zfill(len(cell.number_format))  # shown as 007
-    return cell.value
+def _lines_past_quoted_breaks(cells: np.ndarray, delimiter: str) -> np.ndarray:
+    breaks = np.frompyfunc(str.count, 2, 1)(cells, "\n").astype(int)
+    lines = np.arange(len(cells)) + 1 + np.cumsum(breaks.sum(axis=1)) - breaks.sum(axis=1)
+    for row, column in np.argwhere(breaks):
+        if cells[row, column].count(delimiter) >= cells.shape[1] - 1 > 0:  # it has eaten a line
+            raise _unclosed_quote(lines[row])
+    return lines
 
 
-def _choose_sheet(sizes: dict[str, int], name: str | None, notes: list[str]) -> str:
-    if name is not None:
-        return check_choice("sheet", name, sizes)
-    tables = [title for title, size in sizes.items() if 5 * size > max(sizes.values())]
-    if len(tables) != 1:
-        raise InputError(
-            f"The workbook has several sheets ({first_few(sizes)}). Choose one with sheet=NAME."
-        )
-    if len(sizes) > 1:
-        notes.append(f"Read the sheet {tables[0]!r}, by far the largest; sheet= chooses another.")
-    return tables[0]
+def _unclosed_quote(line: int) -> InputError:
+    return InputError(
+        f"Line {line} cannot be read: a quoted cell runs on. Close or remove its quote."
+    )
+
+
+def _words(line: str, gutter: int = 1) -> list[str]:
+    word = r"\S+" if gutter == 1 else r"\S+(?: \S+)*"
+    return [each.strip('"') for each in re.findall(rf'"[^"]*"|{word}', line)]
+
+
+def _from_spaced(lines: Sequence[str]) -> Grid:
+    """Every line of data must have the same number of cells, since a blank would shift the rest."""
+    numbered = {place + 1: line for place, line in enumerate(lines) if line.strip()}
+    readings = []
+    for gutter in (1, 2):  # at two spaces, a label may hold one
+        rows = {place: _words(line, gutter) for place, line in numbered.items()}
+        data = {
+            place: len(row)
+            for place, row in rows.items()
+            if len(row) > 1 and (is_number(row[-1]) or is_gap(row[-1]))
+            if not REMARK.match(numbered[place].strip())
+        }
+        width, count = Counter([*data.values(), 1]).most_common(1)[0]
+        first = next((place for place in data if data[place] == width), 0)
+        above = [len(rows[place]) for place in rows if place < first][-1:]
+        fits_header = gutter == 2 and above in ([width], [width - 1])
+        readings.append((count, fits_header, -gutter, width, first, rows, data))
+    *_, width, first, rows, data = max(readings, key=lambda reading: reading[:3])
+    check_size(width * len(rows), "cells")
+    cells = np.full((len(rows), width), "", object)
+    for position, (place, following) in enumerate(zip(rows, [*list(rows)[1:], 0], strict=True)):
+        row, heads_data = rows[place], data.get(following) == width
+        is_past_header = place > first or len(rows.get(place - 1, [])) == width
+        is_odd = is_past_header and place in data and len(row) != width
+        if is_odd and (heads_data or sum(map(is_number, row)) > 1):
+            raise InputError(
+                f"Line {place} has {len(row)} cells between spaces, and most have {width}. Write "
+                "NA "
+                "for a gap, and put quotes round a label that holds spaces."
+            )
+        if data.get(place) == width or (heads_data and len(row) in (width, width - 1)):
+            cells[position, width - len(row) :] = row  # R and others leave the first heading out
+        else:
+            cells[position, 0] = numbered[place].strip()
+    return grid_of(cells, list(rows), " ")

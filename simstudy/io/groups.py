@@ -8,10 +8,11 @@ import pandas as pd
 
 from simstudy.checks import first_few
 from simstudy.errors import InputError
-from simstudy.io import cells
+from simstudy.io.cells import Grid, as_cell, as_label
 from simstudy.io.options import ReadOptions
 from simstudy.io.panel import Panel
-from simstudy.io.read import existing_file
+from simstudy.io.sources import content_of, existing_file
+from simstudy.io.tables import UNNAMED, from_frame
 
 _SIDE_NAMES = {
     "row": "row",
@@ -50,11 +51,17 @@ def _table(source: Any, labels: set[str], notes: list[str]) -> pd.DataFrame:
     """Text columns label, group and perhaps side."""
     if isinstance(source, Mapping | pd.Series):
         source = pd.DataFrame(list(source.items()), columns=["label", "group"], dtype=object)
+    if not isinstance(source, pd.DataFrame):
+        source = content_of(existing_file(source), ReadOptions(), notes)
     if isinstance(source, pd.DataFrame):
-        grid = cells.from_frame(source).cells
+        body = from_frame(source, None).body
+        body = body.drop(columns=UNNAMED) if body.shape[1] > 2 and UNNAMED in body else body
+        grid = pd.DataFrame([list(body.columns), *body.to_numpy(object)], dtype=object)
+    elif isinstance(source, Grid):
+        grid = source.cells
     else:
-        grid = cells.from_file(existing_file(source), ReadOptions(), notes).cells
-    grid = grid.map(str)
+        raise InputError(f"Save the groups as CSV or xlsx. {_FORM}")
+    grid = grid.map(lambda cell: str(as_label(as_cell(cell))))
     headings = grid.map(str.casefold).replace("axis", "side")
     is_header = (headings == "label").any(axis=1) & (headings == "group").any(axis=1)
     if is_header.any():

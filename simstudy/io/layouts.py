@@ -1,186 +1,210 @@
-"""A grid of cells in any of the layouts, to one table with a header and a line for each value."""
+"""A table in any layout, as keys down its side, keys across its top, and the cells between."""
 
-import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from simstudy.checks import suggest
 from simstudy.errors import InputError
+from simstudy.io.cells import as_cell, as_label
 from simstudy.io.numbers import numeric_share
-from simstudy.io.options import ReadOptions
+from simstudy.io.options import ReadOptions, as_list, remedy
 from simstudy.io.spellings import is_period
+from simstudy.io.tables import UNNAMED, Table
 
-_REMARK = re.compile(
-    r"#|(sources?|notes?|quelle|fuente|last updated?|data from)\b.*:", re.IGNORECASE
-)
-_HEADER_SEARCH = 40  # lines
-
-
-class Long(NamedTuple):
-    """Indexed by line. `roles` holds the columns whose role the layout has settled."""
-
-    table: pd.DataFrame
-    roles: dict[str, list[str]]
+DOWN, ACROSS = 0, 1
+HEADINGS = "the headings"
 
 
-def to_long(cells: pd.DataFrame, options: ReadOptions, notes: list[str]) -> Long:
-    cells = _without_footer(cells, notes)
-    filled = (cells.iloc[:_HEADER_SEARCH] != "").sum(axis=1).to_numpy()
-    is_remark = np.array(
-        [bool(_REMARK.match(str(cell))) for cell in cells.iloc[:_HEADER_SEARCH, 0]]
-    )
-    # Title lines are told from the header by being mostly empty.
-    top = int(np.argmax((filled > 0.55 * filled[~is_remark].max(initial=0)) & ~is_remark))
-    header = list(cells.iloc[top])
-    if two_levels := _two_level_header(cells, top):
-        return _time_down(cells, *two_levels)
-    body = cells.iloc[top + 1 :]
-    # Files joined end to end repeat their header.
-    body = body[(body.to_numpy() != cells.iloc[top].to_numpy()).any(axis=1)]
-    if body.empty:
-        raise InputError("There is a header but no line of data.")
-    table = _named(body, header)
-    periods = [place for place, name in enumerate(table.columns) if is_period(name)]
-    named_time = options.time is not None and str(options.time).casefold() in map(
-        str.casefold, table.columns
-    )
-    if periods[:1] == [0] and len(periods) < table.shape[1]:
-        raise InputError(
-            f"Line {cells.index[top]} looks like data. Add a header line, such as "
-            "time,row,col,value. Under a two-level header, time must be the first column."
-        )
-    if 3 <= len(periods) < table.shape[1] and not named_time:
-        return _periods_across(table, periods, notes)
-    return Long(_distinct(table), {})
+class Key(NamedTuple):
+    """A column of labels. Each is looked at once, however often it stands."""
+
+    codes: np.ndarray
+    levels: list[Any]
 
 
-def _without_footer(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    end = len(cells)
-    while end > 2:
-        first, *rest = cells.iloc[end - 1]
-        is_remark = _REMARK.match(str(first)) and rest.count("") > len(rest) / 2
-        if not is_remark and (is_period(first) or any(cell != "" for cell in rest)):
-            break
-        end -= 1
-    if end < len(cells):
-        notes.append(
-            f"Skipped the footer from line {cells.index[end]}: {str(cells.iloc[end, 0])[:60]!r}."
-        )
-    return cells.iloc[:end]
+def key_of(column: pd.Series) -> Key:
+    try:
+        codes, distinct = pd.factorize(column, use_na_sentinel=False)
+    except TypeError:  # cells that hold lists
+        return key_of(column.map(str))
+    cells = [as_cell(each) for each in distinct]
+    merged, _ = pd.factorize(np.array(list(map(str, cells)), object))  # 7 and "7" are one label
+    return Key(merged[codes], [cells[each] for each in np.unique(merged, return_index=True)[1]])
 
 
-def _two_level_header(cells: pd.DataFrame, top: int) -> tuple[int, int] | None:
-    """The positions of the upper header line and of the first line of data."""
-    starts = [
-        place
-        for place in range(top + 1, min(top + 4, len(cells)))
-        if is_period(cells.iloc[place, 0])
-    ]
-    if not starts:
-        return None
-    labelled = [
-        place for place in range(max(top - 1, 0), starts[0]) if any(cells.iloc[place, 1:] != "")
-    ]
-    if len(labelled) < 2 or labelled[-1] != labelled[-2] + 1 or cells.iloc[labelled[-2], 1] == "":
-        return None
-    upper, lower = (cells.iloc[place, 1:] for place in labelled[-2:])
-    repeats = lower.duplicated().any() or upper[upper != ""].duplicated().any()
-    return (labelled[-2], starts[0]) if repeats and all(lower != "") else None
+def combined(keys: Sequence[Key]) -> Key:
+    """Its levels are tuples. Keys that run in different directions broadcast."""
+    codes, levels = np.zeros((), int), [()]
+    for key in keys:
+        pairs = codes * len(key.levels) + key.codes
+        flat, distinct = pd.factorize(pairs.ravel())
+        earlier, own = np.divmod(distinct, len(key.levels))
+        levels = [(*levels[a], key.levels[b]) for a, b in zip(earlier, own, strict=True)]  # type: ignore[misc]
+        codes = flat.reshape(pairs.shape)
+    return Key(codes, levels)
 
 
-def _time_down(cells: pd.DataFrame, upper: int, start: int) -> Long:
-    body = cells.iloc[start:]
-    rows, cols = cells.iloc[upper, 1:], cells.iloc[upper + 1, 1:]
-    keys = pd.DataFrame({"row": rows.mask(rows == "").ffill(), "col": cols})  # a merged cell spans
-    table = _stack(body.iloc[:, :1].set_axis(["time"], axis=1), keys, body.iloc[:, 1:])
-    for key, place in (("row", upper), ("col", upper + 1)):
-        if (name := str(cells.iloc[place, 0])) and name.casefold() not in table:
-            table[name] = table[key]  # so that options can use the level's own name
-    return Long(table, {role: [role] for role in ("time", "row", "col", "value")})
+def sample_of(column: pd.Series) -> list[Any]:
+    """Some of the distinct cells, from all over. A sparse column is looked at whole."""
+    spread = key_of(column.iloc[:: len(column) // 499 + 1]).levels
+    return spread if len(spread) > 5 else key_of(column).levels[:500]
 
 
-def _periods_across(table: pd.DataFrame, periods: list[int], notes: list[str]) -> Long:
-    others = [place for place in range(table.shape[1]) if place not in periods]
-    for place in others:
-        if periods[0] < place < periods[-1]:
-            raise InputError(
-                f"In the header, {table.columns[place]!r} stands among the periods but is not one. "
-                "Correct or remove that column."
+class Layout:
+    """`frames[DOWN]` has a line for each line of `cells`, and `frames[ACROSS]` for each column.
+
+    In a long table `cells` is empty until `take_values` has said which columns they are.
+    """
+
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table, body = table, table.body
+        self.time = table.time  # where the layout itself settles it
+        self.aliases = {"index": UNNAMED} if UNNAMED in list(body.columns) else {}
+        self.left_out: dict[str, str] = {}
+        self.is_eurostats = False
+        self._keys: dict[str, Key] = {}
+        headings, is_cell = pd.DataFrame(), np.zeros(body.shape[1], bool)
+        if table.levels:
+            is_cell = np.array([isinstance(each, tuple) for each in body.columns])
+            headings = self._of_levels(list(body.columns[is_cell]), list(body.columns[~is_cell]))
+        elif not (self.time or _names_a_column(body, options.time)):
+            is_cell = _periods_across(body)
+            if is_cell.any():
+                headings = pd.DataFrame({"time": body.columns[is_cell]}, dtype=object)
+                self.time = "time"
+        lines = body.loc[:, ~is_cell] if is_cell.any() else body
+        if self.time in headings:
+            lines = self._beside_periods(
+                lines, list(body.columns).index(headings["time"][0]), options
             )
-    for place in [place for place in others if place > periods[-1]]:
-        if numeric_share(table.iloc[:, place]) > 0.5:  # a total or an average, and no key
-            notes.append(f"Left out the column {table.columns[place]!r}, which is not a period.")
-            others.remove(place)
-    keys = _distinct(_unpacked(table.iloc[:, others]), taken=("time", "value"))
-    long = _stack(
-        keys, pd.DataFrame({"time": table.columns[periods]}, dtype=object), table.iloc[:, periods]
-    )
-    return Long(long, {"time": ["time"], "value": ["value"]})
-
-
-def stack_values(table: pd.DataFrame, names: list[str], key: str) -> pd.DataFrame:
-    """A column for each variable, to one column of values and the new column `key`."""
-    return _stack(
-        table.drop(columns=names),
-        pd.DataFrame({key: names}, dtype=object),
-        table[names],
-        f"{key} value",
-    )
-
-
-def _stack(
-    of_line: pd.DataFrame, of_column: pd.DataFrame, values: pd.DataFrame, name: str = "value"
-) -> pd.DataFrame:
-    lines, columns = np.divmod(np.arange(values.size), values.shape[1])
-    table = of_line.iloc[lines].copy()
-    for key, cells in [
-        *((key, of_column[key].to_numpy()[columns]) for key in of_column),
-        (name, values.to_numpy().ravel()),
-    ]:
-        table[key] = pd.Series(cells, table.index, dtype=object)
-    return table
-
-
-def _unpacked(keys: pd.DataFrame) -> pd.DataFrame:
-    r"""Eurostat packs its keys into one column, headed unit,sex,geo\time."""
-    if keys.shape[1] == 0:
-        return keys
-    names, packed, _ = keys.columns[0].partition("\\")
-    parts = [str(cell).split(",") for cell in keys.iloc[:, 0]]
-    if not (packed or "," in names) or any(len(part) != names.count(",") + 1 for part in parts):
-        return keys
-    return pd.concat(
-        [pd.DataFrame(parts, keys.index, names.split(","), dtype=object), keys.iloc[:, 1:]], axis=1
-    )
-
-
-def _named(body: pd.DataFrame, header: Sequence[Any]) -> pd.DataFrame:
-    filled = body != ""
-    keep = []
-    for place, name in enumerate(header):
-        column = body[place]
-        if name == "" and place and filled[place].any():
-            line = filled[place].idxmax()
+        if lines.columns.has_duplicates:
             raise InputError(
-                f"Line {line} has {column[line]!r} in a column with no heading. Name the column, "
-                "or put quotes round a cell that holds the separator."
+                f"The heading {lines.columns[lines.columns.duplicated()][0]!r} stands twice. "
+                "Rename "
+                "one; in a two-level header, give every column both labels."
             )
-        numbers_the_lines = (
-            place == 0 and column.is_unique and all(str(cell).isdigit() for cell in column)
+        self.frames, self.cells = [lines, headings], body.loc[:, is_cell]
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.frames[DOWN].columns, *self.frames[ACROSS].columns]
+
+    def axis(self, name: str) -> int:
+        return DOWN if name in self.frames[DOWN] else ACROSS
+
+    def key(self, name: str) -> Key:
+        if name not in self._keys:
+            self._keys[name] = key_of(self.frames[self.axis(name)][name])
+        return self._keys[name]
+
+    def labels(self, names: Sequence[str]) -> Key:
+        """Joined, with codes that broadcast against the cells."""
+        shapes = ((-1, 1), (1, -1))
+        keys = [self.key(name) for name in names]
+        codes, levels = combined(
+            [
+                key._replace(codes=key.codes.reshape(shapes[self.axis(name)]))
+                for name, key in zip(names, keys, strict=True)
+            ]
         )
-        if name != "" or (filled[place].any() and not numbers_the_lines):
-            keep.append(place)
-    names = [" ".join(str(header[place]).split()) or "index" for place in keep]
-    return body[keep].set_axis(pd.Index(names, dtype=object), axis=1)
+        labels = [[as_label(part) for part in each] for each in levels]
+        return Key(
+            codes, [each[0] if len(each) == 1 else " | ".join(map(str, each)) for each in labels]
+        )
+
+    def line(self, axis: int, position: int) -> str:
+        return self.table.line(self.frames[DOWN].index[position]) if axis == DOWN else "The header"
+
+    def find(self, name: Any, option: str) -> str:
+        typed = " ".join(str(name).split())
+        known = self.aliases | {each: each for each in self.names}
+        fits = [each for each in known if each.casefold() == typed.casefold()]
+        if not fits:
+            raise InputError(f"{option}: there is no column {name!r}. {suggest(typed, known)}")
+        return known[typed if typed in fits else fits[0]]
+
+    def named(self, role: str, names: Any) -> list[str]:
+        whole = ",".join(map(str, as_list(names)))  # a heading may itself hold a comma
+        return [
+            self.find(each, f"{role}={whole}")
+            for each in ([whole] if whole in self.names else as_list(names))
+        ]
+
+    def keep(self, axis: int, kept: np.ndarray) -> None:
+        if not kept.all():
+            self.frames[axis] = self.frames[axis][kept]
+            self.cells = self.cells[kept] if axis == DOWN else self.cells.loc[:, kept]
+            self._keys.clear()
+
+    def add(self, axis: int, name: str, key: Key) -> None:
+        cells = np.array([*key.levels, None], object)[key.codes]
+        self.frames[axis] = self.frames[axis].assign(
+            **{name: pd.Series(cells, self.frames[axis].index, object)}
+        )
+        self._keys.pop(name, None)
+
+    def describe_left_out(self) -> list[str]:
+        by_reason: dict[str, list[str]] = {}
+        for name, reason in self.left_out.items():
+            by_reason.setdefault(reason, []).append(repr(name))
+        return [f"Left out {', '.join(names)}: {reason}." for reason, names in by_reason.items()]
+
+    def take_values(self, names: list[str]) -> None:
+        self.cells = self.frames[DOWN][names]
+        self.frames[ACROSS] = pd.DataFrame({HEADINGS: names}, dtype=object)
+
+    def _of_levels(self, headings: list[tuple], others: list[str]) -> pd.DataFrame:
+        given = self.table.levels
+        stand_ins = ["row", "col", *(f"level {place + 1}" for place in range(2, len(given)))]
+        names = [
+            name
+            if name and name not in others and given.count(name) == 1 and name.casefold() != "time"
+            else stand_in
+            for name, stand_in in zip(given, stand_ins, strict=False)
+        ]
+        self.aliases |= dict(zip(stand_ins, names, strict=False))
+        return pd.DataFrame(headings, columns=names, dtype=object)
+
+    def _beside_periods(
+        self, keys: pd.DataFrame, first_period: int, options: ReadOptions
+    ) -> pd.DataFrame:
+        for name in keys.columns[first_period:]:
+            if (
+                name != self.table.part_key
+                and (numeric_share(sample_of(keys[name]), options) or 0) > 0.5
+            ):
+                self.left_out[name] = "numbers after the periods, such as a total"
+        keys = keys.drop(columns=list(self.left_out)).rename(columns={"time": "time key"})
+        if not keys.shape[1]:
+            return keys
+        # Eurostat packs its keys into one column, headed unit,sex,geo\time.
+        names, packed, _ = keys.columns[0].partition("\\")
+        parts = [str(cell).split(",") for cell in keys.iloc[:, 0]]
+        if not (packed or "," in names) or any(len(part) != names.count(",") + 1 for part in parts):
+            return keys
+        self.is_eurostats = True
+        return pd.concat(
+            [pd.DataFrame(parts, keys.index, names.split(","), object), keys.iloc[:, 1:]], axis=1
+        )
 
 
-def _distinct(table: pd.DataFrame, taken: tuple[str, ...] = ()) -> pd.DataFrame:
-    table = table.rename(columns={name: f"{name} key" for name in taken})
-    if table.columns.duplicated().any():
+def _names_a_column(body: pd.DataFrame, names: Any) -> bool:
+    folded = {each.casefold() for each in body.columns}
+    return any(str(each).casefold() in folded for each in as_list(names))
+
+
+def _periods_across(body: pd.DataFrame) -> np.ndarray:
+    found = np.array([is_period(name) for name in body.columns])
+    places = np.flatnonzero(found)
+    if not 3 <= len(places) < len(found):
+        return found & False
+    if len(strays := body.columns[places[0] : places[-1]][~found[places[0] : places[-1]]]):
         raise InputError(
-            f"The heading {table.columns[table.columns.duplicated()][0]!r} stands twice. Rename "
-            "one; in a two-level header, give every column both labels."
+            f"In the header, {strays[0]!r} stands among the periods but is not one. Correct or "
+            "remove that column. If the others are no periods either, name the column that is, as "
+            f"with {remedy('time', body.columns[0])}."
         )
-    return table
+    return found

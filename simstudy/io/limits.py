@@ -6,6 +6,7 @@ from simstudy.memory import available_memory
 MOST_LABELS = 2_000  # on either side, since the work grows as their cube
 # The bytes that reading takes at its peak, as measured, for each of these:
 _BYTES_FOR_EACH = {"bytes": 20, "cells": 200}
+ARRAY_WEIGHT = 0.5  # a stored number takes less than a cell of text
 
 
 def fit_memory(T: int, p: int, q: int) -> int:
@@ -29,8 +30,9 @@ def room_for(unit: str) -> int:
     return available_memory() // _BYTES_FOR_EACH[unit]
 
 
-def check_size(amount: int, limit: int, unit: str) -> None:
-    if amount > limit:
+def check_size(amount: int, unit: str, weight: float = 1) -> None:
+    """`weight` is how much more than a text file's this format's bytes or cells take."""
+    if amount > (limit := int(room_for(unit) / weight)):
         raise InputError(
             f"The file holds {amount:,} {unit} or more, past the limit of {limit:,} that the free "
             "memory sets. Save only the part you need, or save the panel as .npy."

@@ -1,34 +1,23 @@
 """Value cells, to floats."""
 
 import re
-import shlex
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from simstudy.errors import InputError
-from simstudy.io.options import ReadOptions, as_list
+from simstudy.io.options import ReadOptions, as_list, remedy
 
-_GAPS = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    ":",
-    ".",
-    "..",
-    "...",
-    "…",
-    "-",
-    "–",
-    "—",
-}
-_FLAGS = " +[bcdefnprsuz]{1,3}$"  # Eurostat's, as in "19.3 b"
+_GAPS = {"", *"na n/a n.a. #n/a nan null none : . .. ... … - – —".split()}  # noqa: SIM905
+# Eurostat's flags, as in "19.3 b", which it lists in the order of the alphabet.
+_FLAG = re.compile("b?c?d?e?f?n?p?r?s?u?z?")
 _SPACES = " \u00a0\u202f\u2009'’"
+_STYLES = {"point": (".", ","), "comma": (",", ".")}
 
 
 def _pattern(point: str, group: str) -> str:
@@ -36,69 +25,114 @@ def _pattern(point: str, group: str) -> str:
     return rf"[-+]?(?:{whole}(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][-+]?\d+)?"
 
 
-_STYLES = {"point": (".", ","), "comma": (",", ".")}
-_ANY_NUMBER = re.compile("|".join(_pattern(*marks) for marks in _STYLES.values()))
+_ANY_STYLE = "|".join(_pattern(*marks) for marks in _STYLES.values())
+_MARKED = re.compile(rf"\(?([$€£¥<>~]?) ?(?:{_ANY_STYLE})\)?( ?[%*†€kMB]+| +[^\W\d]{{1,8}})?")
 
 
-def numeric_share(cells: pd.Series) -> float:
-    """Among a sample of the cells that are not gaps."""
-    sample = cells[cells != ""]
-    texts = [
-        re.sub(_FLAGS, "", str(cell)).replace("−", "-")
-        for cell in sample.iloc[:: len(sample) // 500 + 1]
-    ]
-    texts = [text for text in texts if text.casefold() not in _GAPS]
-    return float(np.mean([bool(_ANY_NUMBER.fullmatch(text)) for text in texts])) if texts else 0.0
+def is_gap(cell: Any) -> bool:
+    return str(cell).casefold() in _GAPS or bool(re.fullmatch(": +[a-z]{1,3}", str(cell)))
 
 
-def to_numbers(
-    cells: pd.Series, delimiter: str, options: ReadOptions, notes: list[str]
-) -> np.ndarray:
-    """`cells` is indexed by line. One decimal mark must fit them all."""
-    own_gaps = {str(each).casefold() for each in as_list(options.missing)}
-    is_text = np.array([isinstance(cell, str) for cell in cells], dtype=bool)
-    values = cells.mask(is_text).to_numpy(dtype=float, copy=True)
-    typed = cells[is_text].astype("string")
-    texts = typed.str.replace(_FLAGS, "", regex=True).str.replace("−", "-")
-    flagged = typed.str.contains(_FLAGS)
-    if flagged.any():
-        notes.append(
-            f"Ignored the flags after {flagged.sum()} values, as in {typed[flagged].iloc[0]!r}."
+def is_number(cell: Any) -> bool:
+    """Even with a flag, a unit or brackets, which must then be settled and not be overlooked."""
+    return bool(_MARKED.fullmatch(str(cell).replace("−", "-")))
+
+
+def numeric_share(cells: Iterable[Any], options: ReadOptions) -> float | None:
+    """Among the cells that are not gaps, or None if all are."""
+    own = set(map(str, as_list(options.missing)))
+    found = [is_number(cell) for cell in cells if not is_gap(cell) and str(cell) not in own]
+    return float(np.mean(found)) if found else None
+
+
+class Numbers:
+    """Reads one table's texts. `line` names the line of the text at a position."""
+
+    def __init__(
+        self, options: ReadOptions, delimiter: str, notes: list[str], line: Callable[[int], str]
+    ) -> None:
+        self._options, self._delimiter, self._notes, self._line = options, delimiter, notes, line
+
+    def read(self, cells: np.ndarray, is_eurostats: bool) -> np.ndarray:
+        """One decimal mark must fit them all."""
+        texts = self._without_gaps(pa.array(cells, pa.large_string()))
+        if self._options.decimal != "comma" and self._delimiter != ";":
+            with suppress(pa.ArrowInvalid):  # most files need no more than this
+                return pc.cast(texts, pa.float64()).to_numpy(zero_copy_only=False)
+        texts = self._without_gaps(self._without_flags(texts, is_eurostats or ":" in cells))
+        if self._options.brackets:
+            sign = "-" * (self._options.brackets == "negative")
+            texts = pc.replace_substring_regex(texts, r"^\( *(.*?) *\)$", rf"{sign}\1")
+        texts = pc.replace_substring(texts, "−", "-")
+        fits = {style: _matches(texts, f"^{_pattern(*marks)}$") for style, marks in _STYLES.items()}
+        present = texts.is_valid().to_numpy(zero_copy_only=False)
+        style = self._options.decimal or max(fits, key=lambda style: fits[style].sum())
+        if (unfit := present & ~fits[style]).any():
+            raise self._not_a_number(cells, unfit, style, fits)
+        # Both may fit, as with 1,234. A point is taken as decimal, but not beside semicolons.
+        doubtful = _matches(texts, "[.,]" if self._delimiter == ";" else ",")
+        if not self._options.decimal and doubtful.any() and (fits["point"] == fits["comma"]).all():
+            place = int(doubtful.argmax())
+            raise InputError(
+                f"{self._line(place)}: {cells[place]!r} may have a decimal mark or a thousands "
+                "separator, and no other value settles it. Set decimal=point or decimal=comma."
+            )
+        point, group = _STYLES[style]
+        plain = pc.replace_substring_regex(texts, f"^[+]|[{group}{_SPACES}]", "")
+        return pc.cast(pc.replace_substring(plain, point, "."), pa.float64()).to_numpy(
+            zero_copy_only=False
         )
-    present = ~texts.str.casefold().isin(_GAPS | own_gaps).to_numpy()
-    texts = texts[present]
-    point, group = _STYLES[options.decimal or _decimal_style(texts, delimiter)]
-    unfit = texts[~texts.str.fullmatch(_pattern(point, group))]
-    if len(unfit):
-        raise InputError(
-            f"Line {unfit.index[0]}: {unfit.iloc[0]!r} is not a number with {point!r} as the "
-            "decimal "
-            f"mark ({len(unfit)} such in all). Correct it, or set decimal=point or comma. If it "
-            f"marks a gap, add {shlex.quote(f'missing={unfit.iloc[0]}')}."
+
+    def _without_gaps(self, texts: pa.Array) -> pa.Array:
+        gaps = _GAPS | {str(each).lower() for each in as_list(self._options.missing)}
+        is_missing = pc.is_in(pc.utf8_lower(texts), pa.array(gaps, texts.type))
+        return pc.if_else(is_missing, pa.scalar(None, texts.type), texts)
+
+    def _without_flags(self, texts: pa.Array, is_eurostats: bool) -> pa.Array:
+        endings = pc.extract_regex(texts, " (?P<flag>[a-z]{1,3})$").flatten()[0].drop_null()
+        flags = {each for each in endings.unique().to_pylist() if _FLAG.fullmatch(each)} - {"bn"}
+        if not is_eurostats:  # these are units too, and so is what follows every value
+            is_on_all = len(endings) == len(texts.drop_null()) and len(flags) == 1
+            flags = set() if is_on_all else flags - {"bp", "bps"}
+        own = "|".join(re.escape(str(each)) for each in as_list(self._options.flags))
+        patterns = [f" +({'|'.join(flags)})$"] * bool(flags) + [f"^({own}) *| *({own})$"] * bool(
+            own
         )
-    plain = texts.str.replace(f"[{group}{_SPACES}]", "", regex=True).str.replace(point, ".")
-    values[np.flatnonzero(is_text)[present]] = plain.to_numpy(dtype=object).astype(float)
-    values[np.isin(values, pd.to_numeric(sorted(own_gaps), errors="coerce"))] = np.nan
-    if np.isinf(values).any():
-        raise InputError(
-            f"Line {cells.index[np.isinf(values)][0]}: the value is infinite. Correct it, or set "
-            "missing=inf."
+        if not patterns or not (flagged := _matches(texts, "|".join(patterns))).any():
+            return texts
+        example = texts[int(flagged.argmax())].as_py()
+        self._notes.append(f"Ignored the flags after {flagged.sum()} values, as in {example!r}.")
+        return pc.replace_substring_regex(texts, "|".join(patterns), "")
+
+    def _not_a_number(
+        self, cells: np.ndarray, unfit: np.ndarray, style: str, fits: dict[str, np.ndarray]
+    ) -> InputError:
+        place, options = int(unfit.argmax()), self._options
+        text, kinds = cells[place], pd.unique(cells[unfit])[:200]
+        marked = _MARKED.fullmatch(text.replace("−", "-"))
+        if any(each[place] for each in fits.values()):
+            cure = "Correct it, as the others have that mark."
+            if options.decimal:
+                cure = f"Set decimal={'comma' if style == 'point' else 'point'}."
+        elif marked and text[0] + text[-1] == "()" and not options.brackets:
+            cure = "Set brackets=negative if they mark a negative number, or else brackets=ignore."
+        elif marked and any(marked.groups()):
+            found = (_MARKED.fullmatch(each.replace("−", "-")) for each in kinds)
+            marks = {mark.strip() for each in found if each for mark in each.groups() if mark}
+            cure = (
+                "If that is a unit, put all of a series' values in one unit. If it leaves the "
+                "value "
+                f"as it is, add {remedy('flags', *as_list(options.flags), *sorted(marks))}."
+            )
+        else:
+            words = [each for each in kinds if not is_number(each)][:5] or [text]
+            gaps = remedy("missing", *as_list(options.missing), *words)
+            cure = f"Correct it or, if it marks a gap, add {gaps}."
+        return InputError(
+            f"{self._line(place)}: {text!r} is not a number with {_STYLES[style][0]!r} as the "
+            f"decimal mark ({unfit.sum()} such in all). {cure}"
         )
-    return values
 
 
-def _decimal_style(texts: pd.Series, delimiter: str) -> str:
-    fits = {
-        style: int(texts.str.fullmatch(_pattern(*marks)).sum()) for style, marks in _STYLES.items()
-    }
-    if fits["point"] != fits["comma"] or fits["point"] < len(texts):
-        return max(fits, key=lambda style: fits[style])
-    # Both fit, as with 1,234. A point is taken as decimal, but not in a file with semicolons.
-    doubtful = texts[texts.str.contains("[.,]" if delimiter == ";" else ",")]
-    if len(doubtful):
-        raise InputError(
-            f"Line {doubtful.index[0]}: {doubtful.iloc[0]!r} may have a decimal mark or a "
-            "thousands "
-            "separator, and no other value settles it. Set decimal=point or decimal=comma."
-        )
-    return "point"
+def _matches(texts: pa.Array, pattern: str) -> np.ndarray:
+    return pc.match_substring_regex(texts, pattern).fill_null(False).to_numpy(zero_copy_only=False)

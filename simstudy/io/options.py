@@ -1,5 +1,6 @@
 """The options that settle how a table is read. docs/fit.md describes each."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,7 @@ from simstudy.settings import Settings, setting
 
 Names = str | Sequence[str] | None
 Filters = Mapping[str, Any]
-FREQUENCIES = ("yearly", "half-yearly", "quarterly", "monthly", "weekly", "daily")
+FREQUENCIES = ("yearly", "half-yearly", "quarterly", "monthly", "weekly", "daily", "numbered")
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class ReadOptions(Settings):
     row: Names = setting(None)
     col: Names = setting(None)
     value: Names = setting(None)
+    split: str | None = setting(None, "what parts two keys in one label: _, ., space, ...")
     where: Filters = setting({}, "where.COLUMN=a,b keeps those lines; where.row goes by label")
     exclude: Filters = setting({}, "exclude.COLUMN=a,b drops them")
     start: str | None = setting(None, "the first period to keep")
@@ -26,6 +28,7 @@ class ReadOptions(Settings):
         None, "which to keep of mixed ones: yearly, quarterly, ...", check_choice, FREQUENCIES
     )
     day_first: bool | None = setting(None, "true if 01/02/2020 is 1 February", check_flag)
+    serial_dates: bool | None = setting(None, "true if 43831 is 1 January 2020", check_flag)
     skipped: str | None = setting(
         None, "ignore skipped periods, or count each as a gap", check_choice, ("ignore", "gap")
     )
@@ -34,8 +37,31 @@ class ReadOptions(Settings):
     )
     decimal: str | None = setting(None, "point or comma", check_choice, ("point", "comma"))
     missing: Names = setting(None, "further spellings of a gap, such as -999")
+    flags: Names = setting(None, "marks beside a value that leave it as it is, such as * or %")
+    brackets: str | None = setting(
+        None, "negative, or ignore, for (1.5)", check_choice, ("negative", "ignore")
+    )
     encoding: str | None = setting(None)
+    member: str | None = setting(None, "the file within a zip archive")
     sheet: str | None = setting(None)
+    table: str | None = setting(None, "a name or number, if the file has several; or all")
+
+
+def remedy(key: str, *names: Any) -> str:
+    """An option as it must be typed, for a message."""
+    texts = [str(name) for name in names]
+    if key.partition(".")[0] in (
+        "time",
+        "row",
+        "col",
+        "value",
+        "where",
+        "exclude",
+        "missing",
+        "flags",
+    ):
+        texts = [f'"{text}"' if set(text) & set(",'[") else text for text in texts]
+    return shlex.quote(f"{key}={','.join(texts)}")
 
 
 def as_list(names: Any) -> list[Any]:

@@ -8,6 +8,8 @@ import pandas as pd
 
 from simstudy.checks import first_few
 
+WARNING = "Warning: "  # begins a note that should not be overlooked
+
 
 @dataclass(frozen=True, eq=False)
 class Panel:
@@ -55,6 +57,9 @@ class Panel:
             f"{T} periods ({self.periods[0]} to {self.periods[-1]}) × {p} rows × {q} columns, "
             f"with {gaps or 'no'} gap{'' if gaps == 1 else 's'}"
         )
+
+    def warnings(self) -> list[str]:
+        return [note.removeprefix(WARNING) for note in self.notes if note.startswith(WARNING)]
 
     def counts(self) -> np.ndarray:
         """p×q: how many values each series has."""

@@ -3,65 +3,72 @@
 import datetime
 import re
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from simstudy.checks import first_few
 from simstudy.errors import InputError
-from simstudy.io.options import ReadOptions
+from simstudy.io.options import ReadOptions, remedy
+from simstudy.io.panel import WARNING
 from simstudy.io.spellings import DAY, PER_YEAR, Moment, parse
 
 _MOST_SKIPPED = 100_000  # more are a sign of misread periods
 Namer = Callable[[float], str]
+_SERIAL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _MONDAY = 1  # the first ordinal day
 
 
-class TimeAxis(NamedTuple):
-    positions: np.ndarray  # of each cell on the axis, or -1 if it is filtered out
-    periods: tuple[str, ...]
+Line = Callable[[int], str]  # names the first line on which a spelling stands
 
 
-def time_axis(cells: pd.Series, options: ReadOptions, notes: list[str]) -> TimeAxis:
-    """`cells` is indexed by line."""
-    codes, spelt = pd.factorize(cells)
-    lines = cells.index[np.unique(codes, return_index=True)[1]]
-    moments, day_first = _parse_all(list(spelt), list(lines), options.day_first)
-    keep = _one_frequency(moments, list(spelt), list(lines), options.frequency)
+def time_axis(
+    spelt: list[Any], line: Line, columns: list[str], options: ReadOptions, notes: list[str]
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Each distinct spelling's position, or -1 if it is filtered out; and the periods' names."""
+    moments, day_first = _parse_all(spelt, line, columns, options.day_first)
+    moments = _with_serial_dates(moments, options.serial_dates, notes)
+    keep = _one_frequency(moments, spelt, line, options.frequency)
     for key, sign in (("start", 1), ("end", -1)):
         if (bound := getattr(options, key)) is not None:
-            keep &= _within(key, bound, sign, moments, day_first)
+            keep &= _within(key, bound, sign, moments, moments[keep.argmax()].kind, day_first)
     if not keep.any():
         raise InputError("No period is left after start=, end= and frequency=. Widen them.")
-    kind = moments[int(keep.argmax())].kind
-    ticks, name = _scale(kind, np.array([moment.at for moment in moments])[keep])
+    ticks, name = _ticks(list(compress(moments, keep)))
     axis = _even_axis(np.unique(ticks), name, options.skipped, notes)
     positions = np.full(len(spelt), -1)
     positions[keep] = np.searchsorted(axis, ticks)
-    return TimeAxis(positions[codes], tuple(map(name, axis)))
+    return positions, tuple(map(name, axis))
 
 
 def _parse_all(
-    spelt: list[Any], lines: list[int], day_first: bool | None
+    spelt: list[Any], line: Line, columns: list[str], day_first: bool | None
 ) -> tuple[list[Moment], bool]:
     orders = (True, False) if day_first is None else (day_first,)
     readings = {order: [parse(text, order) for text in spelt] for order in orders}
     best = min(readings, key=lambda order: readings[order].count(None))
     moments = [moment for moment in readings[best] if moment]
     if len(moments) < len(spelt):
-        place = readings[best].index(None)
+        unread = [text for text, moment in zip(spelt, readings[best], strict=True) if not moment]
+        can_exclude = len(columns) == 1 and len(unread) < min(6, len(moments)) and "" not in unread
         raise InputError(
-            f"Line {lines[place]}: {spelt[place]!r} is not a period such as 2020, 2020-Q1, 2020-01 "
-            "or "
-            "2020-01-31, or is spelt unlike the others. Correct it, or name the right column with "
-            "time=."
+            f"{line(spelt.index(unread[0]))}: {unread[0]!r} is not a period such as 2020, 2020-Q1, "
+            "2020-01 or 2020-01-31, or is spelt unlike the others. Correct it"
+            + (
+                f", or leave it out with {remedy(f'exclude.{columns[0]}', *unread)}."
+                if can_exclude
+                else "."
+            )
         )
     if day_first is None and None not in readings[False]:
-        for text, line, one, other in zip(spelt, lines, moments, readings[False], strict=True):
+        for place, (text, one, other) in enumerate(
+            zip(spelt, moments, readings[False], strict=True)
+        ):
             if one != other and not re.match(r"\d+\.\d+\.", text):  # with points, the day is first
                 raise InputError(
-                    f"Line {line}: in {text!r} the day and the month cannot be told apart. "
+                    f"{line(place)}: in {text!r} the day and the month cannot be told apart. "
                     "Set day_first=true or day_first=false."
                 )
     kinds = {moment.kind for moment in moments}
@@ -74,39 +81,98 @@ def _parse_all(
     return moments, best
 
 
+def _with_serial_dates(
+    moments: list[Moment], wanted: bool | None, notes: list[str]
+) -> list[Moment]:
+    """A spreadsheet counts days from the end of 1899."""
+    if not all(each.kind == "count" and 60 < each.at < 2e6 for each in moments):
+        if wanted:
+            raise InputError(
+                "The periods are not a spreadsheet's day numbers. Leave serial_dates out."
+            )
+    elif wanted:
+        return [Moment("date", round((each.at + _SERIAL_ZERO) * DAY)) for each in moments]
+    elif wanted is None and all(10_000 < each.at < 60_000 for each in moments):
+        notes.append(
+            f"{WARNING}Periods such as {moments[0].at:g} look like a spreadsheet's serial dates, "
+            "and "
+            "were kept as numbers. serial_dates=true makes them dates."
+        )
+    return moments
+
+
 def _one_frequency(
-    moments: list[Moment], spelt: list[Any], lines: list[int], wanted: str | None
+    moments: list[Moment], spelt: list[Any], line: Line, wanted: str | None
 ) -> np.ndarray:
     kinds = [moment.kind for moment in moments]
-    if len(set(kinds)) == 1 and (wanted is None or kinds[0] in ("date", "count")):
+    if len(set(kinds)) == 1 and (wanted is None or kinds[0] not in PER_YEAR):
         return np.ones(len(kinds), dtype=bool)
-    chosen = "date" if wanted in ("daily", "weekly") else wanted
-    if chosen in kinds:
-        return np.array(kinds) == chosen
     names = {kind: {"date": "daily", "count": "numbered"}.get(kind, kind) for kind in kinds}
+    for kind, name in names.items():
+        if name == {"weekly": "daily"}.get(wanted or "", wanted):
+            return np.array(kinds) == kind
     found = first_few(
-        f"{name} ({spelt[kinds.index(kind)]} on line {lines[kinds.index(kind)]})"
+        f"{name} ({spelt[kinds.index(kind)]} on "
+        f"{line(kinds.index(kind)).replace('Line', 'line').replace('The', 'the')})"
         for kind, name in names.items()
     )
     problem = f"No period is {wanted}" if wanted else "The frequencies are mixed"
     commonest = names[max(names, key=kinds.count)]
-    raise InputError(
-        f"{problem}: found {found}. Keep one with frequency={commonest}, or filter with "
-        "where.COLUMN=VALUE."
+    raise InputError(f"{problem}: found {found}. Keep one, as with frequency={commonest}.")
+
+
+def _within(
+    key: str, bound: Any, sign: int, moments: list[Moment], kind: str, day_first: bool
+) -> np.ndarray:
+    """A bound may be coarser than the data: end=2019 keeps all of 2019."""
+    if kind == "duration":
+        bound = pd.to_timedelta(bound, errors="coerce")
+    limit = parse(bound, day_first)
+    if kind == "count" and re.fullmatch(r"-?\d+(\.\d+)?", str(bound)):
+        limit = Moment("count", float(bound))
+    if limit is None or (limit.kind == "count") != (kind == "count"):
+        raise InputError(f"{key}={bound} is not a period like those in the data.")
+    first, last = _span(limit)
+    starts = [(_span(moment)[0], moment.nanoseconds) for moment in moments]
+    end = last, limit.nanoseconds if last == first else 10**9
+    return np.array(
+        [each >= (first, limit.nanoseconds) if sign > 0 else each <= end for each in starts]
     )
 
 
-def _within(key: str, bound: Any, sign: int, moments: list[Moment], day_first: bool) -> np.ndarray:
-    """A bound may be coarser than the data: end=2019 keeps all of 2019."""
-    limit = parse(bound, day_first)
-    counted = moments[0].kind == "count"
-    if counted and re.fullmatch(r"-?\d+(\.\d+)?", str(bound)):
-        limit = Moment("count", float(bound))
-    if limit is None or (limit.kind == "count") != counted:
-        raise InputError(f"{key}={bound} is not a period like those in the data.")
-    first, last = _span(limit)
-    starts = np.array([_span(moment)[0] for moment in moments])
-    return starts >= first if sign > 0 else starts <= last
+def _ticks(moments: list[Moment]) -> tuple[np.ndarray, Namer]:
+    """Ticks on which equal steps are equal in time, and a name for any tick."""
+    kind, at = moments[0].kind, np.array([moment.at for moment in moments])
+    is_within_days = kind == "date" and len(np.unique(at // DAY)) < len(
+        {each[1:3] for each in moments}
+    )
+    if kind != "duration" and not is_within_days:
+        return _scale(kind, at)
+    nanoseconds, zones = np.array([moment[2:] for moment in moments]).T
+    unit, start = 10**9 if nanoseconds.any() else 1, int(at.min())
+    on_the_wall = (at - start).astype(np.int64) * unit + nanoseconds
+    in_utc = on_the_wall - zones * unit
+
+    def irregularity(ticks: np.ndarray) -> tuple[int, int]:
+        return -len(np.unique(ticks)), len(np.unique(np.diff(np.unique(ticks))))
+
+    # Across a change of the clocks, hours are even in UTC, and times of day on the wall.
+    uses_zones = irregularity(in_utc) < irregularity(on_the_wall)
+    order = np.argsort(in_utc)
+    known, zones = in_utc[order], zones[order]
+
+    def name(tick: float) -> str:
+        seconds, finer = divmod(int(tick), unit)
+        if kind == "duration":
+            return str(pd.Timedelta(seconds=start + seconds, nanoseconds=finer))
+        zone = datetime.timedelta(
+            seconds=int(zones[known.searchsorted(tick, "right") - 1]) * uses_zones
+        )
+        when = datetime.datetime.min + datetime.timedelta(seconds=start + seconds - DAY) + zone
+        offset = str(when.replace(tzinfo=datetime.timezone(zone)))[19:] * uses_zones
+        return f"{when}{f'.{finer:09}'.rstrip('0').rstrip('.')}{offset}"
+
+    return in_utc if uses_zones else on_the_wall, name
 
 
 def _span(moment: Moment) -> tuple[float, float]:
@@ -122,7 +188,6 @@ def _span(moment: Moment) -> tuple[float, float]:
 
 
 def _scale(kind: str, at: np.ndarray) -> tuple[np.ndarray, Namer]:
-    """Ticks on which equal steps are equal in time, and a name for any tick."""
     if kind == "count":
         return at, lambda tick: f"{tick:.15g}"
     if kind != "date":
@@ -136,10 +201,6 @@ def _scale(kind: str, at: np.ndarray) -> tuple[np.ndarray, Namer]:
             int(tick) // PER_YEAR[kind], int(tick) % PER_YEAR[kind] + 1
         )
     days = (at // DAY).astype(int)
-    if len(np.unique(days)) < len(np.unique(at)):
-        return at, lambda tick: str(
-            datetime.datetime.min + datetime.timedelta(seconds=int(tick) - DAY)
-        )
     months = np.array(
         [12 * date.year + date.month - 1 for date in map(datetime.date.fromordinal, days)]
     )
@@ -177,17 +238,17 @@ def _even_axis(ticks: np.ndarray, name: Namer, skipped: str | None, notes: list[
     if uneven.any():
         raise InputError(
             f"The periods are unevenly spaced, as with mixed frequencies: {places}. Keep one "
-            "frequency "
-            "with where.COLUMN=, start= or end=, or take them as consecutive with skipped=ignore."
+            "frequency with where.COLUMN=, start= or end=, or take them as consecutive with "
+            "skipped=ignore."
         )
     count = int((multiples - 1).sum())
     if skipped is None or count > _MOST_SKIPPED:
         raise InputError(
             f"{count} period(s) are skipped, the first being {name(ticks[breaks[0]] + step)}: "
-            f"{places}. Count them as gaps with "
-            "gaps=model or gaps=interpolate, take the rest as consecutive with "
-            "skipped=ignore, or cut with start= and end=."
+            f"{places}. "
+            + ("Take" if count > _MOST_SKIPPED else "Count them as gaps with skipped=gap, take")
+            + " the rest as consecutive with skipped=ignore, or cut with start= and end=."
         )
     notes.append(f"{count} skipped period(s) count as gaps: {places}.")
-    added = [ticks[i] + step * np.arange(1, multiples[i]) for i in breaks]
+    added = [ticks[i] + step * np.arange(1, int(multiples[i])) for i in breaks]
     return np.sort(np.concatenate([ticks, *added]))

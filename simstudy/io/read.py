@@ -1,19 +1,20 @@
 """Any accepted source, to a Panel."""
 
-from dataclasses import asdict
-from pathlib import Path
+import warnings
+from collections.abc import Mapping
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from simstudy.checks import check_choice, suggest
+from simstudy.checks import check_choice
 from simstudy.errors import InputError
-from simstudy.io import arrays, cells
+from simstudy.io import arrays, sources
 from simstudy.io.assemble import assemble
-from simstudy.io.layouts import to_long
 from simstudy.io.options import ReadOptions, as_list
 from simstudy.io.panel import Panel
+from simstudy.io.sentinels import with_sentinels_noted, without_missing
 
 
 def read_panel(source: Any, **options: Any) -> Panel:
@@ -21,55 +22,65 @@ def read_panel(source: Any, **options: Any) -> Panel:
 
     Parameters
     ----------
-    source : path, DataFrame or array of shape (T, p, q)
+    source : path, pattern, DataFrame, xarray object, or array of shape (T, p, q)
     **options
         Those that settle an ambiguous table, such as `time` or `where`; see docs/fit.md.
 
     Returns
     -------
     Panel
+        Its `notes` give each column's role.
 
     Examples
     --------
     >>> read_panel(np.ones((4, 3, 2))).shape
     (4, 3, 2)
     """
+    panel = read_quietly(source, options)
+    for caution in panel.warnings():
+        warnings.warn(caution, stacklevel=2)
+    return panel
+
+
+def read_quietly(source: Any, options: Mapping[str, Any]) -> Panel:
+    """Warnings are only among the notes."""
     defaults = asdict(ReadOptions())
     for key in options:
         check_choice("option", key, defaults)
-    settings = ReadOptions(**options)
-    given = [key for key, value in options.items() if value != defaults[key] and key != "skipped"]
-    notes: list[str] = []
-    if isinstance(source, pd.DataFrame):
-        grid = cells.from_frame(source)
-    elif isinstance(source, Panel | np.ndarray):
+    settings, notes = ReadOptions(**options), list[str]()
+    given = {key for key, value in options.items() if value != defaults[key]} - {
+        "skipped",
+        "missing",
+    }
+    if isinstance(source, Panel | np.ndarray):
         _refuse_table_options(given)
-        return source if isinstance(source, Panel) else arrays.from_array(source)
-    elif (path := existing_file(source)).suffix.lower() in (".npy", ".npz"):
-        _refuse_table_options([key for key in given if key != "value"])
-        return arrays.from_file(path, next(iter(as_list(settings.value)), None))
+        if isinstance(source, Panel) and not settings.missing:
+            return source
+        return _of_array(
+            source if isinstance(source, Panel) else arrays.from_array(source), settings
+        )
+    if isinstance(source, pd.DataFrame) or hasattr(source, "coords"):
+        table = sources.table_in(source, settings, notes)
+    elif paths := sources.matching_files(source):
+        table = sources.table_in_files(paths, settings, notes)
+    elif (path := sources.existing_file(source)).suffix.lower() in (".npy", ".npz"):
+        _refuse_table_options(given - {"value"})
+        return _of_array(
+            arrays.from_file(path, next(iter(as_list(settings.value)), None)), settings
+        )
     else:
-        grid = cells.from_file(path, settings, notes)
-    return assemble(to_long(grid.cells, settings, notes), grid.delimiter, settings, notes)
+        table = sources.table_in(sources.content_of(path, settings, notes), settings, notes)
+    return with_sentinels_noted(assemble(table, settings, notes), settings)
 
 
-def existing_file(source: Any) -> Path:
-    if not isinstance(source, str | Path):
-        raise InputError(
-            f"Expected a path, a DataFrame or a NumPy array; got {type(source).__name__}."
-        )
-    path = Path(source).expanduser()
-    if not path.is_file():
-        beside = sorted(each.name for each in path.parent.glob("*.*") if each.is_file())
-        raise InputError(
-            f"There is no file {path}. "
-            f"{suggest(path.name, beside) if beside else 'Check the path.'}"
-        )
-    return path
+def _of_array(panel: Panel, options: ReadOptions) -> Panel:
+    notes = tuple(note for note in panel.notes if "missing=" not in note)
+    panel = replace(panel, values=without_missing(panel.values, options), notes=notes)
+    return with_sentinels_noted(panel, options)
 
 
-def _refuse_table_options(keys: list[str]) -> None:
+def _refuse_table_options(keys: set[str]) -> None:
     if keys:
         raise InputError(
-            f"{keys[0]}= applies to tables. Leave it out, and slice the array yourself."
+            f"{min(keys)}= applies to tables. Leave it out, and slice the array yourself."
         )

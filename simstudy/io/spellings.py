@@ -5,6 +5,8 @@ import re
 import unicodedata
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 # English, French, German, Spanish, Italian, Portuguese and Dutch; prefixes fit too.
 _MONTHS = (
     "january janvier januar enero gennaio janeiro januari",
@@ -53,7 +55,8 @@ _FORMS = [
     )
 ]
 _CLOCK = re.compile(
-    r"[t ]+(\d\d?):(\d\d)(?::(\d\d)(?:\.0*)?)? ?([ap]m)?(?: ?(?:z|utc|[-+]\d\d:?\d*))?$"
+    r"[t ]+(\d\d?):(\d\d)(?::(\d\d)(?:\.(?P<fraction>\d{0,9}))?)? ?(?P<half>[ap]m)?"
+    r"(?: ?(?:z|utc|(?P<hours>[-+]\d\d):?(?P<minutes>\d*)))?$"
 )
 DAY = 86_400
 _CENTURY_TURN = 45  # '44 is 2044, and '45 is 1945
@@ -62,21 +65,32 @@ _CENTURY_TURN = 45  # '44 is 2044, and '45 is 1945
 class Moment(NamedTuple):
     """`at` counts periods from year 0, seconds for a date, or is the number itself for a count."""
 
-    kind: str  # a key of PER_YEAR, "date" or "count"
-    at: float
+    kind: str  # a key of PER_YEAR, "date", "duration" or "count"
+    at: float  # for a date, by the clock on the wall
+    nanoseconds: int = 0
+    zone: int = 0  # seconds ahead of UTC
 
 
 def parse(cell: Any, day_first: bool = True) -> Moment | None:
+    if isinstance(cell, datetime.timedelta):
+        return Moment("duration", *divmod(pd.Timedelta(cell).value, 10**9))
+    if isinstance(cell, datetime.datetime):
+        at = cell.toordinal() * DAY + 3600 * cell.hour + 60 * cell.minute + cell.second
+        zone = int((cell.utcoffset() or datetime.timedelta()).total_seconds())
+        return Moment("date", at, 1000 * cell.microsecond + getattr(cell, "nanosecond", 0), zone)
     text = unicodedata.normalize("NFKD", str(cell)).casefold().strip()
     text = "".join(character for character in text if not unicodedata.combining(character))
-    seconds = 0
+    seconds, finer = 0, dict[str, Any]()
     if clock := _CLOCK.search(text):
         text, seconds = text[: clock.start()], _seconds(clock)
+        hours, minutes = clock["hours"] or "+0", int(clock["minutes"] or 0)
+        zone = 3600 * int(hours) + 60 * minutes * int(f"{hours[0]}1")
+        finer = {"nanoseconds": int((clock["fraction"] or "").ljust(9, "0")), "zone": zone}
     text = re.sub(r"(?<=\d{4})\.0+$", "", text)
     for form in _FORMS:
         if match := form.fullmatch(text):
             try:
-                return _moment(match.groupdict(), day_first, seconds)
+                return _moment(match.groupdict(), day_first, seconds)._replace(**finer)
             except ValueError:
                 continue
     counted = re.fullmatch(r"t?(-?\d{1,15}(?:\.\d+)?)", text)
@@ -89,8 +103,8 @@ def is_period(cell: Any) -> bool:
 
 def _seconds(clock: re.Match[str]) -> int:
     hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
-    hour = hour % 12 + 12 * (clock[4] == "pm") if clock[4] else hour
-    return 3600 * hour + 60 * minute + second  # the clock as shown, whatever its zone
+    hour = hour % 12 + 12 * (clock["half"] == "pm") if clock["half"] else hour
+    return 3600 * hour + 60 * minute + second
 
 
 def _moment(parts: dict[str, Any], day_first: bool, seconds: int) -> Moment:
