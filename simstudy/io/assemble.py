@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from simstudy.checks import first_few, suggest
 from simstudy.errors import InputError
@@ -134,24 +135,26 @@ def _split_the_one_key(
 def _values(layout: Layout, options: ReadOptions, notes: list[str]) -> np.ndarray:
     cells = layout.cells
     is_typed = np.array([getattr(dtype, "kind", "O") in "iuf" for dtype in cells.dtypes])
-    values = np.empty(cells.shape)
+    values = np.empty(cells.shape, order="F")
     values[:, is_typed] = cells.loc[:, is_typed].to_numpy(float, na_value=np.nan)
-    if width := int((~is_typed).sum()):
-        texts = cells.loc[:, ~is_typed].to_numpy(object).ravel()
-        if not layout.table.delimiter or pd.api.types.infer_dtype(texts, skipna=False) != "string":
-            texts = np.frompyfunc(as_cell, 1, 1)(texts)
-            is_text = np.array([not isinstance(each, int | float) for each in texts])
-            found = np.where(is_text, np.nan, texts).astype(float)
-            texts = np.array([str(each) for each in texts[is_text]], object)
-        else:
-            is_text, found = np.ones(len(texts), bool), np.empty(len(texts))
+    is_text, texts = np.zeros(cells.shape, bool, order="F"), []
+    for place in np.flatnonzero(~is_typed):
+        column = cells.iloc[:, place]
+        if layout.table.delimiter and isinstance(column.dtype, pd.ArrowDtype):
+            is_text[:, place] = True
+            texts += pa.table({"": column.fillna("")})[0].chunks
+        else:  # numbers may stand among the text
+            own = np.frompyfunc(as_cell, 1, 1)(column.to_numpy(object))
+            is_text[:, place] = [not isinstance(each, int | float) for each in own]
+            values[:, place] = np.where(is_text[:, place], np.nan, own)
+            texts.append(pa.array(map(str, own[is_text[:, place]]), pa.large_string()))
+    if texts:
 
         def line(place: int) -> str:
-            return layout.line(DOWN, np.flatnonzero(is_text)[place] // width)
+            return layout.line(DOWN, np.flatnonzero(is_text.T)[place] % len(cells))
 
         numbers = Numbers(options, layout.table.delimiter, notes, line)
-        found[is_text] = numbers.read(texts, layout.is_eurostats)
-        values[:, ~is_typed] = found.reshape(-1, width)
+        values.T[is_text.T] = numbers.read(pa.concat_arrays(texts), layout.is_eurostats)
     values = without_missing(values, options)
     if (infinite := np.isinf(values)).any():
         spelt = sorted({str(each) for each in values[infinite]})
@@ -236,7 +239,7 @@ def _fill(
             f"Took the {options.duplicates} where keys were doubled; {surplus} values were surplus."
         )
         found = found.groupby(level=0).agg(options.duplicates)
-    share = len(found) / (len(pd.unique(time.ravel())) * shape[1] * shape[2])
+    share = len(found) / (np.count_nonzero(np.bincount(time.ravel())) * shape[1] * shape[2])
     if roles.guessed and share < 0.5 and not options.split:
         sides = {
             role: [name for name in chosen[role] if name != HEADINGS] for role in ("row", "col")

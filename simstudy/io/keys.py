@@ -11,6 +11,7 @@ from simstudy.io.layouts import Key
 
 # A column is worth having if it parts one doubled line for every ten gaps that it opens.
 _GAPS_FOR_A_DOUBLE = 10
+_DENSE = 4  # up to this many codes a line, counting them is quicker than hashing
 _BEAM = 40  # sets that are extended at each size, which keeps a table of many dummies quick
 
 
@@ -23,7 +24,11 @@ def grouped(*codes: np.ndarray) -> np.ndarray:
     """A code for each combination that occurs."""
     whole = codes[0]
     for each in codes[1:]:
-        whole = pd.factorize(whole.astype(np.int64) * (each.max() + 1) + each)[0]
+        whole = whole * (each.max() + 1) + each
+        if whole.max() > _DENSE * len(whole):
+            whole = pd.factorize(whole)[0]
+        elif not (occurs := np.bincount(whole) > 0).all():
+            whole = (np.cumsum(occurs) - 1)[whole]
     return whole
 
 
@@ -42,13 +47,13 @@ def best_keys(
     None has a column to spare. Several are returned if they do equally well, as a series' number
     and the pair of its labels do.
     """
-    names, periods = _without_twins(candidates), len(pd.unique(time))
+    names, periods = _without_twins(candidates), np.count_nonzero(np.bincount(time))
     trials: dict[tuple[str, ...], _Trial] = {}
 
     def tried(keys: tuple[str, ...]) -> _Trial:
         if keys not in trials:
             series = grouped(named, *(candidates[name].codes for name in keys))
-            distinct = len(pd.unique(series * (time.max() + 1) + time))
+            distinct = grouped(series, time).max() + 1
             trials[keys] = _Trial(len(time) - distinct, (series.max() + 1) * periods - distinct)
         return trials[keys]
 

@@ -37,6 +37,8 @@ def key_of(column: pd.Series) -> Key:
 
 def combined(keys: Sequence[Key]) -> Key:
     """Its levels are tuples. Keys that run in different directions broadcast."""
+    if len(keys) == 1:
+        return Key(keys[0].codes, [(level,) for level in keys[0].levels])
     codes, levels = np.zeros((), int), [()]
     for key in keys:
         pairs = codes * len(key.levels) + key.codes
@@ -48,9 +50,11 @@ def combined(keys: Sequence[Key]) -> Key:
 
 
 def sample_of(column: pd.Series) -> list[Any]:
-    """Some of the distinct cells, from all over. A sparse column is looked at whole."""
-    spread = key_of(column.iloc[:: len(column) // 499 + 1]).levels
-    return spread if len(spread) > 5 else key_of(column).levels[:500]
+    """Some of the distinct cells, from all over. A column that seems to have few is seen whole."""
+    step = (5**0.5 - 1) / 2  # which no period of the lines keeps time with
+    places = np.unique((np.arange(500) * step % 1 * len(column)).astype(int))
+    spread = key_of(column if len(column) <= 500 else column.iloc[places]).levels
+    return spread if len(spread) > 2 or len(column) <= 500 else key_of(column).levels[:500]
 
 
 class Layout:

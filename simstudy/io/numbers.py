@@ -6,7 +6,6 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -53,13 +52,15 @@ class Numbers:
     ) -> None:
         self._options, self._delimiter, self._notes, self._line = options, delimiter, notes, line
 
-    def read(self, cells: np.ndarray, is_eurostats: bool) -> np.ndarray:
+    def read(self, cells: pa.Array, is_eurostats: bool) -> np.ndarray:
         """One decimal mark must fit them all."""
-        texts = self._without_gaps(pa.array(cells, pa.large_string()))
         if self._options.decimal != "comma" and self._delimiter != ";":
             with suppress(pa.ArrowInvalid):  # most files need no more than this
-                return pc.cast(texts, pa.float64()).to_numpy(zero_copy_only=False)
-        texts = self._without_gaps(self._without_flags(texts, is_eurostats or ":" in cells))
+                return pc.cast(self._without_gaps(cells), pa.float64()).to_numpy(
+                    zero_copy_only=False
+                )
+        is_eurostats = is_eurostats or pc.any(pc.equal(cells, ":")).as_py()
+        texts = self._without_gaps(self._without_flags(self._without_gaps(cells), is_eurostats))
         if self._options.brackets:
             sign = "-" * (self._options.brackets == "negative")
             texts = pc.replace_substring_regex(texts, r"^\( *(.*?) *\)$", rf"{sign}\1")
@@ -74,7 +75,8 @@ class Numbers:
         if not self._options.decimal and doubtful.any() and (fits["point"] == fits["comma"]).all():
             place = int(doubtful.argmax())
             raise InputError(
-                f"{self._line(place)}: {cells[place]!r} may have a decimal mark or a thousands "
+                f"{self._line(place)}: {cells[place].as_py()!r} may have a decimal mark or a "
+                "thousands "
                 "separator, and no other value settles it. Set decimal=point or decimal=comma."
             )
         point, group = _STYLES[style]
@@ -85,7 +87,8 @@ class Numbers:
 
     def _without_gaps(self, texts: pa.Array) -> pa.Array:
         gaps = _GAPS | {str(each).lower() for each in as_list(self._options.missing)}
-        is_missing = pc.is_in(pc.utf8_lower(texts), pa.array(gaps, texts.type))
+        lower = pc.ascii_lower if all(map(str.isascii, gaps - _GAPS)) else pc.utf8_lower
+        is_missing = pc.is_in(lower(texts), pa.array(gaps, texts.type))
         return pc.if_else(is_missing, pa.scalar(None, texts.type), texts)
 
     def _without_flags(self, texts: pa.Array, is_eurostats: bool) -> pa.Array:
@@ -105,10 +108,10 @@ class Numbers:
         return pc.replace_substring_regex(texts, "|".join(patterns), "")
 
     def _not_a_number(
-        self, cells: np.ndarray, unfit: np.ndarray, style: str, fits: dict[str, np.ndarray]
+        self, cells: pa.Array, unfit: np.ndarray, style: str, fits: dict[str, np.ndarray]
     ) -> InputError:
         place, options = int(unfit.argmax()), self._options
-        text, kinds = cells[place], pd.unique(cells[unfit])[:200]
+        text, kinds = cells[place].as_py(), cells.filter(unfit).unique()[:200].to_pylist()
         marked = _MARKED.fullmatch(text.replace("−", "-"))
         if any(each[place] for each in fits.values()):
             cure = "Correct it, as the others have that mark."

@@ -46,7 +46,8 @@ def time_axis(
 def _parse_all(
     spelt: list[Any], line: Line, columns: list[str], day_first: bool | None
 ) -> tuple[list[Moment], bool]:
-    orders = (True, False) if day_first is None else (day_first,)
+    has_an_order = any(re.match(r"\d\d?\D", text) for text in spelt if isinstance(text, str))
+    orders = (True, False) if day_first is None and has_an_order else (day_first is not False,)
     readings = {order: [parse(text, order) for text in spelt] for order in orders}
     best = min(readings, key=lambda order: readings[order].count(None))
     moments = [moment for moment in readings[best] if moment]
@@ -62,7 +63,7 @@ def _parse_all(
                 else "."
             )
         )
-    if day_first is None and None not in readings[False]:
+    if len(orders) > 1 and None not in readings[False]:
         for place, (text, one, other) in enumerate(
             zip(spelt, moments, readings[False], strict=True)
         ):

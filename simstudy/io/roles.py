@@ -112,7 +112,9 @@ class Roles:
         if not all(str(cell).isdigit() for cell in self._samples[name]):
             return False
         numbers = (
-            pd.to_numeric(self._layout.frames[DOWN][name], errors="coerce").astype(float).to_numpy()
+            pd.to_numeric(self._layout.frames[DOWN][name].astype(object), errors="coerce")
+            .astype(float)
+            .to_numpy()
         )
         if len(pd.unique(numbers)) == len(numbers):
             is_dense = numbers.min() <= 2 and np.ptp(numbers) < 1.25 * len(numbers)

@@ -27,7 +27,8 @@ def without_missing(values: np.ndarray, options: ReadOptions) -> np.ndarray:
 def with_sentinels_noted(panel: Panel, options: ReadOptions) -> Panel:
     """A lookalike counts where it lies outside all the other values of its series."""
     X = panel.values
-    alike = _are_among(X, _LOOKALIKES)
+    alike = np.abs(X) > 7
+    alike[alike] = _are_among(X[alike], _LOOKALIKES)
     series = alike.any(axis=0)
     X, alike = X[:, series], alike[:, series]
     others = ~alike & ~np.isnan(X)

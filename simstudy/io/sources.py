@@ -18,11 +18,12 @@ from simstudy.checks import suggest
 from simstudy.errors import InputError
 from simstudy.io import formats, tables
 from simstudy.io.arrays import from_labelled
-from simstudy.io.cells import Grid, decoded, from_text
+from simstudy.io.cells import Grid
 from simstudy.io.choices import chosen, readable
 from simstudy.io.limits import check_size
 from simstudy.io.options import ReadOptions
 from simstudy.io.tables import Table
+from simstudy.io.text_files import decoded, from_text
 from simstudy.io.workbooks import from_workbook
 
 _PACKED: dict[bytes, Callable[..., Any]] = {

@@ -37,6 +37,7 @@ _NAME, _DAY = r"(?P<name>[a-z]{3,})", r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?"
 _FORMS = [
     re.compile(form)
     for form in (
+        rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.]{_DAY}",
         r"(?:yr|fy)? ?(?P<year>[12]\d{3})(?: \[yr\d{4}\]|a)?",
         rf"{_Y}{_SEP}(?P<letter>[qtkshmw])(?:uarter|tr)? ?(?P<part>\d\d?)",
         rf"(?P<letter>[qtkshmw])(?:uarter|tr)? ?(?P<part>\d\d?)[-/.,:_ ']+{_Y}",
@@ -48,7 +49,6 @@ _FORMS = [
         r"(?P<month>\d\d?)[-/. ](?P<year>[12]\d{3})",
         rf"{_NAME}{_SEP}{_Y}",
         rf"(?P<year>\d{{4}}){_SEP}{_NAME}(?:{_SEP}{_DAY})?",
-        rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.]{_DAY}",
         rf"{_DAY}{_SEP}{_NAME}{_SEP}{_Y}",
         rf"{_NAME}{_SEP}{_DAY}[-/., ]+{_Y}",
         rf"(?P<first>\d\d?)[-/.](?P<second>\d\d?)[-/.]{_Y}",
@@ -79,7 +79,8 @@ def parse(cell: Any, day_first: bool = True) -> Moment | None:
         zone = int((cell.utcoffset() or datetime.timedelta()).total_seconds())
         return Moment("date", at, 1000 * cell.microsecond + getattr(cell, "nanosecond", 0), zone)
     text = unicodedata.normalize("NFKD", str(cell)).casefold().strip()
-    text = "".join(character for character in text if not unicodedata.combining(character))
+    if not text.isascii():
+        text = "".join(character for character in text if not unicodedata.combining(character))
     seconds, finer = 0, dict[str, Any]()
     if clock := _CLOCK.search(text):
         text, seconds = text[: clock.start()], _seconds(clock)

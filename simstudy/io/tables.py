@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from simstudy.errors import InputError
-from simstudy.io.cells import REMARK, Grid, as_cell, as_label
+from simstudy.io.cells import REMARK, Grid, as_cell, as_label, filled
 from simstudy.io.limits import check_size
 from simstudy.io.numbers import is_gap, is_number
 from simstudy.io.spellings import is_period
@@ -79,20 +79,20 @@ def from_frame(frame: pd.DataFrame, notes: list[str] | None) -> Table:
 
 def titled_tables(grid: Grid) -> dict[str, Grid]:
     """A table starts at a title that a header follows."""
-    cells, array = grid.cells, grid.cells.to_numpy()
-    top = _header_line(cells)
-    starts = [0]
-    titles = [_title(array[top - 1]) if top else ""]
-    is_short = (array[:, 1:] != "").sum(axis=1) <= (array[top, 1:] != "").sum() // 4
-    for place in np.flatnonzero(is_short[:-2] & ~is_short[1:-1]):
-        below = [cell for cell in array[place + 1] if cell != ""]
-        is_header = (array[place + 1] == array[top]).all() or (
-            2 * len(below) > (array[top] != "").sum()
+    cells, top = grid.cells, _header_line(_head(grid.cells))
+    header, counts = cells.iloc[top].to_numpy(object), filled(cells.iloc[:, 1:]).sum(axis=1)
+    starts, titles = [0], [_title(cells.iloc[top - 1]) if top else ""]
+    is_short = counts <= counts[top] // 4
+    places = np.flatnonzero(is_short[:-2] & ~is_short[1:-1])
+    for place, line in zip(places, cells.iloc[places + 1].to_numpy(object), strict=True):
+        below = [cell for cell in line if cell != ""]
+        is_header = (line == header).all() or (
+            2 * len(below) > (header != "").sum()
             and not any(is_number(cell) or is_gap(cell) or is_period(cell) for cell in below)
         )
-        if place > top + 1 and is_header and not is_period(array[place, 0]):
-            titles.append(_title(array[place]))
-            while is_short[place - 1] and not is_period(array[place - 1, 0]):
+        if place > top + 1 and is_header and not is_period(cells.iat[place, 0]):
+            titles.append(_title(cells.iloc[place]))
+            while is_short[place - 1] and not is_period(cells.iat[place - 1, 0]):
                 place -= 1
             starts.append(int(place))
     names = [
@@ -107,19 +107,19 @@ def titled_tables(grid: Grid) -> dict[str, Grid]:
 
 
 def from_grid(grid: Grid, notes: list[str]) -> Table:
-    cells = grid.cells
-    top = _header_line(cells)
-    if two_levels := _two_level_header(cells, top):
+    cells, head = grid.cells, _head(grid.cells)
+    top = _header_line(head)
+    if two_levels := _two_level_header(head, top):
         upper, start = two_levels
-        rows, columns = (cells.iloc[place, 1:].map(as_label) for place in (upper, upper + 1))
+        rows, columns = (head.iloc[place, 1:].map(as_label) for place in (upper, upper + 1))
         headings = zip(rows.mask(rows == "").ffill(), columns, strict=True)  # a merged cell spans
         levels = tuple(map(str, cells.iloc[upper : upper + 2, 0]))
         table = _table(cells[start:], ["time", *headings], grid.delimiter, levels, notes)
         return replace(table, time="time")
-    header, body = cells.iloc[top].to_numpy(), cells[top + 1 :]
+    header, body = head.iloc[top].to_numpy(), cells[top + 1 :]
     # Files joined end to end repeat their header.
-    suspects = body[body.iloc[:, -1].to_numpy() == header[-1]]
-    if len(repeats := suspects.index[(suspects.to_numpy() == header).all(axis=1)]):
+    suspects = body[(body.iloc[:, -1] == header[-1]).to_numpy(bool)]
+    if len(repeats := suspects.index[(suspects.to_numpy(object) == header).all(axis=1)]):
         body = body.drop(index=repeats)
     if is_period(header[0]) and not all(map(is_period, header)):
         raise InputError(
@@ -129,15 +129,19 @@ def from_grid(grid: Grid, notes: list[str]) -> Table:
     return _table(body, header, grid.delimiter, (), notes)
 
 
-def _title(line: np.ndarray) -> str:
+def _head(cells: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(cells[: _HEADER_SEARCH + 4].to_numpy(object), dtype=object)
+
+
+def _title(line: Any) -> str:
     return " ".join(str(cell) for cell in line if cell != "")
 
 
 def _header_line(cells: pd.DataFrame) -> int:
     """Title lines are told from the header by being mostly empty."""
-    filled = (cells.iloc[:_HEADER_SEARCH] != "").sum(axis=1).to_numpy()
+    counts = (cells.iloc[:_HEADER_SEARCH] != "").sum(axis=1).to_numpy()
     is_remark = np.array([bool(REMARK.match(str(cell))) for cell in cells.iloc[:_HEADER_SEARCH, 0]])
-    return int(np.argmax((filled > 0.55 * filled[~is_remark].max(initial=0)) & ~is_remark))
+    return int(np.argmax((counts > 0.55 * counts[~is_remark].max(initial=0)) & ~is_remark))
 
 
 def _two_level_header(cells: pd.DataFrame, top: int) -> tuple[int, int] | None:
@@ -168,8 +172,8 @@ def _table(
     unnamed = UNNAMED + ".1" * (UNNAMED in list(header))
     for place, heading in enumerate(header):
         if heading == "":
-            filled = (cell for cell in body.iloc[:, place].items() if as_cell(cell[1]) != "")
-            if not (first := next(filled, None)):
+            cells = body.iloc[:, place]
+            if not (first := next(iter(cells[cells.notna() & (cells != "")].items()), None)):
                 continue
             if place:
                 raise InputError(
@@ -214,7 +218,9 @@ def _is_foreign(line: Sequence[Any], above: pd.DataFrame) -> bool:
     for place, (cell, usual) in enumerate(zip(line, zip(*sample, strict=True), strict=True)):
         is_time = all(is_period(each) and not isinstance(each, float) for each in usual)
         if is_time and place == 0 or not any(is_number(each) or is_gap(each) for each in usual):
-            if cell != "" and (is_period(cell) or (above.iloc[:, place] == cell).any()):
+            if cell != "" and (
+                is_period(cell) or cell in map(as_cell, above.iloc[:, place].unique())
+            ):
                 return False
             lacks_a_label |= cell == "" or (is_time and not any(map(str.isdigit, str(cell))))
     return lacks_a_label or not any(is_number(cell) or is_period(cell) for cell in line[1:])

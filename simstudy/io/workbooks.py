@@ -6,6 +6,7 @@ import zipfile
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from simstudy.io.cells import Grid, as_cell, grid_of
 from simstudy.io.choices import chosen, readable
@@ -38,7 +39,7 @@ def from_workbook(content: bytes, name: str | None, notes: list[str]) -> Grid:
     check_size(len(lines) * len(used), "cells", weight=4)
     cells = np.full((len(lines), len(used)), "", object)
     cells[rows, columns] = np.fromiter(map(as_cell, values.values()), object)
-    return grid_of(cells, lines)
+    return grid_of(pd.DataFrame(cells, lines, dtype=object))
 
 
 def _filled(sheet: Any) -> dict[tuple[int, int], Any]:
