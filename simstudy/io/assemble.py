@@ -190,11 +190,12 @@ def _side(layout: Layout, names: list[str], wanted: np.ndarray | None, notes: li
     alike: dict[str, str] = {}
     for label in (str(levels[level]) for level in order):
         twin = alike.setdefault(
-            "".join(unicodedata.normalize("NFKC", label).casefold().split()), label
+            "".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split()), label
         )
         if twin != label:
             notes.append(
-                f"{twin!r} and {label!r} differ only in case, spacing or encoding, and are kept "
+                f"{twin!r} and {label!r} differ only in case, spacing, a full stop or encoding, "
+                "and are kept "
                 "apart."
             )
     places = np.zeros(len(levels), int)

@@ -25,7 +25,7 @@ def _pattern(point: str, group: str) -> str:
 
 
 _ANY_STYLE = "|".join(_pattern(*marks) for marks in _STYLES.values())
-_MARKED = re.compile(rf"\(?([$€£¥<>~]?) ?(?:{_ANY_STYLE})\)?( ?[%*†€kMB]+| +[^\W\d]{{1,8}})?")
+_MARKED = re.compile(rf"\(?([$€£¥<>~]?) ?(?:{_ANY_STYLE})\)?-?( ?[%*†€kMB]+| +[^\W\d]{{1,8}})?")
 
 
 def is_gap(cell: Any) -> bool:
@@ -65,6 +65,7 @@ class Numbers:
             sign = "-" * (self._options.brackets == "negative")
             texts = pc.replace_substring_regex(texts, r"^\( *(.*?) *\)$", rf"{sign}\1")
         texts = pc.replace_substring(texts, "−", "-")
+        texts = pc.replace_substring_regex(texts, r"^(\d.*)-$", r"-\1")  # as ledgers write it
         fits = {style: _matches(texts, f"^{_pattern(*marks)}$") for style, marks in _STYLES.items()}
         present = texts.is_valid().to_numpy(zero_copy_only=False)
         style = self._options.decimal or max(fits, key=lambda style: fits[style].sum())

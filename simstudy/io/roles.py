@@ -67,12 +67,13 @@ class Roles:
         return [name for name in self._layout.frames[axis].columns if name not in used]
 
     def _is_numeric(self, name: str) -> bool:
-        return (self._shares[name] or 0) > 0.5
+        # Many distinct cells, some of them numbers, are a variable with faults to be named.
+        return (self._shares[name] or 0) > (0.2 if len(self._samples[name]) > 10 else 0.5)
 
     def _may_be_key(self, name: str) -> bool:
         if len(self._samples[name]) < 2:
             return False
-        if not self._is_numeric(name) or not self._time.any():
+        if not self._is_numeric(name) or not self._is_long:
             return True
         if name.casefold() in _VALUE_NAMES and sum(map(self._is_numeric, self._free(DOWN))) == 1:
             return False

@@ -52,7 +52,13 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
             raise InputError(
                 f"Unknown encoding {name!r}. Try one such as utf-8 or cp1250."
             ) from None
-        except UnicodeError:
+        except UnicodeDecodeError as error:
+            loose = "" if known or name != "utf-8" else content.decode(errors="replace")
+            if len(re.findall("[^\0-\x7f]", loose)) > 4 * loose.count("\ufffd") > 0:
+                line = content.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"Line {line} has a byte that is not UTF-8, as the rest is. Retype that line."
+                ) from None
             continue
         if "\0" in text:
             raise InputError(
@@ -70,7 +76,7 @@ def decoded(content: bytes, encoding: str | None, notes: list[str]) -> str:
 
 
 def _is_binary(start: str) -> bool:
-    return "\0" in start or len(re.findall("[\x01-\x08\x0e-\x19]", start)) > len(start) / 50
+    return len(re.findall("[\x00-\x08\x0e-\x19]", start)) > len(start) / 50
 
 
 def from_text(text: str) -> Grid:
