@@ -161,9 +161,9 @@ def where_the_time_goes() -> Rows:
             our_replication(experiment, 0)
     report = pstats.Stats(profile).get_stats_profile()
     stages = {
-        "triangular products": ["_weigh"],
+        "triangular products": ["weigh"],
         "contractions to p×p and q×q": ["scatters", "column_scatter"],
-        "Gram matrices, downdates, cross-covariances": ["_gram", "_cross_covariance"],
+        "Gram matrices, downdates, cross-covariances": ["gram_of", "_cross_covariance"],
         "projections": ["project"],
         "generation": ["generate"],
         "lag weights and their Cholesky factors": ["_weight_root"],

@@ -40,7 +40,7 @@ class LaggedSeries:
 
     @cached_property
     def gram(self) -> np.ndarray:
-        return _gram(self.values)
+        return gram_of(self.values)
 
     def moments(self, l0: int) -> Pair:
         """M̂_{0,1} and M̂_{0,2}."""
@@ -63,12 +63,14 @@ class LaggedSeries:
         off_R, off_C = complement(R), complement(C)
         if self._uses_gram(l0):
             on_C, on_R = project(self.values, R, C)
-            gram = _gram(on_R @ off_C, subtract_from=_gram(on_C, subtract_from=self.gram.copy("F")))
+            gram = gram_of(
+                on_R @ off_C, subtract_from=gram_of(on_C, subtract_from=self.gram.copy("F"))
+            )
             if np.all(gram.diagonal() >= _LEAST_SHARE_LEFT * self.gram.diagonal()):
                 root = _weight_root(gram, l0)
                 rows, cols = self._weighted_scatters(root)
-                rows -= column_scatter(_weigh(on_C, root))
-                cols -= column_scatter(_weigh(on_R, root))
+                rows -= column_scatter(weigh(on_C, root))
+                cols -= column_scatter(weigh(on_R, root))
                 return off_R @ rows @ off_R, off_C @ cols @ off_C
         return LaggedSeries(off_R @ self.values @ off_C).moments(l0)
 
@@ -78,7 +80,7 @@ class LaggedSeries:
 
     def _weighted_scatters(self, root: np.ndarray) -> Pair:
         np.copyto(self._scratch, self.values)
-        return scatters(_weigh(self._scratch, root))
+        return scatters(weigh(self._scratch, root))
 
     def _uses_gram(self, l0: int) -> bool:
         return gram_is_cheaper(len(self.values), self.values[0].size, l0)
@@ -92,7 +94,7 @@ class LaggedSeries:
 def column_moment(X: np.ndarray, l0: int) -> np.ndarray:
     """M̂ for the last axis alone, as Algorithms 1 and 2 need it. May overwrite X."""
     if gram_is_cheaper(len(X), X[0].size, l0):
-        return column_scatter(_weigh(X, _weight_root(_gram(X), l0)))
+        return column_scatter(weigh(X, _weight_root(gram_of(X), l0)))
     return np.sum([column_scatter(_cross_covariance(X, lag)) for lag in range(1, l0 + 1)], axis=0)
 
 
@@ -114,11 +116,11 @@ def _cross_covariance(X: np.ndarray, lag: int) -> np.ndarray:
     return covariance.reshape(-1, *X.shape[1:])
 
 
-def _gram(X: np.ndarray, subtract_from: np.ndarray | None = None) -> np.ndarray:
+def gram_of(X: np.ndarray, subtract_from: np.ndarray | None = None) -> np.ndarray:
     """The lower triangle of ⟨X_s, X_t⟩, with zeros above it, in Fortran order."""
     flat = X.reshape(len(X), -1).T
     if subtract_from is None:
-        return blas.dsyrk(1.0, flat, trans=1, lower=1)
+        return blas.get_blas_funcs("syrk", [X])(1.0, flat, trans=1, lower=1)
     return blas.dsyrk(-1.0, flat, 1.0, subtract_from, trans=1, lower=1, overwrite_c=1)
 
 
@@ -149,7 +151,8 @@ def _weight_root(gram: np.ndarray, l0: int) -> np.ndarray:
     raise np.linalg.LinAlgError("The lag weights are not positive semidefinite.")
 
 
-def _weigh(X: np.ndarray, root: np.ndarray) -> np.ndarray:
+def weigh(X: np.ndarray, root: np.ndarray) -> np.ndarray:
     """Z_s = Σ_t L_ts X_t, as a triangular product that overwrites X."""
     flat = X.reshape(len(X), -1)
-    return blas.dtrmm(1.0, root, flat.T, side=1, lower=1, overwrite_b=1).T.reshape(X.shape)
+    trmm = blas.get_blas_funcs("trmm", [X])
+    return trmm(1.0, root, flat.T, side=1, lower=1, overwrite_b=1).T.reshape(X.shape)

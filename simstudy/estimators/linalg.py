@@ -1,17 +1,19 @@
 """Linear algebra on a T×p×q series. Every pair here is (row side, column side)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
-from functools import cache
+from functools import cache, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 from sklearn.utils.extmath import randomized_svd
 from threadpoolctl import ThreadpoolController
 
 Pair = tuple[np.ndarray, np.ndarray]
+Function = TypeVar("Function", bound=Callable[..., Any])
 EPS = float(np.finfo(float).eps)
-_CACHE_SIZED = 32_768  # values; a stretch this long is read from memory once and used twice
+_CACHE_SIZED = 2**19  # bytes; a stretch this long is read from memory once and used twice
 
 
 @cache
@@ -24,8 +26,19 @@ def one_thread() -> AbstractContextManager[object]:
     return _blas().limit(limits=1)
 
 
+def on_one_thread(method: Function) -> Function:
+    """NumPy and SciPy each have a pool of BLAS threads, and the two would fight for the cores."""
+
+    @wraps(method)
+    def limited(*arguments: Any, **keywords: Any) -> Any:
+        with one_thread():
+            return method(*arguments, **keywords)
+
+    return cast(Function, limited)
+
+
 def stretches(X: np.ndarray) -> Iterator[slice]:
-    step = max(1, _CACHE_SIZED // X[0].size)
+    step = max(1, _CACHE_SIZED // X[0].nbytes)
     return (slice(start, start + step) for start in range(0, len(X), step))
 
 
@@ -40,13 +53,12 @@ def symmetric(lower: np.ndarray) -> np.ndarray:
 def scatters(X: np.ndarray) -> Pair:
     """Σ X_t X_t' and Σ X_t' X_t."""
     _, p, q = X.shape
-    rows, cols = np.zeros((p, p), order="F"), np.zeros((q, q), order="F")
-    for stretch in stretches(X):
-        part = X[stretch]
-        blas.dsyrk(1.0, part.reshape(-1, q).T, 1.0, cols, lower=1, overwrite_c=1)
-        side_by_side = part.transpose(1, 0, 2).reshape(p, -1)
-        blas.dsyrk(1.0, side_by_side.T, 1.0, rows, trans=1, lower=1, overwrite_c=1)
-    return symmetric(rows), symmetric(cols)
+    rows, cols = np.zeros((p, p)), np.zeros((q, q))
+    for stretch in stretches(X):  # whose sums are added in double precision, whatever X has
+        cols += column_scatter(X[stretch])
+        side_by_side = X[stretch].transpose(1, 0, 2).reshape(p, -1)
+        rows += side_by_side @ side_by_side.T
+    return rows, cols
 
 
 def column_scatter(X: np.ndarray) -> np.ndarray:

@@ -13,10 +13,11 @@ from simstudy.estimators.linalg import (
     Pair,
     complement,
     eigenvalue_ratios,
-    leading,
     numerical_rank,
+    on_one_thread,
     project,
 )
+from simstudy.estimators.single_precision import eigenvalues_of, projected_from_start
 
 
 def peaks(ratios: np.ndarray) -> list[int]:
@@ -51,24 +52,34 @@ def factor_numbers(
     return n_global, n_local
 
 
+def second_peak(ratios: np.ndarray) -> float:
+    """Its height, below which no ratio decides a factor number."""
+    return next((ratios[j - 1] for j in peaks(ratios)[1:]), 0.0)
+
+
 def global_loadings(series: LaggedSeries, n_global: Counts, l0: int) -> Pair:
-    """Algorithm 1."""
-    (_, rows), (_, cols) = series.spectra(l0)
-    R0, C0 = rows[:, : n_global[0]], cols[:, : n_global[1]]
-    Z, W = project(series.values, R0, C0)
-    return leading(column_moment(Z, l0), n_global[0]), leading(column_moment(W, l0), n_global[1])
+    """Algorithm 1. R⁰ and C⁰ are the top of X's M̂, and R and C the top of these moments."""
+
+    def projected_moments(R0: np.ndarray, C0: np.ndarray) -> Pair:
+        Z, W = project(series.values, R0, C0)
+        return column_moment(Z, l0), column_moment(W, l0)
+
+    return projected_from_start(series, l0, n_global, projected_moments)
 
 
 def local_loadings(
     series: LaggedSeries, R: np.ndarray, C: np.ndarray, n_local: Counts, l0: int
 ) -> Pair:
-    """Algorithm 2, from its step 2."""
-    Gamma0, Lambda0 = map(leading, series.residual_moments(R, C, l0), n_local)
-    # Y_t Λ⁰ and Y_t' Γ⁰, where Y_t = (I − RR') X_t (I − CC') is never formed.
-    U, H = project(series.values, complement(R) @ Gamma0, complement(C) @ Lambda0)
-    U -= U @ R @ R.T
-    H -= H @ C @ C.T
-    return leading(column_moment(U, l0), n_local[0]), leading(column_moment(H, l0), n_local[1])
+    """Algorithm 2, from its step 2. Γ⁰ and Λ⁰ are the top of Y's M̂."""
+
+    def projected_moments(Gamma0: np.ndarray, Lambda0: np.ndarray) -> Pair:
+        # Y_t Λ⁰ and Y_t' Γ⁰, where Y_t = (I − RR') X_t (I − CC') is never formed.
+        U, H = project(series.values, complement(R) @ Gamma0, complement(C) @ Lambda0)
+        U -= U @ R @ R.T
+        H -= H @ C @ C.T
+        return column_moment(U, l0), column_moment(H, l0)
+
+    return projected_from_start(series, l0, n_local, projected_moments, beyond=(R, C))
 
 
 def grouping(loadings: np.ndarray, T: int, n_clusters: int | None, side: str) -> Grouping:
@@ -112,6 +123,7 @@ class FactorBiclustering(TwoLevelModel):
 
     _takes_series = True
 
+    @on_one_thread
     def estimate_factor_numbers(self, X: Any) -> tuple[Counts, Counts]:
         """Step 1 alone: (k0, r0) and (k, r)."""
         series = prepare(X, self.center)
@@ -119,6 +131,7 @@ class FactorBiclustering(TwoLevelModel):
         (k0, k), (r0, r) = map(factor_numbers, self._eigenvalues(series), *given, SIDES)
         return (k0, r0), (k, r)
 
+    @on_one_thread
     def fit(self, X: Any, y: None = None) -> Self:
         """Algorithm 3."""
         series = prepare(X, self.center)
@@ -133,4 +146,7 @@ class FactorBiclustering(TwoLevelModel):
 
     def _eigenvalues(self, series: LaggedSeries) -> list[np.ndarray]:
         l0 = check_lag(self.l0, len(series.values))
-        return [eigenvalues for eigenvalues, _ in series.spectra(l0)]
+        # With one number of a side given, any peak may decide the other.
+        given = zip(*self._given_numbers(series.values.shape[1:]), strict=True)
+        is_partly_given = any(pair.count(None) == 1 for pair in given)
+        return eigenvalues_of(series, l0, np.min if is_partly_given else second_peak)
