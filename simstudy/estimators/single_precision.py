@@ -30,8 +30,8 @@ _FEWEST_OPERATIONS = 10**8  # T²pq, below which there is nothing to gain
 _SAMPLED_PERIODS = 64
 _STRONG = 3  # times the median eigenvalue
 _OUTLYING = 10  # times the mean energy of a period, whose errors would then not average out
-# The errors of global projectors stay under a tenth of their estimate, and those of local ones under
-# a thirtieth, so both are exact to 1e-8.
+# In trials, the errors of global projectors stayed under a tenth of their estimate, and those of
+# local ones under a thirtieth. These limits then keep both exact to 1e-8.
 _MOST_FOR_GLOBAL, _MOST_FOR_LOCAL = 5e-8, 3e-7
 _MOST_FOR_AN_EIGENVALUE = 1e-5  # relative
 _NEAR_TIE = 1e-4  # between two ratios, which is more than their errors can add up to
@@ -182,7 +182,7 @@ def _sensitivity(values: np.ndarray, count: int) -> float:
 
 
 def _over_gap(size: float, values: np.ndarray, count: int) -> float:
-    gap = values[count - 1] - values[count]
+    gap = values[count - 1] - values[count]  # there is a next one, as both levels have a factor
     return float(size / gap) if gap > 0 else np.inf
 
 
