@@ -1,7 +1,10 @@
+import numpy as np
 import pandas as pd
 import pytest
 
+from simstudy import read_runs
 from simstudy.paper.audit import experiments_needed, judge, printed_figures
+from simstudy.paper.rescoring import accuracy_on_some_labels
 from tests.studies import computed, experiments_of, summary
 
 
@@ -51,6 +54,7 @@ def test_the_audit_reuses_the_study_and_gives_each_reading(cli, compile_latex):
         "stated": 12,
         "inferred": 12,
         "literal": 4,
+        "rescored": 2,
     }
     assert list(audit.loc[("stated", "dist_R"), ["printed", "T"]]) == [0.026, 500]
     assert audit.loc[("stated", "dist_R"), "ours"] == pytest.approx(
@@ -60,3 +64,21 @@ def test_the_audit_reuses_the_study_and_gives_each_reading(cli, compile_latex):
     assert audit.loc[("literal", "k_hit"), "printed"] == 0.976
     text = compile_latex("tables")
     assert "an explanation found afterwards" in text and "3 replications" in text
+
+
+def test_only_as_many_labels_as_true_clusters_are_matched():
+    truth, split = np.repeat([0, 1], 5), np.repeat([0, 1, 2], [5, 3, 2])
+    rng = np.random.default_rng(0)
+    found = {round(accuracy_on_some_labels(truth, split, rng), 9) for _ in range(40)}
+    assert found == {0.8, 0.7, 0.3}  # without label 2, 1 or 0
+    assert accuracy_on_some_labels(truth, 1 - truth, rng) == 1
+    assert accuracy_on_some_labels(truth, np.zeros(10), rng) == 0.5
+
+
+def test_the_second_explanation_counts_the_replications_that_the_tables_leave_out(cli):
+    cli("audit", "scenario=I", "scenario.T=30", "sizes=[[10,10]]", "l0=1", "reps=12", "n_jobs=1")
+    rows = summary(name="audit").query("metric == 'row_accuracy'").set_index("reading")
+    stored = read_runs("runs")["row_accuracy"].dropna()
+    assert rows.loc["stated", "count"] == len(stored) < rows.loc["rescored", "count"] == 12
+    of_the_others = (12 * rows.loc["rescored", "ours"] - stored.sum()) / (12 - len(stored))
+    assert 0.2 < of_the_others < stored.mean()

@@ -11,10 +11,11 @@ import pandas as pd
 from simstudy.errors import InputError
 from simstudy.files import write_file
 from simstudy.paper.oecd import shipped_table
+from simstudy.paper.rescoring import ACCURACIES, rescored
 from simstudy.paper.tables import PAPER_METRICS, PAPER_REPS, departures, grid_table, replications
 from simstudy.report.summary import merge_provenance, provenance, summarise
 from simstudy.report.table import Table, write_document, write_tables
-from simstudy.report.text import Text, csv_text, figure
+from simstudy.report.text import Text, csv_text, figure, with_spread
 from simstudy.study.plan import Experiment
 from simstudy.study.results import Results
 
@@ -22,6 +23,7 @@ READINGS = {
     "stated": "At the stated T",
     "inferred": "At the inferred T, an explanation found afterwards",
     "literal": "Tables 1 and 2 under their literal labels",
+    "rescored": "Accuracy with wrong numbers of clusters, a second explanation found afterwards",
 }
 _ROUNDING, _STANDARD_ERRORS = 0.0005, 3
 _LITERAL = {"row_total_hit": "global_sum_hit", "r0_hit": "k_hit", "col_total_hit": "local_sum_hit"}
@@ -61,12 +63,8 @@ def _cells(experiments: list[Experiment]) -> pd.DataFrame:
     moved = stated["T_inferred"] != stated["T_stated"]
     inferred = stated.assign(T=stated["T"].mask(moved, stated["T_inferred"]))
     literal = stated[stated["table"] <= 2].replace({"metric": _LITERAL})
-    return pd.concat(
-        [
-            part.assign(reading=name)
-            for name, part in zip(READINGS, (stated, inferred, literal), strict=True)
-        ]
-    )
+    parts = stated, inferred, literal, stated[stated["metric"].isin(list(ACCURACIES))]
+    return pd.concat(part.assign(reading=name) for name, part in zip(READINGS, parts, strict=True))
 
 
 def experiments_needed(experiments: list[Experiment]) -> list[Experiment]:
@@ -100,9 +98,21 @@ def judge(cells: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
 def write_audit(outcomes: Iterable[Results], experiments: list[Experiment], folder: Path) -> str:
     from simstudy.paper.audit_picture import draw_audit
 
-    parts = [(summarise(each, PAPER_METRICS), provenance(each)) for each in outcomes]
-    summaries, records = zip(*parts, strict=True)
-    audit = judge(_cells(experiments), pd.concat(summaries))
+    cells = _cells(experiments)
+    is_rescored = cells["reading"] == "rescored"
+    # A plug-in is run only in the workers, where it is watched.
+    to_rescore = [
+        each.stream.key for each in experiments if not each.evaluations()[0].runs_a_plug_in
+    ]
+    summaries, rescorings, records = [], [], []
+    for each in outcomes:
+        summaries.append(summarise(each, PAPER_METRICS))
+        records.append(provenance(each))
+        if each.experiment.stream.key in to_rescore:
+            rescorings.append(summarise(rescored(each), ACCURACIES))
+    audit = judge(cells[~is_rescored], pd.concat(summaries))
+    if rescorings:
+        audit = pd.concat([audit, judge(cells[is_rescored], pd.concat(rescorings))])
     method = audit["method"].iloc[0]
     setting = f"Ours: {replications(audit)}, seed {audit['seed'].iloc[0]}.{departures(audit)}"
     setting += "" if method == "paper" else f" Method {method}, not the paper's."
@@ -125,10 +135,12 @@ def write_audit(outcomes: Iterable[Results], experiments: list[Experiment], fold
         "se",
         "verdict",
         "count",
+        "printed_sd",
+        "sd",
     ]
     write_file(folder / "audit.csv", csv_text(audit[columns]))
     draw_audit(audit, READINGS, setting, folder / "audit")
-    merge_provenance(folder, {"audit": list(records)})
+    merge_provenance(folder, {"audit": records})
     write_document(folder)
     return counts.terminal() + "audit.md and audit.csv have every cell, and audit.png shows them."
 
@@ -148,8 +160,8 @@ def _counts(audit: pd.DataFrame, setting: str) -> Table:
         for reading, rows in audit.groupby("reading", sort=False)
     ]
     caveat = (
-        "The first two lines use the corrected labels of Tables 1 and 2. The inferred T was chosen "
-        "after seeing the misfit, so it explains and does not confirm."
+        "The first two lines use the corrected labels of Tables 1 and 2. An explanation that was "
+        "chosen after seeing the misfit does not confirm itself."
     )
     header = ["Reading", *(f"Table {number}" for number in numbers), "All"]
     return Table(
@@ -168,13 +180,24 @@ def _detail(rows: pd.DataFrame, setting: str) -> Table:
             if row["verdict"] != "no result"
             else "none"
         )
-        return Text(f"{figure(row['printed'])} / {ours}{moved}", bold=row["verdict"] == "differs")
+        printed = figure(row["printed"])
+        if with_sds and row["verdict"] != "no result":
+            printed = with_spread(row["printed"], row["printed_sd"])
+            ours = with_spread(row["ours"], row["sd"])
+        return Text(f"{printed} / {ours}{moved}", bold=row["verdict"] == "differs")
 
     first = rows.iloc[0]
+    with_sds = first["reading"] == "rescored"
     caption = (
         f"Audit of the paper's Table {first['table']}. {READINGS[first['reading']]}. {setting}"
     )
     key = (
         "Each cell is printed / ours (standard error of the difference), in bold where they differ."
     )
+    if with_sds:
+        key = (
+            "Each cell is printed / ours, with standard deviations, in bold where the means "
+            "differ. All replications count, and only as many of the labels found as there are "
+            "true clusters, taken at random, are matched."
+        )
     return grid_table(caption, "", rows, list(rows["metric"].unique()), show, [key])

@@ -23,24 +23,26 @@ _KEY = {
 
 def draw_audit(audit: pd.DataFrame, readings: Mapping[str, str], setting: str, stem: Path) -> None:
     with picture(stem, 12, 10) as figure:
-        bands: Any = figure.subfigures(len(readings), 1)
-        for band, (reading, title) in zip(bands, readings.items(), strict=True):
+        # The two readings of two tables each stand below those tables, with the key between them.
+        grid = figure.add_gridspec(3, 3)
+        places = grid[0, :], grid[1, :], grid[2, 0], grid[2, 2]
+        for place, (reading, title) in zip(places, readings.items(), strict=True):
             rows = audit[audit["reading"] == reading]
+            if rows.empty:
+                continue
+            band, thirds = figure.add_subfigure(place), place.colspan
+            heading = f"{title}: {(rows['verdict'] == 'agrees').sum()} of {len(rows)} agree"
             band.suptitle(
-                f"{title}: {(rows['verdict'] == 'agrees').sum()} of {len(rows)} agree",
-                fontweight="bold",
-                x=0.01,
-                ha="left",
+                textwrap.fill(heading, 44 * len(thirds)), fontweight="bold", x=0.01, ha="left"
             )
-            for number, axes in enumerate(band.subplots(1, 6), 1):
+            for number, axes in enumerate(band.subplots(1, 2 * len(thirds)), 2 * thirds[0] + 1):
                 _draw_table(axes, rows[rows["table"] == number], number)
         handles = [Patch(color=colour, label=label) for label, colour in _KEY.items()]
         explanation = textwrap.fill(
-            f"Columns are (p1,q1). Within a block, l0 rises downwards. {setting}", 80
+            f"Columns are (p1,q1). Within a block, l0 rises downwards. {setting}", 44
         )
-        bands[-1].legend(
-            handles=handles, loc="center", bbox_to_anchor=(0.66, 0.5), ncols=4, title=explanation
-        )
+        key = figure.add_subfigure(grid[2, 1])
+        key.legend(handles=handles, loc="center", ncols=2, title=explanation)
 
 
 def _draw_table(axes: Any, rows: pd.DataFrame, number: int) -> None:
