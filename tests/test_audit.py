@@ -76,7 +76,7 @@ def test_only_as_many_labels_as_true_clusters_are_matched():
 
 
 def test_the_second_explanation_counts_the_replications_that_the_tables_leave_out(cli):
-    cli("audit", "scenario=I", "scenario.T=30", "sizes=[[10,10]]", "l0=1", "reps=12", "n_jobs=1")
+    cli("audit", "scenario=I", "scenario.T=100", "sizes=[[10,10]]", "l0=1", "reps=12", "n_jobs=1")
     rows = summary(name="audit").query("metric == 'row_accuracy'").set_index("reading")
     stored = read_runs("runs")["row_accuracy"].dropna()
     assert rows.loc["stated", "count"] == len(stored) < rows.loc["rescored", "count"] == 12

@@ -221,6 +221,9 @@ def _counted(
     rows: pd.DataFrame, metrics: Sequence[str], labels: Mapping[str, str]
 ) -> dict[str, str]:
     """Each method's label, with the number of values behind its points."""
+    # A design may have no such metric, as one with no global factor has no D(R).
+    in_design = rows.groupby(["scenario", "changes", "p1", "q1", "metric"], dropna=False)["count"]
+    rows = rows[(in_design.transform("max") > 0).to_numpy() | (rows["completed"] == 0).to_numpy()]
     counted = {}
     for name, label in labels.items():
         own = rows[(rows["method"] == name) & rows["metric"].isin(metrics)]
