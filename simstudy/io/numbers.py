@@ -112,7 +112,7 @@ class Numbers:
         self, cells: pa.Array, unfit: np.ndarray, style: str, fits: dict[str, np.ndarray]
     ) -> InputError:
         place, options = int(unfit.argmax()), self._options
-        text, kinds = cells[place].as_py(), cells.filter(unfit).unique()[:200].to_pylist()
+        text, kinds = cells[place].as_py(), cells.filter(pa.array(unfit)).unique()[:200].to_pylist()
         marked = _MARKED.fullmatch(text.replace("−", "-"))
         if any(each[place] for each in fits.values()):
             cure = "Correct it, as the others have that mark."

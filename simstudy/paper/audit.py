@@ -23,7 +23,7 @@ READINGS = {
     "stated": "At the stated T",
     "inferred": "At the inferred T, an explanation found afterwards",
     "literal": "Tables 1 and 2 under their literal labels",
-    "rescored": "Accuracy with wrong numbers of clusters, a second explanation found afterwards",
+    "rescored": "All accuracies counted, a second explanation found afterwards",
 }
 _ROUNDING, _STANDARD_ERRORS = 0.0005, 3
 _LITERAL = {"row_total_hit": "global_sum_hit", "r0_hit": "k_hit", "col_total_hit": "local_sum_hit"}
