@@ -148,7 +148,7 @@ def _panels(
     else:
         across = metrics if min(groups, metrics) > 1 else 2 if count == 4 else min(count, 3)
     down = math.ceil(count / across)
-    inches = max(_COLUMN_INCHES, across * _PANEL_INCHES)
+    inches = max(min(across, 2) * _COLUMN_INCHES, across * _PANEL_INCHES)
     legend_lines = math.ceil(legend / _legend_columns(inches)) + 1 if legend else 0
     figure.set_size_inches(inches, down * height + 0.19 * legend_lines + 0.1)
     panels = [figure.add_subplot(down, across, place + 1) for place in range(count)]
