@@ -7,6 +7,7 @@ from scipy import stats
 
 from simstudy import read_runs
 from simstudy.report.inference import best_and_its_equals
+from simstudy.report.table import Table
 from simstudy.study.shipped import shipped
 from tests.studies import TINY, computed, pieces, summary
 
@@ -76,3 +77,9 @@ def test_a_target_stops_at_the_first_batch_that_meets_it_whatever_is_stored(cli)
         "at 10 replications, target NOT met"
         in cli(*words, *aim, "target_se=1e-9", "max_reps=10").out
     )
+
+
+@pytest.mark.parametrize(("columns", "lines", "panels"), [(9, 20, 1), (13, 20, 2), (13, 40, 1)])
+def test_a_wide_table_is_stacked_if_the_page_has_room(columns, lines, panels):
+    table = Table("Wide", ["metric", *"m" * columns], [[["a", *"1" * columns]] * lines])
+    assert table.legible().latex("wide").count(r"\toprule") == panels

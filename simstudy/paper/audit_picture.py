@@ -33,7 +33,7 @@ def draw_audit(audit: pd.DataFrame, readings: Mapping[str, str], setting: str, s
             band, thirds = figure.add_subfigure(place), place.colspan
             heading = f"{title}: {(rows['verdict'] == 'agrees').sum()} of {len(rows)} agree"
             band.suptitle(
-                textwrap.fill(heading, 44 * len(thirds)), fontweight="bold", x=0.01, ha="left"
+                textwrap.fill(heading, 38 * len(thirds)), fontweight="bold", x=0.01, ha="left"
             )
             for number, axes in enumerate(band.subplots(1, 2 * len(thirds)), 2 * thirds[0] + 1):
                 _draw_table(axes, rows[rows["table"] == number], number)

@@ -111,7 +111,7 @@ class Comparison:
     def _fitted(self, tables: Iterable[Table]) -> list[Table]:
         if self._style.width == "column":
             tables = (replace(each, most_columns=_COLUMNS_IN_ONE_COLUMN) for each in tables)
-        return [page for table in tables for page in table.pages()]
+        return [page.legible() for table in tables for page in table.pages()]
 
     def _few(self, summary: pd.DataFrame) -> list[str]:
         """The metrics of a figure or a sweep: those chosen, or the headline ones and the user's."""

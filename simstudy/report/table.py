@@ -12,7 +12,8 @@ from simstudy.files import write_file
 from simstudy.report.text import Text, as_text
 
 Row = Sequence[Text | str]
-_LINES_ON_A_PAGE = 42
+_LINES_ON_A_PAGE, _SMALL_LINES_ON_A_PAGE = 42, 56
+_LEGIBLE_COLUMNS = 9
 _MARK = "% Written by simstudy. Needs the booktabs and graphicx packages."
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[T1]{fontenc}
@@ -49,6 +50,13 @@ class Table:
             replace(self, blocks=blocks, caption=later if place else self.caption)
             for place, blocks in enumerate(pages)
         ]
+
+    def legible(self) -> "Table":
+        """In stacked panels, if it would otherwise be shrunk too far and they fit on a page."""
+        stacked = replace(self, most_columns=self.most_columns or _LEGIBLE_COLUMNS)
+        panels = stacked._panels()
+        lines = sum(2 + sum(map(len, panel.blocks)) for panel in panels)
+        return stacked if len(panels) > 1 and lines <= _SMALL_LINES_ON_A_PAGE else self
 
     def latex(self, label: str) -> str:
         notes = " ".join(as_text(note).latex() for note in self.notes)
