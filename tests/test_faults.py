@@ -85,12 +85,12 @@ def test_a_stopped_study_leaves_no_worker_and_resumes(cli, start, how, backend):
     process = start(*study, "n_jobs=2", f"backend={backend}")
     wait_for(pieces)
     workers = process.children(recursive=True)
-    listening = [
-        each.laddr.ip
-        for one in (process, *workers)
-        for each in one.net_connections()
-        if each.status == "LISTEN"
-    ]
+    listening = []
+    for one in (process, *workers):
+        with suppress(psutil.NoSuchProcess):  # a short-lived helper may have ended since
+            listening += [
+                each.laddr.ip for each in one.net_connections() if each.status == "LISTEN"
+            ]
     assert set(listening) == ({"127.0.0.1"} if backend == "dask" else set())
     if how == "kill":
         process.kill()
