@@ -15,6 +15,11 @@ from tests import oracles
 NUMBERS = (3, 2), (9, 6)
 
 
+@pytest.fixture(autouse=True)
+def also_on_small_matrices(monkeypatch):
+    monkeypatch.setattr(single_precision, "_FEWEST_SERIES", 0)
+
+
 def drawn(**changes):
     return generate(Design(**changes), 11).X
 

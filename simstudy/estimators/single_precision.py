@@ -26,7 +26,7 @@ from simstudy.estimators.linalg import (
 )
 
 _UNIT = float(np.finfo(np.float32).eps)
-_FEWEST_OPERATIONS = 10**8  # T²pq, below which there is nothing to gain
+_FEWEST_SERIES, _FEWEST_OPERATIONS = 2500, 10**8  # pq and T²pq, below which splitting does not pay
 _SAMPLED_PERIODS = 64
 _STRONG = 3  # times the median eigenvalue
 _OUTLYING = 10  # times the mean energy of a period, whose errors would then not average out
@@ -160,7 +160,8 @@ def _rough_spectra(
     series: LaggedSeries, l0: int, beyond: Pair | None
 ) -> tuple[list[Pair], Pair] | None:
     T, p, q = series.values.shape
-    if T * T * p * q < _FEWEST_OPERATIONS or not gram_is_cheaper(T, p * q, l0):
+    is_small = p * q < _FEWEST_SERIES or T * T * p * q < _FEWEST_OPERATIONS
+    if is_small or not gram_is_cheaper(T, p * q, l0):
         return None
     if series not in _SPLITS:
         _SPLITS[series] = SplitSeries(series.values)
