@@ -26,7 +26,7 @@ from simstudy.estimators.linalg import (
     eigenvalue_ratios,
     leading,
     numerical_rank,
-    on_one_thread,
+    one_thread,
     project,
     scatters,
     transposed,
@@ -59,7 +59,7 @@ class OneLevelModel(SeriesEstimator):
     def n_features_in_(self) -> int:
         return len(self.mean_)
 
-    @on_one_thread
+    @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
         series = prepare(X, self.center)
         shape = series.values.shape[1:]

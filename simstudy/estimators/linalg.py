@@ -1,9 +1,8 @@
 """Linear algebra on a T×p×q series. Every pair here is (row side, column side)."""
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
-from functools import cache, wraps
-from typing import Any, TypeVar, cast
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 
 import numpy as np
 from scipy.linalg import lapack
@@ -11,7 +10,6 @@ from sklearn.utils.extmath import randomized_svd
 from threadpoolctl import ThreadpoolController
 
 Pair = tuple[np.ndarray, np.ndarray]
-Function = TypeVar("Function", bound=Callable[..., Any])
 EPS = float(np.finfo(float).eps)
 _CACHE_SIZED = 2**19  # bytes; a stretch this long is read from memory once and used twice
 
@@ -21,20 +19,14 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def one_thread() -> AbstractContextManager[object]:
-    """Small products run faster on one BLAS thread, and give the same bits on any machine size."""
-    return _blas().limit(limits=1)
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For a block or, as a decorator, a method. The bits are then the same on any machine size.
 
-
-def on_one_thread(method: Function) -> Function:
-    """NumPy and SciPy each have a pool of BLAS threads, and the two would fight for the cores."""
-
-    @wraps(method)
-    def limited(*arguments: Any, **keywords: Any) -> Any:
-        with one_thread():
-            return method(*arguments, **keywords)
-
-    return cast(Function, limited)
+    It is faster too: NumPy and SciPy each have a pool of BLAS threads, and the two would fight.
+    """
+    with _blas().limit(limits=1):
+        yield
 
 
 def stretches(X: np.ndarray) -> Iterator[slice]:

@@ -11,7 +11,7 @@ from simstudy.errors import InputError
 from simstudy.estimators.base import Checkerboard
 from simstudy.estimators.inputs import OptionalCounts, check_counts, prepare
 from simstudy.estimators.kmeans import by_first_appearance
-from simstudy.estimators.linalg import on_one_thread, scatters
+from simstudy.estimators.linalg import one_thread, scatters
 
 
 class CorrelationClustering(Checkerboard):
@@ -44,7 +44,7 @@ class CorrelationClustering(Checkerboard):
         self.n_clusters = n_clusters
         self.max_clusters = max_clusters
 
-    @on_one_thread
+    @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
         values = prepare(X, self.center).values
         if min(values.shape[1:]) < 3:

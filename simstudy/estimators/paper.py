@@ -14,7 +14,7 @@ from simstudy.estimators.linalg import (
     complement,
     eigenvalue_ratios,
     numerical_rank,
-    on_one_thread,
+    one_thread,
     project,
 )
 from simstudy.estimators.single_precision import eigenvalues_of, projected_from_start
@@ -123,7 +123,7 @@ class FactorBiclustering(TwoLevelModel):
 
     _takes_series = True
 
-    @on_one_thread
+    @one_thread()
     def estimate_factor_numbers(self, X: Any) -> tuple[Counts, Counts]:
         """Step 1 alone: (k0, r0) and (k, r)."""
         series = prepare(X, self.center)
@@ -131,7 +131,7 @@ class FactorBiclustering(TwoLevelModel):
         (k0, k), (r0, r) = map(factor_numbers, self._eigenvalues(series), *given, SIDES)
         return (k0, r0), (k, r)
 
-    @on_one_thread
+    @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
         """Algorithm 3."""
         series = prepare(X, self.center)

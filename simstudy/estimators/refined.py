@@ -16,7 +16,7 @@ from simstudy.estimators.linalg import (
     eigen,
     eigenvalue_ratios,
     numerical_rank,
-    on_one_thread,
+    one_thread,
     orthonormal,
     scatters,
 )
@@ -118,7 +118,7 @@ class RefinedBiclustering(TwoLevelModel):
 
     _takes_series = True
 
-    @on_one_thread
+    @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
         series = prepare(X, self.center)
         X, T = series.values, len(series.values)

@@ -28,7 +28,7 @@ from simstudy.estimators.linalg import (
     eigen,
     eigenvalue_ratios,
     leading,
-    on_one_thread,
+    one_thread,
     transposed,
 )
 from simstudy.estimators.paper import peaks
@@ -90,7 +90,7 @@ class WardClustering(_Hierarchical):
     (3, 3)
     """
 
-    @on_one_thread
+    @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
         X, counts = clusterable(X, self.n_clusters)
         correlations = plain_correlations(standardised(X).values, np.isnan(X))
@@ -137,7 +137,7 @@ class CovarianceDifferenceClustering(_Hierarchical):
     (3, 3)
     """
 
-    @on_one_thread
+    @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
         X, counts = clusterable(X, self.n_clusters)
         Z = standardised(X).values
@@ -199,7 +199,7 @@ class VectorFactorClustering(Checkerboard):
         self.n_init = n_init
         self.random_state = random_state
 
-    @on_one_thread
+    @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
         X, counts = clusterable(X, self.n_clusters)
         room = X.shape[1] - 1, X.shape[2] - 1
