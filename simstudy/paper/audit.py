@@ -173,21 +173,21 @@ def _counts(audit: pd.DataFrame, setting: str) -> Table:
 
 
 def _detail(rows: pd.DataFrame, setting: str) -> Table:
-    def show(row: Any) -> Text:
-        moved = f" T={row['T']}" if row["T"] != row["T_stated"] else ""
-        ours = (
-            f"{figure(row['ours'])} ({figure(row['se'], 4)})"
-            if row["verdict"] != "no result"
-            else "none"
-        )
-        printed = figure(row["printed"])
-        if with_sds and row["verdict"] != "no result":
-            printed = with_spread(row["printed"], row["printed_sd"])
-            ours = with_spread(row["ours"], row["sd"])
-        return Text(f"{printed} / {ours}{moved}", bold=row["verdict"] == "differs")
-
     first = rows.iloc[0]
     with_sds = first["reading"] == "rescored"
+
+    def show(row: Any) -> Text:
+        moved = f" T={row['T']}" if row["T"] != row["T_stated"] else ""
+        if row["verdict"] == "no result":
+            printed, ours = figure(row["printed"]), "none"
+        elif with_sds:
+            printed = with_spread(row["printed"], row["printed_sd"])
+            ours = with_spread(row["ours"], row["sd"])
+        else:
+            printed = figure(row["printed"])
+            ours = f"{figure(row['ours'])} ({figure(row['se'], 4)})"
+        return Text(f"{printed} / {ours}{moved}", bold=row["verdict"] == "differs")
+
     caption = (
         f"Audit of the paper's Table {first['table']}. {READINGS[first['reading']]}. {setting}"
     )

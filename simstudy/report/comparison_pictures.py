@@ -221,13 +221,16 @@ def _counted(
     rows: pd.DataFrame, metrics: Sequence[str], labels: Mapping[str, str]
 ) -> dict[str, str]:
     """Each method's label, with the number of values behind its points."""
-    # A design may have no such metric, as one with no global factor has no D(R).
-    in_design = rows.groupby(["scenario", "changes", "p1", "q1", "metric"], dropna=False)["count"]
-    rows = rows[(in_design.transform("max") > 0).to_numpy() | (rows["completed"] == 0).to_numpy()]
+    # A zero is no loss where the method never gives that metric, or the design has none: one with
+    # no global factor has no D(R).
+    in_design, of_method = (
+        rows.groupby([*keys, "metric"], dropna=False)["count"].transform("max").to_numpy() > 0
+        for keys in (["scenario", "changes", "p1", "q1"], ["method"])
+    )
+    rows = rows[(in_design & of_method) | (rows["completed"] == 0).to_numpy()]
     counted = {}
     for name, label in labels.items():
         own = rows[(rows["method"] == name) & rows["metric"].isin(metrics)]
-        own = own[(own.groupby("metric")["count"].transform("max") > 0) | (own["completed"] == 0)]
         if len(own):
             of = f" of {span(own['reps'], '–')}" if (own["count"] < own["reps"]).any() else ""
             counted[name] = f"{label} ({span(own['count'], '–')}{of})"
