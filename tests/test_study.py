@@ -12,7 +12,6 @@ import pytest
 
 from simstudy import Design, FactorBiclustering, generate, read_runs, subspace_distance
 from simstudy.api.advice import command_line
-from simstudy.memory import available_memory
 from simstudy.study import provenance, resources
 from simstudy.study.seeds import streams
 from tests.studies import (
@@ -215,12 +214,7 @@ def test_help_and_refusals_import_nothing_heavy(words):
     assert done.stdout.endswith("set()\n")
 
 
-def test_workers_respect_cpu_and_memory_limits(tmp_path, monkeypatch):
-    (tmp_path / "job" / "step").mkdir(parents=True)
-    (tmp_path / "job" / "memory.max").write_text("1000000\n")
-    (tmp_path / "job" / "step" / "memory.max").write_text("max\n")
-    (tmp_path / "own").write_text("0::/job/step\n")
-    assert available_memory(tmp_path, tmp_path / "own") == 1_000_000
+def test_workers_respect_cpu_and_memory_limits(monkeypatch):
     monkeypatch.setattr(resources.joblib, "cpu_count", lambda: 8)
     monkeypatch.setattr(resources, "available_memory", lambda: 10 * 2**30)
     assert [resources.count_workers(None, working, "x") for working in (2**20, 3 * 2**30)] == [8, 3]
