@@ -34,7 +34,12 @@ SLOWLY = "time.sleep(0.3 * os.path.exists({!r}))"
 def start(cli):
     started = []
 
-    def spawn(*words, module="simstudy", **options):
+    def spawn(*words, module="simstudy", fault=lambda: None, **options):
+        def prepare():
+            # A shell's background job ignores Ctrl-C, and its children would inherit that.
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+            fault()
+
         process = psutil.Popen(
             [sys.executable, "-m", module, *words],
             env=os.environ | {"PYTHONPATH": str(ROOT)},
@@ -42,6 +47,7 @@ def start(cli):
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             start_new_session=True,
+            preexec_fn=prepare,
             **options,
         )
         started.append(process)
@@ -246,7 +252,7 @@ def test_a_full_or_read_only_disk_harms_nothing(cli, start, fault):
     cli(*TINY, "reps=2", "n_jobs=1")
     before = snapshot("runs/pieces") | snapshot("tables")
     Path("runs").chmod(0o555 if fault is obey_permissions else 0o755)
-    process = start(*TINY, "reps=4", "n_jobs=1", preexec_fn=fault)
+    process = start(*TINY, "reps=4", "n_jobs=1", fault=fault)
     err = process.communicate(timeout=120)[1]
     Path("runs").chmod(0o755)
     assert process.returncode == 2 and "Cannot write to runs" in err and "Traceback" not in err
