@@ -19,12 +19,12 @@ from simstudy import (
     generate,
     subspace_distance,
 )
+from simstudy.api.config import StudyConfig
+from simstudy.api.planning.experiments import expand
 from simstudy.scoring.trial import true_numbers
-from simstudy.study.config import StudyConfig
-from simstudy.study.experiments import expand
+from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import Experiment, Task
 from simstudy.study.seeds import streams
-from simstudy.study.worker import run_task
 
 Rows = list[dict[str, Any]]
 _GRID_REPS = 3

@@ -1,5 +1,6 @@
 from .analysis.fit import bicluster as bicluster
 from .analysis.validation import rolling_validation as rolling_validation
+from .api.frames import read_runs as read_runs
 from .api.run_study import StudyResult as StudyResult
 from .api.run_study import run_study as run_study
 from .dgp.design import Design as Design
@@ -23,6 +24,5 @@ from .io.read import read_panel as read_panel
 from .paper.oecd import load_oecd as load_oecd
 from .scoring.measures import clustering_accuracy as clustering_accuracy
 from .scoring.measures import subspace_distance as subspace_distance
-from .study.frames import read_runs as read_runs
 
 __version__: str

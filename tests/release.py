@@ -10,15 +10,16 @@ from pathlib import Path
 
 import numpy as np
 
+from simstudy.api.planning.experiments import expand
 from simstudy.cli.verbs import make_command
 from simstudy.dgp.design import REVISION
 from simstudy.scoring.metrics import METRICS
-from simstudy.study import code, edits
-from simstudy.study.experiments import expand
+from simstudy.shipped import composed, shipped
+from simstudy.study.code import built_in as code
+from simstudy.study.code import edits
+from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import Task
 from simstudy.study.seeds import streams
-from simstudy.study.shipped import composed, shipped
-from simstudy.study.worker import run_task
 
 GOLDEN = Path(__file__).with_name("golden.json")
 _STUDIES = (

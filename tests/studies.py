@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from simstudy.api.planning.experiments import expand
 from simstudy.cli.verbs import make_command
-from simstudy.study.experiments import expand
 
 ROOT = Path(__file__).parents[1]
 SMALL = ("scenario=I", "scenario.T=40")

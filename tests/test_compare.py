@@ -8,7 +8,7 @@ from scipy import stats
 from simstudy import read_runs
 from simstudy.report.inference import best_and_its_equals
 from simstudy.report.table import Table
-from simstudy.study.shipped import shipped
+from simstudy.shipped import shipped
 from tests.studies import TINY, computed, pieces, summary
 
 COMPARE = ("compare", *TINY, "n_jobs=1")

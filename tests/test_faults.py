@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 from simstudy import read_runs
-from simstudy.study import supervisor
+from simstudy.study.execution import supervisor
 from tests.studies import (
     ROOT,
     TINY,

@@ -10,10 +10,10 @@ import pytest
 from scipy import stats
 
 from simstudy import read_runs, run_study
-from simstudy.api.arguments import alternatives
-from simstudy.api.values import exactly
+from simstudy.api.keys.text import alternatives
+from simstudy.api.keys.values import exactly
 from simstudy.report.inference import best_and_its_equals, interval
-from simstudy.study import provenance
+from simstudy.study.execution import environment as provenance
 from tests.studies import TINY, computed, means, summary, write_method
 
 COMPARE = ("compare", *TINY, "n_jobs=1")

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simstudy.study import edits
-from simstudy.study.shipped import composed, shipped
+from simstudy.shipped import composed, shipped
+from simstudy.study.code import edits
 from tests import release
 from tests.studies import ROOT, TINY, computed, snapshot, summary
 
@@ -112,7 +112,12 @@ def stale_methods():
             {"pe"},
         ),
         ("conf/method/pe.yaml", "revision: 1", "revision: 2", {"pe"}),
-        ("simstudy/study/worker.py", "design, task.rep)", "design, task.rep + 1)", {"paper", "pe"}),
+        (
+            "simstudy/study/execution/worker.py",
+            "design, task.rep)",
+            "design, task.rep + 1)",
+            {"paper", "pe"},
+        ),
         ("simstudy/dgp/model.py", "X += signal", "X -= signal", {"paper", "pe"}),
     ],
 )

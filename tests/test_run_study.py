@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from simstudy import InputError, ProjectedEstimation, read_runs, run_study
-from simstudy.api.arguments import alternatives
+from simstudy.api.keys.text import alternatives
 from simstudy.report.comparison_pictures import style_of
 from simstudy.report.text import tex_escape
 from simstudy.report.wording import number

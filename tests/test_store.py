@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from simstudy import read_runs
-from simstudy.study.store import Store
+from simstudy.study.store.folder import Store
 from tests.studies import TINY, computed, pieces, snapshot
 
 STUDY = (*TINY, "reps=3", "n_jobs=1")

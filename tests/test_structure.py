@@ -8,14 +8,14 @@ from importlib.metadata import packages_distributions
 import pytest
 
 import simstudy
+from simstudy.api.config import StudyConfig
+from simstudy.api.planning.scenarios import SCENARIO_KEYS
 from simstudy.cli.verbs import VERBS
 from simstudy.settings import keys_of
-from simstudy.study.config import StudyConfig
-from simstudy.study.edits import imported_by
-from simstudy.study.scenarios import SCENARIO_KEYS
+from simstudy.study.code.edits import imported_by
 from tests.studies import ROOT
 
-BASE = {"errors", "checks", "files", "memory", "settings"}
+BASE = {"errors", "checks", "files", "memory", "settings", "shipped"}
 MAY_IMPORT = {
     "dgp": set(),
     "estimators": set(),

@@ -12,7 +12,8 @@ import pytest
 
 from simstudy import Design, FactorBiclustering, generate, read_runs, subspace_distance
 from simstudy.api.advice import command_line
-from simstudy.study import provenance, resources
+from simstudy.study.execution import environment as provenance
+from simstudy.study.execution import resources
 from simstudy.study.seeds import streams
 from tests.studies import (
     ROOT,

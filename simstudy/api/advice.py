@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from simstudy.api.values import exactly, quoted
-from simstudy.study.config import StudyConfig
+from simstudy.api.config import StudyConfig
+from simstudy.api.keys.values import exactly, quoted
+from simstudy.study.execution.environment import mixed_versions
 from simstudy.study.plan import Experiment, Method
-from simstudy.study.provenance import mixed_versions
-from simstudy.study.results import Results
-from simstudy.study.store import log
+from simstudy.study.store.folder import log
+from simstudy.study.store.results import Results
 
 _PROBLEMS_SHOWN = 3
 

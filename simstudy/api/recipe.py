@@ -10,12 +10,12 @@ from typing import Any
 
 import yaml
 
+from simstudy.api.config import CompareConfig, Execution, StudyConfig
 from simstudy.errors import InputError
 from simstudy.files import remove_file, write_file
 from simstudy.settings import Settings, keys_of
-from simstudy.study import plugins
-from simstudy.study.config import CompareConfig, Execution, StudyConfig
-from simstudy.study.shipped import shipped
+from simstudy.shipped import shipped
+from simstudy.study.plugins import loading as plugins
 
 _MARK = (
     "# Written by simstudy. To make these files again: python -m simstudy experiment=THIS_FILE\n"
@@ -64,7 +64,7 @@ def resolved(verb: str, config: Settings) -> dict[str, Any]:
 
 def described_designs(config: StudyConfig) -> str:
     """Comments with each scenario's keys, at the first size and the first value of each sweep."""
-    from simstudy.study.experiments import expand
+    from simstudy.api.planning.experiments import expand
 
     lines: list[str] = []
     for name, experiment in {each.scenario: each for each in reversed(expand(config))}.items():
@@ -107,7 +107,7 @@ def write_recipe(verb: str, config: Settings, folder: Path) -> None:
 
 
 def _recipes_in(folder: Path) -> dict[Path, dict[str, Any]]:
-    from simstudy.study.shipped import read_yaml
+    from simstudy.shipped import read_yaml
 
     found = {}
     for path in sorted(folder.glob("experiment*.yaml")):

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from simstudy.api.arguments import parse, text_in
+from simstudy.api.frames import with_settings
+from simstudy.api.keys.study_file import StudyFile, overridden
+from simstudy.api.keys.text import parse, text_in
+from simstudy.api.keys.values import Typist
 from simstudy.api.studies import STUDIES, Race, Study
-from simstudy.api.study_file import StudyFile, overridden
-from simstudy.api.values import Typist
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
 from simstudy.files import check_writable
 from simstudy.report.summary import summarise, values_of
 from simstudy.report.table import latex_of
 from simstudy.scoring.metrics import METRICS
-from simstudy.study.frames import with_settings
 from simstudy.study.plan import Evaluation, Experiment, Method, Task
-from simstudy.study.results import Results, load
+from simstudy.study.store.results import Results, load
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -165,7 +165,7 @@ class StudyResult:
 
     def replay(self, method: str, rep: int) -> None:
         """Runs a replication of each design in this process, and lets its error rise."""
-        from simstudy.study.worker import run_task
+        from simstudy.study.execution.worker import run_task
 
         for results in self._results:
             check_choice("method", method, (each.name for each in results.experiment.methods))

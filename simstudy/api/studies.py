@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from simstudy.api.advice import show_problems, show_versions
+from simstudy.api.config import CompareConfig, Execution, StudyConfig
+from simstudy.api.planning.experiments import built_in_metrics, expand
 from simstudy.api.recipe import write_recipe
 from simstudy.errors import InputError
 from simstudy.paper import audit as paper_audit
@@ -14,13 +16,11 @@ from simstudy.paper.tables import study_tables, write_study
 from simstudy.report.comparison import Comparison, Style
 from simstudy.report.table import Table
 from simstudy.settings import keys_of
-from simstudy.study.config import CompareConfig, Execution, StudyConfig
-from simstudy.study.experiments import built_in_metrics, expand
 from simstudy.study.plan import Experiment
 from simstudy.study.precision import grown_to_target, largest_error
-from simstudy.study.results import Results, load
 from simstudy.study.runner import Runner
-from simstudy.study.store import Store
+from simstudy.study.store.folder import Store
+from simstudy.study.store.results import Results, load
 
 Complete = Callable[[list[Experiment]], None]  # computes what is missing, or does nothing
 

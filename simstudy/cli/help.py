@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import MISSING, fields
 
+from simstudy.api.config import Execution, StudyConfig
+from simstudy.api.planning.scenarios import SCENARIO_KEYS
 from simstudy.cli.verbs import VERBS
 from simstudy.dgp.design import Design
 from simstudy.settings import Settings, as_typed, keys_of
-from simstudy.study.config import Execution, StudyConfig
-from simstudy.study.scenarios import SCENARIO_KEYS
-from simstudy.study.shipped import shipped
+from simstudy.shipped import shipped
 
 _EXAMPLES = """\
   simstudy scenario=I,II

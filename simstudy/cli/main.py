@@ -8,10 +8,10 @@ import sys
 from collections.abc import Sequence
 
 from simstudy import __version__
+from simstudy.api.config import StudyConfig
 from simstudy.cli.help import help_text
 from simstudy.cli.verbs import VERBS, Command, read_command
 from simstudy.errors import InputError
-from simstudy.study.config import StudyConfig
 
 
 def main(argv: Sequence[str] | None = None) -> int:

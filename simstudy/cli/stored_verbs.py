@@ -10,8 +10,8 @@ from simstudy.api.studies import STUDIES, Study, what_to_compute
 from simstudy.cli.verbs import Command, make_command
 from simstudy.errors import InputError
 from simstudy.study.plan import Experiment
-from simstudy.study.results import Results, load, load_by_method
-from simstudy.study.store import Store, log
+from simstudy.study.store.folder import Store, log
+from simstudy.study.store.results import Results, load, load_by_method
 
 _COUNTS = ["stored", "missing", "stale", "failed", "warned"]
 

@@ -2,11 +2,11 @@
 
 from tabulate import tabulate
 
+from simstudy.api.planning.experiments import expand
 from simstudy.api.studies import STUDIES
 from simstudy.cli.verbs import Command
 from simstudy.errors import InputError
 from simstudy.files import check_writable
-from simstudy.study.experiments import expand
 from simstudy.study.plan import Task
 
 
@@ -24,7 +24,7 @@ def study(command: Command) -> None:
 
 
 def replay(command: Command) -> None:
-    from simstudy.study.worker import run_task
+    from simstudy.study.execution.worker import run_task
 
     for experiment in expand(command.config):
         by_key = {each.key: each for each in experiment.evaluations()}

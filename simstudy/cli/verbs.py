@@ -5,13 +5,13 @@ from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from simstudy.analysis.config import FitConfig
-from simstudy.api.arguments import parse, text_in
-from simstudy.api.study_file import COMPARE_ONLY, StudyFile, overridden
+from simstudy.api.config import CompareConfig, ReplayConfig, StudyConfig
+from simstudy.api.keys.study_file import COMPARE_ONLY, StudyFile, overridden
+from simstudy.api.keys.text import parse, text_in
 from simstudy.checks import suggest
 from simstudy.errors import InputError
 from simstudy.paper.config import EmpiricalConfig
 from simstudy.settings import Settings
-from simstudy.study.config import CompareConfig, ReplayConfig, StudyConfig
 
 
 class Verb(NamedTuple):

@@ -17,7 +17,7 @@ from simstudy.report.summary import merge_provenance, provenance, summarise
 from simstudy.report.table import Table, write_document, write_tables
 from simstudy.report.text import Text, csv_text, figure, with_spread
 from simstudy.study.plan import Experiment
-from simstudy.study.results import Results
+from simstudy.study.store.results import Results
 
 READINGS = {
     "stated": "At the stated T",

@@ -17,7 +17,7 @@ from simstudy.report.summary import (
 from simstudy.report.table import Row, Table, write_document, write_tables
 from simstudy.report.text import Text, figure, slug, with_spread
 from simstudy.scoring.metrics import METRICS
-from simstudy.study.results import Results
+from simstudy.study.store.results import Results
 
 PAPER_REPS = 500
 PAPER_METRICS = [name for name, each in METRICS.items() if each.scorer == "tables"]

@@ -11,7 +11,7 @@ from simstudy.report.summary import circumstances, describe, summarise, values_o
 from simstudy.report.text import Text
 from simstudy.report.wording import changes_in, replications_text, settings_text, value_name
 from simstudy.scoring.metrics import METRICS
-from simstudy.study.results import Results
+from simstudy.study.store.results import Results
 
 
 class Compared:

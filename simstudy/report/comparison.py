@@ -16,7 +16,7 @@ from simstudy.report.summary import merge_csv, merge_provenance, provenance
 from simstudy.report.table import Table, write_document, write_tables
 from simstudy.report.text import slug
 from simstudy.scoring.metrics import METRICS
-from simstudy.study.results import Results
+from simstudy.study.store.results import Results
 
 _HEADLINE = ("signal_error", "dist_R", "dist_Gamma", "all_counts_hit", "row_ari")
 _COLUMNS_IN_ONE_COLUMN = 3

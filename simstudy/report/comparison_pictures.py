@@ -25,7 +25,7 @@ from simstudy.report.wording import (
     with_symbols,
 )
 from simstudy.scoring.metrics import METRICS
-from simstudy.study.shipped import CONF, read_yaml
+from simstudy.shipped import CONF, read_yaml
 
 # Paul Tol's colours, which take over where Okabe and Ito's run out.
 _MORE_COLOURS = ["#882255", "#332288", "#117733", "#AA4499", "#CC6677", "#44AA99", "#997700"]

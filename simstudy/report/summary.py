@@ -15,7 +15,7 @@ from simstudy.files import write_file
 from simstudy.report.text import Text, csv_text
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.plan import Experiment
-from simstudy.study.results import Results
+from simstudy.study.store.results import Results
 
 VARIANT = ["scenario", "changes", "seed", "reps"]  # rows alike in these share a table
 

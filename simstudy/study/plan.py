@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from simstudy.dgp.design import Design
-from simstudy.study.code import Code, result_codes
-from simstudy.study.edits import digest
+from simstudy.study.code.built_in import Code, result_codes
+from simstudy.study.code.edits import digest
 
 NO_LAG = 0  # the l0 under which a method that takes none is stored
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from simstudy.checks import suggest
 from simstudy.errors import InputError
-from simstudy.study.config import CompareConfig
 from simstudy.study.plan import Experiment
-from simstudy.study.results import Results, load
-from simstudy.study.store import Store
+from simstudy.study.store.folder import Store
+from simstudy.study.store.results import Results, load
 
 
 def largest_error(results: Results, metric: str) -> float:
@@ -25,7 +25,7 @@ def largest_error(results: Results, metric: str) -> float:
 def grown_to_target(
     store: Store,
     experiments: list[Experiment],
-    config: CompareConfig,
+    config: Any,
     complete: Callable[[list[Experiment]], None],
 ) -> list[Experiment]:
     """Each experiment with the reps at which it stops; `complete` computes what is missing.

@@ -12,10 +12,10 @@ import pandas as pd
 
 from simstudy.dgp.design import Design
 from simstudy.errors import InputError
-from simstudy.study.backends import Pool
+from simstudy.study.execution.backends import Pool
+from simstudy.study.execution.messages import COLUMNS
 from simstudy.study.plan import Evaluation, Task
-from simstudy.study.records import COLUMNS
-from simstudy.study.store import Store, current, log
+from simstudy.study.store.folder import Store, current, log
 
 _CAUSES = (
     "Either it uses a file, program or library that has changed, or it draws from a generator "

@@ -10,13 +10,13 @@ import numpy as np
 from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
-from simstudy.study.backends import Pool, in_this_process, local_pool
+from simstudy.study.code.edits import digest
 from simstudy.study.config import Execution
-from simstudy.study.edits import digest
+from simstudy.study.execution.backends import Pool, in_this_process, local_pool
+from simstudy.study.execution.messages import Result
 from simstudy.study.plan import Evaluation, Experiment, Task
-from simstudy.study.records import Result
 from simstudy.study.replays import supersede_changed, warn_of_irreproducible
-from simstudy.study.store import Store, current, log
+from simstudy.study.store.folder import Store, current, log
 
 _CHECKPOINT_SECONDS = 2.0
 
@@ -93,7 +93,7 @@ class Runner:
     def _start(self, evaluations: list[Evaluation]) -> Pool:
         # Imported here so that a finished study is served without them.
         from simstudy.scoring.trial import working_memory
-        from simstudy.study.resources import count_workers
+        from simstudy.study.execution.resources import count_workers
 
         execution, n_workers = self.execution, self.execution.n_jobs or 0
         if not execution.address:  # a remote worker's memory is not ours to judge
@@ -101,7 +101,7 @@ class Runner:
             working, (T, p, q) = max((working_memory(shape, l0), shape) for shape, l0 in shapes)
             n_workers = count_workers(execution.n_jobs, working, f"a {T}×{p}×{q} series")
         if execution.backend == "dask":
-            from simstudy.study.dask_backend import dask_pool
+            from simstudy.study.execution.dask_backend import dask_pool
 
             pool = dask_pool(n_workers, execution.address, execution.timeout)
         elif n_workers > 1 or execution.timeout or any(each.runs_a_plug_in for each in evaluations):

@@ -15,13 +15,13 @@ from typing import Any
 
 from simstudy.dgp.design import REVISION
 from simstudy.errors import InputError
-from simstudy.study.edits import digest, edits, imported_by, source_digests
-from simstudy.study.shipped import CONF, read_yaml
-from simstudy.study.sources import Source, namespace_of, sources_beside
+from simstudy.shipped import CONF, read_yaml
+from simstudy.study.code.edits import digest, edits, imported_by, source_digests
+from simstudy.study.plugins.imports import Source, namespace_of, sources_beside
 
 HARNESS_REVISION = 1  # of how a replication is seeded and a method is called
 HARNESS = (
-    "simstudy.study.worker",
+    "simstudy.study.execution.worker",
     "simstudy.study.seeds",
     "simstudy.scoring.registry",
     "simstudy.scoring.functions",
@@ -31,7 +31,7 @@ R = "<R>"  # in place of a module
 # Version 0.1.0 named results by a digest of its source, which came out in two ways, depending on
 # the version of Python. Both stand for revision 1.
 _FORMER: dict[str, list[str]] = json.loads(
-    Path(__file__).with_name("digests_0_1_0.json").read_bytes()
+    (Path(__file__).parents[1] / "store" / "digests_0_1_0.json").read_bytes()
 )
 
 
@@ -61,7 +61,7 @@ class Code:
         if self.pickled:
             return _unpickled(self.pickled)
         if self.module == R:
-            from simstudy.study.r_methods import r_function
+            from simstudy.study.plugins.r_process import r_function
 
             return r_function(self.sources)
         return getattr(self.load_module(), self.attribute)
@@ -150,7 +150,7 @@ def from_file(path: Path) -> Code:
 
 
 def from_r_file(path: Path) -> Code:
-    from simstudy.study.r_methods import r_sources
+    from simstudy.study.plugins.r_process import r_sources
 
     sources = r_sources(path)
     texts = [(each.module, hashlib.sha256(each.text).hexdigest()) for each in sources]
@@ -175,7 +175,7 @@ def from_installed(module: ModuleType, attribute: str) -> Code:
 
 
 def from_object(value: Any) -> Code:
-    from simstudy.study.fingerprint import Fingerprint
+    from simstudy.study.plugins.pickling import Fingerprint
 
     found, name = Fingerprint(value), getattr(value, "__name__", type(value).__name__)
     version = digest(found.digest, _changes_to_build_on() if "simstudy" in found.libraries else [])

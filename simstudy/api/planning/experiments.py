@@ -6,15 +6,15 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from simstudy.api.config import CompareConfig, StudyConfig
+from simstudy.api.planning.methods import Found, find_methods, keys_under, with_arguments
+from simstudy.api.planning.scenarios import make_scenario
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
-from simstudy.study import plugins
-from simstudy.study.code import built_in_scorer
-from simstudy.study.config import CompareConfig, StudyConfig
-from simstudy.study.methods import Found, find_methods, keys_under, with_arguments
+from simstudy.shipped import shipped, warn_if_hidden
+from simstudy.study.code.built_in import built_in_scorer
 from simstudy.study.plan import Experiment, Scorer, Stream
-from simstudy.study.scenarios import make_scenario
-from simstudy.study.shipped import shipped, warn_if_hidden
+from simstudy.study.plugins import loading as plugins
 
 
 def expand(config: StudyConfig) -> list[Experiment]:

@@ -16,8 +16,8 @@ import pyarrow.parquet as pq
 
 from simstudy.errors import InputError
 from simstudy.files import check_writable, write_file, writing_to
+from simstudy.study.execution.messages import COLUMNS, Result
 from simstudy.study.plan import Evaluation
-from simstudy.study.records import COLUMNS, Result
 
 FORMAT_VERSION = 1
 _TYPES = {"l0": pa.int64(), "rep": pa.int64()}

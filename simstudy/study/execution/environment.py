@@ -59,7 +59,7 @@ def _built_against() -> str:
 
 def _commit() -> str | None:
     """The checkout's commit, marked if the code differs from it; None when installed."""
-    root = Path(__file__).parents[2]
+    root = Path(__file__).parents[3]
     if not (root / ".git").exists():
         return None
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from simstudy.dgp.design import Design
 from simstudy.errors import InputError
-from simstudy.study.records import DESIGN_COLUMNS
-from simstudy.study.store import Store
+from simstudy.study.execution.messages import DESIGN_COLUMNS
+from simstudy.study.store.folder import Store
 
 
 def read_runs(folder: Path | str = "runs") -> pd.DataFrame:

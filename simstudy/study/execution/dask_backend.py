@@ -9,10 +9,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
 from simstudy.errors import InputError
-from simstudy.study.backends import Pool, as_they_finish
+from simstudy.study.execution.backends import Pool, as_they_finish
+from simstudy.study.execution.messages import Result
+from simstudy.study.execution.supervisor import Supervisor
 from simstudy.study.plan import Task
-from simstudy.study.records import Result
-from simstudy.study.supervisor import Supervisor
 
 try:
     import distributed

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from simstudy.study.execution.messages import COLUMNS
 from simstudy.study.plan import NO_LAG, Experiment
-from simstudy.study.records import COLUMNS
-from simstudy.study.store import Store, current
+from simstudy.study.store.folder import Store, current
 
 
 @dataclass(frozen=True)

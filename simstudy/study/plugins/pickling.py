@@ -14,7 +14,7 @@ from typing import Any
 import cloudpickle
 import joblib
 
-from simstudy.study.edits import digest
+from simstudy.study.code.edits import digest
 
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 # Python adds these to a class, and they change from session to session.

@@ -7,15 +7,17 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from simstudy.study.execution.messages import Result
+from simstudy.study.execution.supervisor import Supervisor
 from simstudy.study.plan import Task
-from simstudy.study.records import Result
-from simstudy.study.supervisor import Supervisor
 
 Pool = Callable[[Iterable[Task]], Iterator[tuple[Task, Result]]]
 
 
 def in_this_process(tasks: Iterable[Task]) -> Iterator[tuple[Task, Result]]:
-    from simstudy.study.worker import run_task  # a parent of workers need not import the estimators
+    from simstudy.study.execution.worker import (
+        run_task,  # a parent of workers need not import the estimators
+    )
 
     return ((task, run_task(task)) for task in tasks)
 

@@ -22,7 +22,7 @@ import numpy as np
 
 from simstudy.errors import FactorNumberError, InputError
 from simstudy.scoring.functions import SECONDS
-from simstudy.study.sources import Source
+from simstudy.study.plugins.imports import Source
 
 _LARGEST_INTEGER = 2**31 - 1  # in R
 

@@ -7,7 +7,7 @@ from functools import partial
 from os import PathLike, fspath
 from typing import Any, get_args, get_origin
 
-from simstudy.api.arguments import alternatives, reads_names, reads_text
+from simstudy.api.keys.text import alternatives, reads_names, reads_text
 from simstudy.dgp.design import Design
 from simstudy.errors import InputError
 from simstudy.settings import Settings

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 RELEASED = Path(__file__).with_name("released.json")
-_ROOT = Path(__file__).parents[2]
+_ROOT = Path(__file__).parents[3]
 # What they import only stores and schedules, so that is not followed.
-_WATCHED_ALONE = {"simstudy.study.worker", "simstudy.study.seeds"}
+_WATCHED_ALONE = {"simstudy.study.execution.worker", "simstudy.study.seeds"}
 
 
 class Statement(NamedTuple):

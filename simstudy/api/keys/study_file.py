@@ -7,14 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from simstudy.api.arguments import names_in, text_in
-from simstudy.api.values import Typist, quoted
+from simstudy.api.config import CompareConfig, StudyConfig
+from simstudy.api.keys.text import names_in, text_in
+from simstudy.api.keys.values import Typist, quoted
 from simstudy.checks import suggest
 from simstudy.errors import InputError
 from simstudy.settings import Settings, keys_of, refuse_unknown
-from simstudy.study import plugins
-from simstudy.study.config import CompareConfig, StudyConfig
-from simstudy.study.shipped import CONF, read_yaml, shipped, warn_if_hidden
+from simstudy.shipped import CONF, read_yaml, shipped, warn_if_hidden
+from simstudy.study.plugins import loading as plugins
 
 _LISTS_OF_FILES = ("scenario", "methods", "metrics", "scenario.generator")
 _SINGLE_FILES = ("config_dir", "data", "groups")

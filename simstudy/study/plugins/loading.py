@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from simstudy.checks import first_few, suggest
 from simstudy.errors import InputError
-from simstudy.study.code import Code, from_file, from_installed, from_object, from_r_file
+from simstudy.study.code.built_in import Code, from_file, from_installed, from_object, from_r_file
 from simstudy.study.plan import Scorer
 
 Objects = Mapping[str, Any]  # those given in Python, each under the spec "<name>"

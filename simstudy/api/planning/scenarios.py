@@ -4,14 +4,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from simstudy.api.config import StudyConfig
 from simstudy.checks import suggest
 from simstudy.dgp.design import REVISION, Design
 from simstudy.errors import InputError
 from simstudy.settings import as_typed, keys_of, refuse_unknown
-from simstudy.study import plugins
-from simstudy.study.code import Code, built_in
-from simstudy.study.config import StudyConfig
-from simstudy.study.shipped import composed, read_yaml, shipped
+from simstudy.shipped import composed, read_yaml, shipped
+from simstudy.study.code.built_in import Code, built_in
+from simstudy.study.plugins import loading as plugins
 
 SCENARIO_KEYS = [*(key for key in keys_of(Design) if key not in ("p1", "q1")), "generator"]
 # What the paper states. Captions report departures from this, even if conf/ has been edited.

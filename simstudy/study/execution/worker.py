@@ -18,10 +18,10 @@ from simstudy.estimators.inputs import as_series
 from simstudy.scoring.functions import as_class
 from simstudy.scoring.registry import Scores, score, score_plug_in
 from simstudy.scoring.trial import Trial
-from simstudy.study.code import Code
+from simstudy.study.code.built_in import Code
+from simstudy.study.execution.environment import environment_with
+from simstudy.study.execution.messages import RESERVED_NAMES, Record, Result, Step
 from simstudy.study.plan import Evaluation, Stream, Task
-from simstudy.study.provenance import environment_with
-from simstudy.study.records import RESERVED_NAMES, Record, Result, Step
 from simstudy.study.seeds import streams
 
 # Warning filters and BLAS limits belong to the process, which may run studies in several threads.

@@ -8,14 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from simstudy.api.config import StudyConfig
 from simstudy.checks import check_flag, check_integer, check_number, suggest
 from simstudy.errors import InputError
 from simstudy.settings import as_typed, refuse_unknown
-from simstudy.study import plugins
-from simstudy.study.code import built_in
-from simstudy.study.config import StudyConfig
+from simstudy.shipped import composed, shipped, warn_if_hidden
+from simstudy.study.code.built_in import built_in
 from simstudy.study.plan import Method
-from simstudy.study.shipped import composed, shipped, warn_if_hidden
+from simstudy.study.plugins import loading as plugins
 
 # What the paper states. Captions report departures from this, even if conf/ has been edited.
 _PAPER_PARAMS = {"center": False, "n_init": 10}

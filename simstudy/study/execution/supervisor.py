@@ -17,9 +17,9 @@ import psutil
 from joblib.externals.loky.backend import get_context
 
 from simstudy.errors import InputError
+from simstudy.study.execution.environment import environment
+from simstudy.study.execution.messages import Record, Result, Step
 from simstudy.study.plan import Task
-from simstudy.study.provenance import environment
-from simstudy.study.records import Record, Result, Step
 
 _CRASHES_BEFORE_GIVING_UP = 8
 # A step is named once it has taken this many times its fellows' median, and this many seconds.
@@ -173,7 +173,7 @@ def _serve(pipe: Any, parent: int) -> None:
         _kill_with_children(os.getpid())
 
     threading.Thread(target=follow_parent, daemon=True).start()
-    from simstudy.study.worker import run_task
+    from simstudy.study.execution.worker import run_task
 
     with suppress(EOFError, OSError):
         while pipe.poll(_IDLE_SECONDS):

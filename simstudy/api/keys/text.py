@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from simstudy.analysis.config import Logs, Numbers, Orders
+from simstudy.api.config import ByName, Lags, Sizes, Specs, StudyConfig
+from simstudy.api.planning.scenarios import SCENARIO_KEYS
 from simstudy.errors import InputError
 from simstudy.io.options import Filters, Names
 from simstudy.settings import Settings, keys_of, refuse_unknown
-from simstudy.study.config import ByName, Lags, Sizes, Specs, StudyConfig
-from simstudy.study.scenarios import SCENARIO_KEYS
-from simstudy.study.shipped import CONF, read_yaml
+from simstudy.shipped import CONF, read_yaml
 
 Config = TypeVar("Config", bound=Settings)
 
