@@ -23,6 +23,12 @@ def agreement(model, draw):
     return ari(model.row_labels_, draw.row_labels), ari(model.column_labels_, draw.column_labels)
 
 
+def agreement_where_loaded(labels, true_labels, true_loadings):
+    """Leaves out the rows whose local loadings are near 0, which no method can place."""
+    loaded = np.linalg.norm(true_loadings, axis=1) > 0.25
+    return ari(labels[loaded], true_labels[loaded])
+
+
 @pytest.mark.parametrize(
     "changes",
     [
@@ -38,8 +44,17 @@ def agreement(model, draw):
     ids=lambda changes: " ".join(changes),
 )
 def test_clusters_are_found_outside_the_papers_model(changes):
-    draws = [draw_of(seed, **changes) for seed in range(3)]
-    assert np.mean([agreement(AdaptiveBiclustering().fit(d.X), d) for d in draws]) > 0.8
+    scores = []
+    for seed in range(3):
+        draw = draw_of(seed, **changes)
+        model = AdaptiveBiclustering().fit(draw.X)
+        scores += [
+            agreement_where_loaded(model.row_labels_, draw.row_labels, draw.local_row_loadings),
+            agreement_where_loaded(
+                model.column_labels_, draw.column_labels, draw.local_column_loadings
+            ),
+        ]
+    assert np.mean(scores) > 0.8
 
 
 def test_in_the_papers_model_everything_is_found():
@@ -213,8 +228,10 @@ def test_the_block_model_recovers_exact_loadings_and_its_links_match_a_plain_reg
     S = R @ R.T + Gamma @ Gamma.T
     np.fill_diagonal(S, 1)
     model = BlockModel(dependence.Dependence(S, 1000, np.ones(15)))
-    fit = model.with_ranks(model.fit(labels, 1), np.ones(3, int))
-    np.testing.assert_allclose(fit.shared @ fit.shared.T, 0.95 * R @ R.T, atol=2e-3)
+    fit = model.fit(labels, 1)
+    for _ in range(10):  # until it has converged
+        fit = model.with_ranks(fit, np.ones(3, int))
+    np.testing.assert_allclose(fit.shared @ fit.shared.T, 0.95 * R @ R.T, atol=1e-4)
     assert fit.misfit < 0.01
     for i, cluster in ((0, 0), (0, 2), (14, 1)):
         rest = np.arange(15) != i

@@ -17,7 +17,9 @@ LAGGED = {
 }
 PCA = {"m1": AlphaPCA(alpha=-1), "0": AlphaPCA(), "1": AlphaPCA(alpha=1)}
 PE = ProjectedEstimation(center=False)
-ITERATED = {f"i{name}": clone(model).set_params(iterate=True) for name, model in LAGGED.items()}
+ITERATED = {
+    f"i{name}": clone(model).set_params(iterate=True, tol=1e-9) for name, model in LAGGED.items()
+}
 LOADINGS = LAGGED | {f"alpha_pca_{name}": model for name, model in PCA.items()} | {"pe": PE}
 RANKS = (
     {f"{name}_ER": model for name, model in (LAGGED | ITERATED).items()}
@@ -53,14 +55,14 @@ def test_ranks_match_r(name, max_factors):
 @pytest.mark.parametrize("method", [ACCE, TIPUP, AlphaPCA, ProjectedEstimation])
 def test_a_noise_free_series_gives_its_ranks_and_itself(method):
     rng = np.random.default_rng(0)
-    data = (
-        rng.standard_normal((9, 3)) @ rng.standard_normal((50, 3, 2)) @ rng.standard_normal((2, 7))
-    )
+    # On sides this long, what counts as a zero eigenvalue is far above the rounding errors.
+    R, C = rng.standard_normal((90, 3)), rng.standard_normal((70, 2))
+    data = R @ rng.standard_normal((50, 3, 2)) @ C.T
     model = method().fit(data)
     assert model.n_factors_ == (3, 2)
     np.testing.assert_allclose(model.reconstruct(data), data, atol=1e-8)
-    with pytest.raises(InputError, match="from 1 to 9"):
-        method(n_factors=(10, 2)).fit(data)
+    with pytest.raises(InputError, match="from 1 to 90"):
+        method(n_factors=(91, 2)).fit(data)
 
 
 def test_stopping_early_warns():

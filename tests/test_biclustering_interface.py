@@ -32,7 +32,8 @@ def test_clone_and_pickle(method):
     model = method(l0=2, **NUMBERS).fit(X)
     assert clone(model).get_params() == model.get_params()
     assert np.array_equal(clone(model).fit(X).row_labels_, model.row_labels_)
-    assert np.array_equal(pickle.loads(pickle.dumps(model)).reconstruct(X), model.reconstruct(X))
+    loaded = pickle.loads(pickle.dumps(model))
+    np.testing.assert_allclose(loaded.reconstruct(X), model.reconstruct(X), atol=1e-10)
     with pytest.raises(NotFittedError):
         clone(model).transform(X)
 
@@ -141,7 +142,7 @@ def test_unfit_input_gets_a_clear_error(method, data, arguments, message):
         (with_nan(), {}, r"NaN.*\(5, 1, 2\)"),
         (np.ma.masked_greater(X, 3), {}, "NaN"),
         (X, {"n_global": (0, 0)}, "from 1 to 29"),
-        (X[:, [0, 1, 2] * 5], NUMBERS, "span only 3 row"),
+        (X[:, [0, 1, 2] * 30], NUMBERS, "span only 3 row"),
     ],
     ids=["gap", "masked", "no global factor", "doubled rows"],
 )

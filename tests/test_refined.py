@@ -19,7 +19,7 @@ UNEQUAL = {"row_weights": (0.8, 1, 1.6), "k0": 1, "r0": 3, "k_i": (2, 2, 4), "r_
     "constants", [{}, UNEQUAL, {"m": 2, "n": 2, "k0": 1, "r0": 1, "k_i": 1, "r_j": 1}]
 )
 def test_noise_free_data_are_recovered_exactly(constants):
-    draw = generate(Design(T=100, noise_variance=0, **constants), 11)
+    draw = generate(Design(T=400, noise_variance=0, **constants), 11)
     model = RefinedBiclustering(center=False).fit(draw.X)
     assert_same_spaces(
         [

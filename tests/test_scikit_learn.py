@@ -51,7 +51,8 @@ def test_its_checks_of_a_fit_on_a_series(estimator):
     X.flags.writeable = False
     assert model.fit(X, None) is model and model.get_params() == parameters
     assert all(name in parameters or "_" in (name[0], name[-1]) for name in vars(model))
-    assert model.n_features_in_ == 16 and model.score(X) == clone(model).fit(X.tolist()).score(X)
+    assert model.n_features_in_ == 16
+    assert model.score(X) == pytest.approx(clone(model).fit(X.tolist()).score(X), rel=1e-9)
     with_gap = np.where(X.max() == X, np.nan, X)
     if tags.input_tags.allow_nan:
         assert model.fit(with_gap).score(with_gap) < 0

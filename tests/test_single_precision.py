@@ -18,6 +18,7 @@ NUMBERS = (3, 2), (9, 6)
 @pytest.fixture(autouse=True)
 def also_on_small_matrices(monkeypatch):
     monkeypatch.setattr(single_precision, "_FEWEST_SERIES", 0)
+    monkeypatch.setattr(single_precision, "_FEWEST_OPERATIONS", 0)
 
 
 def drawn(**changes):
@@ -31,13 +32,20 @@ def with_an_outlier():
 
 
 def with_spectrum(eigenvalues):
-    """A series whose M̂ has these eigenvalues on both sides, up to a common factor."""
+    """A series whose M̂ at lag 1 has these eigenvalues on both sides, up to a common factor.
+
+    Period t is a_t u_t v_t', so M̂ = Σ a_t² a_{t+1}² u_t u_t'. The periods are orthogonal, so the
+    lag weights are diagonal, and no rounding can make them indefinite.
+    """
     size, rng = len(eigenvalues), np.random.default_rng(0)
-    X = np.zeros((3 * size, size, size))
-    for place, value in enumerate(eigenvalues):  # two periods each, with nothing next to them
-        X[3 * place : 3 * place + 2, place, place] = value**0.25
-    U, V = (np.linalg.qr(rng.standard_normal((size, size)))[0] for _ in "UV")
-    return np.tile(U @ X @ V.T, (4, 1, 1))
+    U = np.linalg.qr(rng.standard_normal((size, size)))[0]
+    V = np.linalg.qr(rng.standard_normal((size, size)))[0]
+    amplitudes = [eigenvalues[0] ** 0.25]
+    for eigenvalue in eigenvalues:
+        amplitudes.append(np.sqrt(eigenvalue) / amplitudes[-1])
+    return np.array(
+        [a * np.outer(U[:, t % size], V[:, t % size]) for t, a in enumerate(amplitudes)]
+    )
 
 
 def in_double(X, l0, numbers=NUMBERS):
@@ -66,7 +74,7 @@ def test_the_papers_design_needs_no_full_size_product_in_double(l0):
     ("X", "numbers"),
     [
         pytest.param(drawn, ((3, 2), (12, 9)), id="a small gap, among noise"),
-        pytest.param(lambda: drawn(noise_variance=16), NUMBERS, id="loud noise"),
+        pytest.param(lambda: drawn(noise_variance=400), NUMBERS, id="loud noise"),
         pytest.param(lambda: drawn(global_sd=(300, 3000)), NUMBERS, id="a wide spectrum"),
         pytest.param(lambda: drawn().cumsum(axis=0), NUMBERS, id="random walks"),
         pytest.param(lambda: drawn() * np.logspace(0, 2, 30), NUMBERS, id="unlike scales"),
@@ -90,7 +98,7 @@ def test_scales_beyond_single_precision_change_nothing(scale):
 @pytest.mark.parametrize(("lead", "expected"), [(1e-9, (2, 4)), (-1e-9, (2, 7)), (0.1, (2, 4))])
 def test_a_near_tie_of_peaks_is_decided_in_double(lead, expected):
     ratios = np.linspace(1.02, 1.01, 29)
-    ratios[[1, 5, 8]] = 3, 2 + lead, 2
+    ratios[[1, 5, 8]] = 1.5, 1.2 + lead, 1.2
     series = CheckedSeries(with_spectrum(1 / np.cumprod([1, *ratios])), center=False)
     single_precision.eigenvalues_of(series, 1, second_peak)
     assert used_double(series) == (abs(lead) < 1e-4)
