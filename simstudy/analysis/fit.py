@@ -12,11 +12,11 @@ from simstudy.analysis.validation import against_rivals
 from simstudy.errors import FactorNumberError
 from simstudy.estimators.adaptive.estimator import SparseSeriesWarning
 from simstudy.estimators.base import TwoLevelModel
-from simstudy.estimators.linalg import one_thread
 from simstudy.io.groups import read_groups
 from simstudy.io.panel import Panel
 from simstudy.io.read import read_quietly
 from simstudy.settings import keys_of
+from simstudy.threads import one_thread
 
 
 def bicluster(

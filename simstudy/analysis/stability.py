@@ -12,9 +12,10 @@ from tqdm import tqdm
 
 from simstudy.errors import InputError
 from simstudy.estimators.base import Relabel
-from simstudy.estimators.linalg import Pair, one_thread
+from simstudy.estimators.linalg import Pair
 from simstudy.io.limits import fit_memory
 from simstudy.memory import INTERPRETER, available_memory
+from simstudy.threads import one_thread
 
 _WORKERS_START = 3.0  # seconds; a shorter bootstrap is done sooner without them
 

@@ -7,12 +7,12 @@ from simstudy.analysis.fit import fit_panel, read_for_fit
 from simstudy.api.recipe import write_recipe
 from simstudy.cli.verbs import Command
 from simstudy.errors import InputError
-from simstudy.estimators.linalg import one_thread
 from simstudy.io.options import ReadOptions
 from simstudy.paper.section_5 import section_5
 from simstudy.paper.section_5_report import write_empirical
 from simstudy.report.fit import write_fit
 from simstudy.settings import keys_of
+from simstudy.threads import one_thread
 
 
 def fit(command: Command) -> None:

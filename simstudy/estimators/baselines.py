@@ -26,11 +26,11 @@ from simstudy.estimators.linalg import (
     eigenvalue_ratios,
     leading,
     numerical_rank,
-    one_thread,
     project,
     scatters,
     transposed,
 )
+from simstudy.threads import one_thread
 
 _RANK_ROUNDS = 10
 

@@ -1,32 +1,14 @@
 """Linear algebra on a T×p×q series. Every pair here is (row side, column side)."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
 
 import numpy as np
 from scipy.linalg import lapack
 from sklearn.utils.extmath import randomized_svd
-from threadpoolctl import ThreadpoolController
 
 Pair = tuple[np.ndarray, np.ndarray]
 EPS = float(np.finfo(float).eps)
 _CACHE_SIZED = 2**19  # bytes; a stretch this long is read from memory once and used twice
-
-
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """For a block or, as a decorator, a method. The bits are then the same on any machine size.
-
-    It is faster too: NumPy and SciPy each have a pool of BLAS threads, and the two would fight.
-    """
-    with _blas().limit(limits=1):
-        yield
 
 
 def stretches(X: np.ndarray) -> Iterator[slice]:

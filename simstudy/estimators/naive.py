@@ -11,7 +11,8 @@ from simstudy.errors import InputError
 from simstudy.estimators.base import Checkerboard
 from simstudy.estimators.inputs import OptionalCounts, check_counts, prepare
 from simstudy.estimators.kmeans import by_first_appearance
-from simstudy.estimators.linalg import one_thread, scatters
+from simstudy.estimators.linalg import scatters
+from simstudy.threads import one_thread
 
 
 class CorrelationClustering(Checkerboard):

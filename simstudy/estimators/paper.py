@@ -14,10 +14,10 @@ from simstudy.estimators.linalg import (
     complement,
     eigenvalue_ratios,
     numerical_rank,
-    one_thread,
     project,
 )
 from simstudy.estimators.single_precision import eigenvalues_of, projected_from_start
+from simstudy.threads import one_thread
 
 
 def peaks(ratios: np.ndarray) -> list[int]:

@@ -16,10 +16,10 @@ from simstudy.estimators.linalg import (
     eigen,
     eigenvalue_ratios,
     numerical_rank,
-    one_thread,
     orthonormal,
     scatters,
 )
+from simstudy.threads import one_thread
 
 CLEAR_SEPARATION = 0.8
 

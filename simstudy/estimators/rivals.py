@@ -28,10 +28,10 @@ from simstudy.estimators.linalg import (
     eigen,
     eigenvalue_ratios,
     leading,
-    one_thread,
     transposed,
 )
 from simstudy.estimators.paper import peaks
+from simstudy.threads import one_thread
 
 
 def clusterable(X: Any, n_clusters: Any) -> tuple[np.ndarray, OptionalCounts]:

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.estimators.linalg import one_thread
 from simstudy.scoring.measures import clustering_accuracy
 from simstudy.scoring.trial import COLUMN, ROW, Trial
 from simstudy.study.results import Results
 from simstudy.study.seeds import streams
+from simstudy.threads import one_thread
 
 ACCURACIES = {"row_accuracy": ("m_hat", ROW), "col_accuracy": ("n_hat", COLUMN)}
 

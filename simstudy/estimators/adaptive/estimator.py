@@ -28,8 +28,9 @@ from simstudy.estimators.inputs import (
     too_sparse,
     varying,
 )
-from simstudy.estimators.linalg import Pair, eigenvalue_ratios, one_thread, orthonormal
+from simstudy.estimators.linalg import Pair, eigenvalue_ratios, orthonormal
 from simstudy.estimators.refined import block_affinity
+from simstudy.threads import one_thread
 
 
 class SparseSeriesWarning(UserWarning):
