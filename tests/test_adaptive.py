@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sklearn.metrics import adjusted_rand_score as ari
 
 from simstudy import AdaptiveBiclustering, Design, InputError, generate, subspace_distance
-from simstudy.estimators import dependence
+from simstudy.estimators.adaptive import dependence
 from simstudy.estimators.adaptive.block_model import BlockModel
 from simstudy.estimators.adaptive.communities import communities
 

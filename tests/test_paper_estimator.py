@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 from sklearn.cluster import KMeans
 
 from simstudy import Design, FactorBiclustering, FactorNumberError, InputError, generate
-from simstudy.estimators import autocovariance
+from simstudy.estimators.clustering.kmeans import kmeans
 from simstudy.estimators.inputs import CheckedSeries
-from simstudy.estimators.kmeans import kmeans
-from simstudy.estimators.paper import factor_numbers, peaks
+from simstudy.estimators.linalg import autocovariance
+from simstudy.estimators.linalg.spectra import peaks
+from simstudy.estimators.paper import factor_numbers
 from tests import oracles
 
 

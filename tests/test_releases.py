@@ -104,7 +104,7 @@ def stale_methods():
 @pytest.mark.parametrize(
     ("path", "old", "new", "stale"),
     [
-        ("simstudy/estimators/kmeans.py", "", "_MAX_ROUNDS = 299\n", {"paper"}),
+        ("simstudy/estimators/clustering/kmeans.py", "", "_MAX_ROUNDS = 299\n", {"paper"}),
         (
             "simstudy/estimators/baselines.py",
             "",

@@ -7,8 +7,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import simstudy
 from benchmarks import plain
 from simstudy import Design, FactorBiclustering, generate
-from simstudy.estimators import single_precision
 from simstudy.estimators.inputs import CheckedSeries
+from simstudy.estimators.linalg import single_precision
 from simstudy.estimators.paper import second_peak
 from tests import oracles
 

@@ -13,9 +13,9 @@ from simstudy.analysis.agreement import Agreement, agreement
 from simstudy.analysis.stability import Stability
 from simstudy.analysis.trust import is_unsupported
 from simstudy.checks import first_few
-from simstudy.estimators.dependence import standardised, unit_diagonal
 from simstudy.estimators.inputs import SIDES
-from simstudy.estimators.linalg import scatters
+from simstudy.estimators.linalg.correlation import standardised, unit_diagonal
+from simstudy.estimators.linalg.products import scatters
 from simstudy.io.panel import Panel
 
 _SHAKY = 0.8

@@ -11,7 +11,7 @@ from simstudy.analysis.transform import prepared
 from simstudy.analysis.validation import against_rivals
 from simstudy.errors import FactorNumberError
 from simstudy.estimators.adaptive.estimator import SparseSeriesWarning
-from simstudy.estimators.base import TwoLevelModel
+from simstudy.estimators.base.two_level import TwoLevelModel
 from simstudy.io.groups import read_groups
 from simstudy.io.panel import Panel
 from simstudy.io.read import read_quietly

@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from tqdm import tqdm
 
 from simstudy.errors import InputError
-from simstudy.estimators.base import Relabel
+from simstudy.estimators.base.two_level import Relabel
 from simstudy.estimators.linalg import Pair
 from simstudy.io.limits import fit_memory
 from simstudy.memory import INTERPRETER, available_memory

@@ -9,7 +9,7 @@ from simstudy.checks import first_few
 from simstudy.estimators.adaptive.block_search import LEVEL
 from simstudy.estimators.adaptive.side_clusters import SMALL_SIDE
 from simstudy.estimators.inputs import FEWEST_VALUES, SIDES, too_sparse, varying
-from simstudy.estimators.paper import peaks
+from simstudy.estimators.linalg.spectra import peaks
 from simstudy.estimators.refined import CLEAR_SEPARATION
 from simstudy.io.panel import Panel
 

@@ -9,8 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from simstudy.checks import check_flag, check_integer, check_number
-from simstudy.estimators.autocovariance import column_moment, inner_moment
-from simstudy.estimators.contract import SeriesEstimator, left_out_score
+from simstudy.estimators.base.contract import SeriesEstimator, left_out_score
 from simstudy.estimators.inputs import (
     CheckedSeries,
     Counts,
@@ -20,16 +19,10 @@ from simstudy.estimators.inputs import (
     check_lag,
     prepare,
 )
-from simstudy.estimators.linalg import (
-    Pair,
-    column_scatter,
-    eigenvalue_ratios,
-    leading,
-    numerical_rank,
-    project,
-    scatters,
-    transposed,
-)
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.autocovariance import column_moment, inner_moment
+from simstudy.estimators.linalg.products import column_scatter, project, scatters, transposed
+from simstudy.estimators.linalg.spectra import eigenvalue_ratios, leading, numerical_rank
 from simstudy.threads import one_thread
 
 _RANK_ROUNDS = 10

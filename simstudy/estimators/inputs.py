@@ -6,7 +6,7 @@ import numpy as np
 
 from simstudy.checks import check_flag, check_integer
 from simstudy.errors import InputError
-from simstudy.estimators.autocovariance import LaggedSeries
+from simstudy.estimators.linalg.autocovariance import LaggedSeries
 
 SIDES = ("row", "column")
 FEWEST_VALUES = 3  # in a series; two, once standardised, are ±1 whatever they were

@@ -8,10 +8,10 @@ from sklearn.metrics import silhouette_score
 
 from simstudy.checks import check_integer
 from simstudy.errors import InputError
-from simstudy.estimators.base import Checkerboard
+from simstudy.estimators.base.checkerboard import Checkerboard
+from simstudy.estimators.clustering.labels import by_first_appearance
 from simstudy.estimators.inputs import OptionalCounts, check_counts, prepare
-from simstudy.estimators.kmeans import by_first_appearance
-from simstudy.estimators.linalg import scatters
+from simstudy.estimators.linalg.products import scatters
 from simstudy.threads import one_thread
 
 

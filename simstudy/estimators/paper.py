@@ -6,25 +6,15 @@ from typing import Any, Self
 import numpy as np
 
 from simstudy.errors import FactorNumberError
-from simstudy.estimators.autocovariance import LaggedSeries, column_moment
-from simstudy.estimators.base import Grouping, TwoLevelModel, cluster_threshold, cosine_similarity
+from simstudy.estimators.base.two_level import Grouping, TwoLevelModel
+from simstudy.estimators.clustering.similarity import cluster_threshold, cosine_similarity
 from simstudy.estimators.inputs import SIDES, Counts, check_lag, check_rank, prepare
-from simstudy.estimators.linalg import (
-    Pair,
-    complement,
-    eigenvalue_ratios,
-    numerical_rank,
-    project,
-)
-from simstudy.estimators.single_precision import eigenvalues_of, projected_from_start
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.autocovariance import LaggedSeries, column_moment
+from simstudy.estimators.linalg.products import project
+from simstudy.estimators.linalg.single_precision import eigenvalues_of, projected_from_start
+from simstudy.estimators.linalg.spectra import complement, eigenvalue_ratios, numerical_rank, peaks
 from simstudy.threads import one_thread
-
-
-def peaks(ratios: np.ndarray) -> list[int]:
-    """The j at which λ_j/λ_{j+1} is a local maximum, highest first. The last j never counts."""
-    before = np.r_[-np.inf, ratios[:-2]]
-    places = np.flatnonzero((ratios[:-1] > before) & (ratios[:-1] >= ratios[1:]))
-    return [int(place) + 1 for place in places[np.argsort(-ratios[places], kind="stable")]]
 
 
 def factor_numbers(

@@ -10,9 +10,11 @@ from sklearn.utils import check_random_state
 
 from simstudy.checks import check_integer
 from simstudy.errors import InputError
-from simstudy.estimators.adaptive.block_model import members_of
-from simstudy.estimators.base import Checkerboard, cluster_threshold, cosine_similarity
-from simstudy.estimators.dependence import plain_correlations, standardised, unit_diagonal
+from simstudy.estimators.adaptive.dependence import plain_correlations
+from simstudy.estimators.base.checkerboard import Checkerboard
+from simstudy.estimators.clustering.kmeans import kmeans
+from simstudy.estimators.clustering.labels import by_first_appearance, members_of
+from simstudy.estimators.clustering.similarity import cluster_threshold, cosine_similarity
 from simstudy.estimators.inputs import (
     SIDES,
     OptionalCounts,
@@ -21,16 +23,9 @@ from simstudy.estimators.inputs import (
     check_lag,
     check_varies,
 )
-from simstudy.estimators.kmeans import by_first_appearance, kmeans
-from simstudy.estimators.linalg import (
-    column_scatter,
-    complement,
-    eigen,
-    eigenvalue_ratios,
-    leading,
-    transposed,
-)
-from simstudy.estimators.paper import peaks
+from simstudy.estimators.linalg.correlation import standardised, unit_diagonal
+from simstudy.estimators.linalg.products import column_scatter, transposed
+from simstudy.estimators.linalg.spectra import complement, eigen, eigenvalue_ratios, leading, peaks
 from simstudy.threads import one_thread
 
 

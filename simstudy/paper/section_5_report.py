@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simstudy.estimators.base import cluster_threshold
+from simstudy.estimators.clustering.similarity import cluster_threshold
 from simstudy.files import write_file
 from simstudy.paper.config import PAPER_LAG
 from simstudy.paper.section_5 import RIVALS, Section5

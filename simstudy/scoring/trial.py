@@ -14,9 +14,9 @@ import numpy as np
 
 from simstudy.dgp.model import Draw
 from simstudy.errors import FactorNumberError, InputError
-from simstudy.estimators.autocovariance import gram_is_cheaper
 from simstudy.estimators.inputs import CheckedSeries, Counts
 from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.autocovariance import gram_is_cheaper
 from simstudy.scoring.functions import SECONDS, as_class
 
 OUTPUTS = [

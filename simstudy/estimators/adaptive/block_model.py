@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import eigh
 
-from simstudy.estimators.dependence import LARGE_SIDE, Dependence
-from simstudy.estimators.kmeans import by_first_appearance
-from simstudy.estimators.linalg import Pair, definite_inverse, eigen, principal_components
+from simstudy.estimators.adaptive.dependence import LARGE_SIDE, Dependence
+from simstudy.estimators.clustering.labels import by_first_appearance, members_of
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.spectra import definite_inverse, eigen, principal_components
 
 # No row is taken to be explained beyond this share of its variance. Without it, faint patterns
 # in the noise would count for as much as the factors.
@@ -48,10 +49,6 @@ class BlockFit:
     @cached_property
     def loadings(self) -> np.ndarray:
         return np.hstack([self.shared, self.local])
-
-
-def members_of(labels: np.ndarray) -> list[np.ndarray]:
-    return [np.flatnonzero(labels == cluster) for cluster in range(labels.max() + 1)]
 
 
 def score_weights(loadings: np.ndarray, unique: np.ndarray) -> np.ndarray:

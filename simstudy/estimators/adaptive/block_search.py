@@ -9,8 +9,9 @@ from scipy.special import chdtri, gammaln
 
 from simstudy.estimators.adaptive.block_model import BlockFit, BlockModel
 from simstudy.estimators.adaptive.communities import communities, merged, totals
-from simstudy.estimators.dependence import LARGE_SIDE, even_sample, or_one, partial_correlation
-from simstudy.estimators.kmeans import by_first_appearance
+from simstudy.estimators.adaptive.dependence import LARGE_SIDE, even_sample, partial_correlation
+from simstudy.estimators.clustering.labels import by_first_appearance
+from simstudy.estimators.linalg.correlation import or_one
 
 LEVEL = 0.05
 _PATIENCE = 2  # further global factors tried after the best number so far

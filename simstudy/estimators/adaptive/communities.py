@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simstudy.estimators.kmeans import by_first_appearance
+from simstudy.estimators.clustering.labels import by_first_appearance
 
 _ROUNDING = 1e-13  # of the graph's total weight
 _RESOLUTION_STEP = 1.25

@@ -9,14 +9,13 @@ from sklearn.utils.validation import check_is_fitted
 
 from simstudy.checks import check_flag, first_few
 from simstudy.errors import InputError
-from simstudy.estimators.adaptive.block_model import members_of
-from simstudy.estimators.adaptive.given_clusters import filled, fit_loadings
+from simstudy.estimators.adaptive.dependence import row_and_column_views, standard_scores
+from simstudy.estimators.adaptive.given_clusters import fit_loadings
 from simstudy.estimators.adaptive.side_clusters import find_clusters, labels_by_route
-from simstudy.estimators.base import Loadings, Relabel, TwoLevelModel, cosine_similarity
-from simstudy.estimators.dependence import (
-    row_and_column_views,
-    standard_scores,
-)
+from simstudy.estimators.base.loadings import Loadings, filled
+from simstudy.estimators.base.two_level import Relabel, TwoLevelModel
+from simstudy.estimators.clustering.labels import members_of
+from simstudy.estimators.clustering.similarity import block_affinity, cosine_similarity
 from simstudy.estimators.inputs import (
     FEWEST_VALUES,
     SIDES,
@@ -28,8 +27,8 @@ from simstudy.estimators.inputs import (
     too_sparse,
     varying,
 )
-from simstudy.estimators.linalg import Pair, eigenvalue_ratios, orthonormal
-from simstudy.estimators.refined import block_affinity
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.spectra import eigenvalue_ratios, orthonormal
 from simstudy.threads import one_thread
 
 

@@ -4,30 +4,18 @@ import warnings
 from contextlib import suppress
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, cg
 
 from simstudy.errors import InputError
-from simstudy.estimators.adaptive.block_model import BlockFit, BlockModel, members_of, score_weights
-from simstudy.estimators.adaptive.block_search import fit_to_labels, without_clusters
-from simstudy.estimators.base import Loadings
-from simstudy.estimators.dependence import (
-    CLIP,
-    LARGE_SIDE,
-    Scores,
-    even_sample,
-    or_one,
-    pooled,
-    standardised,
-)
+from simstudy.estimators.adaptive.block_model import BlockModel, score_weights
+from simstudy.estimators.adaptive.block_search import fit_to_labels
+from simstudy.estimators.adaptive.dependence import CLIP, pooled
+from simstudy.estimators.adaptive.side_loadings import _clear_factors, _Side
+from simstudy.estimators.base.loadings import Loadings, filled
 from simstudy.estimators.inputs import OptionalCounts
-from simstudy.estimators.linalg import (
-    Pair,
-    column_scatter,
-    orthonormal,
-    project,
-    scatters,
-    transposed,
-)
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.correlation import Scores, or_one, standardised
+from simstudy.estimators.linalg.products import project, scatters, transposed
+from simstudy.estimators.linalg.spectra import orthonormal
 from simstudy.estimators.refined import RefinedBiclustering
 
 _ROUNDS, _GAP_ROUNDS = 2, 4
@@ -75,27 +63,6 @@ def fit_loadings(
     return unscaled, mean, cleaned
 
 
-def filled(X: np.ndarray, loadings: Loadings) -> np.ndarray:
-    """X with each gap at the value that least squares on the rest of its period gives."""
-    gaps = np.isnan(X)
-    if not gaps.any():
-        return X
-    X, values = np.where(gaps, 0.0, X), np.zeros(X.shape)
-
-    def fitted_at_gaps(series: np.ndarray) -> np.ndarray:
-        return loadings.signal(*loadings.factors(series))[gaps]
-
-    def unexplained(at_gaps: np.ndarray) -> np.ndarray:
-        values[gaps] = at_gaps
-        return at_gaps - fitted_at_gaps(values)
-
-    # The gaps are a fixed point of fitting and filling, which is a symmetric linear system.
-    scale = np.abs(X).max() or 1.0
-    system = LinearOperator((gaps.sum(),) * 2, unexplained, dtype=float)
-    X[gaps] = scale * cg(system, fitted_at_gaps(X) / scale, rtol=1e-9, atol=1e-12, maxiter=200)[0]
-    return X
-
-
 def _two_way_scales(sizes: np.ndarray) -> Pair:
     """A scale for each row and each column. One for each series would bend the model."""
     squares, cols = np.square(sizes), np.ones(sizes.shape[1])
@@ -103,84 +70,6 @@ def _two_way_scales(sizes: np.ndarray) -> Pair:
         rows = or_one((squares / cols).mean(axis=1))
         cols = or_one((squares / rows[:, None]).mean(axis=0))
     return np.sqrt(rows), np.sqrt(cols)
-
-
-class _Side:
-    """Each method takes a series with this side last, and the other reduced to some factors."""
-
-    def __init__(self, labels: np.ndarray, n_global: int | None, n_local: int | None) -> None:
-        self.labels, self.members = labels, members_of(labels)
-        self.given_global, self.given_local = n_global, n_local
-        self.ranks = np.ones(len(self.members), int)
-        self.fewest_local, self.most_global = n_local or len(self.members), 1
-
-    def loadings(self, shared: np.ndarray, local: np.ndarray, recount: bool = True) -> Pair:
-        size, blocks = len(self.labels), [_Block(local[..., own]) for own in self.members]
-        R = np.zeros((size, 0))
-        if shared.size:
-            whole = _Block(shared)
-            room = max(size - self.fewest_local, 1)
-            # The count may only fall: a surplus direction on one side would feed one on the other.
-            most = min(self.most_global, room)
-            self.most_global = self.given_global or (
-                min(whole.count(most), most) if recount and most > 1 else most
-            )
-            R = whole.loadings(self.most_global)
-        if recount and not self.given_local:
-            self.ranks = np.array(list(map(_Block.count, blocks, self.ranks)))
-        total = self.given_local or min(self.ranks.sum(), size - R.shape[1])
-        if self.given_local or total < self.ranks.sum():
-            self.ranks = _shared_out(total, blocks)
-        Gamma = np.zeros((size, total))
-        for own, block, factors in zip(self.members, blocks, self._factors(), strict=True):
-            Gamma[own, factors] = block.loadings(factors.stop - factors.start)
-        return R, Gamma
-
-    def orthonormal_blocks(self, Gamma: np.ndarray) -> np.ndarray:
-        for own, factors in zip(self.members, self._factors(), strict=True):
-            Gamma[own, factors] = orthonormal(Gamma[own, factors])
-        return Gamma
-
-    def _factors(self) -> list[slice]:
-        """Each cluster's columns of Γ."""
-        ends = np.cumsum(self.ranks)
-        return [slice(end - rank, end) for end, rank in zip(ends, self.ranks, strict=True)]
-
-
-class _Block:
-    """An ordinary factor analysis of the last axis of a series."""
-
-    def __init__(self, series: np.ndarray) -> None:
-        self._model = BlockModel(pooled(column_scatter(series), series[..., 0].size))
-        self._spread = np.sqrt(self._model.variances)
-
-    def strengths(self) -> np.ndarray:
-        """The variance in each principal direction."""
-        return np.linalg.eigvalsh(self._model.S * self._spread * self._spread[:, None])[::-1]
-
-    def count(self, guess: int) -> int:
-        model = self._model
-        if model.size > LARGE_SIDE:
-            model = BlockModel(model.dependence.among(even_sample(model.variances)))
-        return max(_clear_factors(without_clusters(model, guess)), 1)
-
-    def loadings(self, count: int) -> np.ndarray:
-        return orthonormal(self._spread[:, None] * self._model.factor_model(count).shared)
-
-
-def _clear_factors(fit: BlockFit) -> int:
-    """How many of its global factors add more variance than the noise of one row does."""
-    return int(np.sum(np.linalg.eigvalsh(fit.shared.T @ (fit.shared / fit.unique[:, None])) > 1))
-
-
-def _shared_out(total: int, blocks: list[_Block]) -> np.ndarray:
-    """The strongest directions get the factors, but no cluster gets two before each has one."""
-    directions = sorted(
-        (place > 0, -value, cluster)
-        for cluster, block in enumerate(blocks)
-        for place, value in enumerate(block.strengths())
-    )
-    return np.bincount([cluster for *_, cluster in directions[:total]], minlength=len(blocks))
 
 
 def _counted_loadings(

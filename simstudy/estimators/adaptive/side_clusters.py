@@ -15,7 +15,7 @@ from simstudy.estimators.adaptive.block_search import (
     without_clusters,
 )
 from simstudy.estimators.adaptive.communities import communities
-from simstudy.estimators.dependence import RowView, partial_correlation
+from simstudy.estimators.adaptive.dependence import RowView, partial_correlation
 from simstudy.estimators.linalg import Pair
 
 _LIKE_SIGNED = 0.75  # halfway between signs at random and all alike

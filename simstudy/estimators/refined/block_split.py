@@ -5,16 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.estimators.inputs import Counts, OptionalCounts
-from simstudy.estimators.linalg import (
-    Pair,
-    column_scatter,
-    complement,
-    eigen,
-    orthonormal,
-    project,
-    scatters,
-    transposed,
-)
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.products import column_scatter, project, scatters, transposed
+from simstudy.estimators.linalg.spectra import complement, eigen, orthonormal
 
 _SPLIT_ROUNDS = 20
 _BLOCK_ROUNDS = 5

@@ -5,14 +5,16 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.base import BiclusterMixin, clone
+from sklearn.base import clone
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from simstudy.checks import check_integer, first_few
+from simstudy.checks import check_integer
 from simstudy.errors import InputError
-from simstudy.estimators.contract import SeriesEstimator, left_out_score
-from simstudy.estimators.dependence import or_one, standardised
+from simstudy.estimators.base.checkerboard import Checkerboard
+from simstudy.estimators.base.contract import left_out_score
+from simstudy.estimators.base.loadings import Loadings
+from simstudy.estimators.clustering.kmeans import kmeans
 from simstudy.estimators.inputs import (
     SIDES,
     Counts,
@@ -20,8 +22,8 @@ from simstudy.estimators.inputs import (
     as_series,
     check_counts,
 )
-from simstudy.estimators.kmeans import kmeans
 from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.correlation import or_one
 
 Relabel = Callable[[np.ndarray], Pair]
 
@@ -33,94 +35,6 @@ class Grouping(NamedTuple):
     n_clusters: int
     similarity: np.ndarray
     eigenvalues: np.ndarray
-
-
-class Loadings(NamedTuple):
-    """Each is orthonormal, but R and Γ need not be orthogonal to each other, nor C and Λ."""
-
-    R: np.ndarray
-    C: np.ndarray
-    Gamma: np.ndarray
-    Lambda: np.ndarray
-
-    def factors(self, X: np.ndarray) -> Pair:
-        """(G, F) by least squares."""
-        R, C, Gamma, Lambda = self
-        # The normal equations G + a F b' = R'XC and a'G b + F = Γ'XΛ, with F eliminated.
-        a, b = R.T @ Gamma, C.T @ Lambda
-        local = Gamma.T @ X @ Lambda
-        target = R.T @ X @ C - a @ local @ b.T
-        size = target[0].size
-        system = np.eye(size) - np.kron(a @ a.T, b @ b.T)
-        G = (target.reshape(len(X), size) @ np.linalg.pinv(system)).reshape(target.shape)
-        return G, local - a.T @ G @ b
-
-    def leverage(self) -> np.ndarray:
-        """p×q: how much each value weighs in its own least-squares fit."""
-        R, C, Gamma, Lambda = self
-        a, b = R.T @ Gamma, C.T @ Lambda
-        # What each value's global regressors add to its local ones.
-        beyond = np.kron(R, C) - np.kron(Gamma @ a.T, Lambda @ b.T)
-        added = (beyond @ np.linalg.pinv(beyond.T @ beyond) * beyond).sum(axis=1)
-        local = np.outer(np.square(Gamma).sum(axis=1), np.square(Lambda).sum(axis=1))
-        return local + added.reshape(local.shape)
-
-    def signal(self, G: np.ndarray, F: np.ndarray) -> np.ndarray:
-        R, C, Gamma, Lambda = self
-        return np.hstack([R, Gamma]) @ np.concatenate([G @ C.T, F @ Lambda.T], axis=1)
-
-
-def cluster_threshold(T: int) -> float:
-    return 1 - 1 / float(np.log(T))
-
-
-def cosine_similarity(loadings: np.ndarray, side: str) -> np.ndarray:
-    """The paper's D̂ and K̂: absolute cosines between the rows of the local loadings."""
-    norms = np.linalg.norm(loadings, axis=1)
-    silent = norms < 1e-10
-    if silent.any():
-        warnings.warn(
-            f"No local factor loads on {side} {first_few(np.flatnonzero(silent))} (counting "
-            "from 0), as happens with constant series. Its cluster label is arbitrary.",
-            stacklevel=2,
-        )
-    directions = loadings / np.where(silent, np.inf, norms)[:, None]
-    return np.minimum(np.abs(directions @ directions.T), 1.0)
-
-
-class Checkerboard(BiclusterMixin, SeriesEstimator):
-    """Bicluster accessors: bicluster i·n + j is row cluster i with column cluster j."""
-
-    row_labels_: np.ndarray
-    column_labels_: np.ndarray
-    n_clusters_: Counts
-
-    @property
-    def n_features_in_(self) -> int:
-        return len(self.row_labels_)
-
-    def score(self, X: Any, y: None = None) -> float:
-        """Minus the mean squared error of predicting each value by the rest of its bicluster."""
-        check_is_fitted(self)
-        shape = len(self.row_labels_), len(self.column_labels_)
-        scores = standardised(as_series(X, shape, gaps=self._takes_gaps)).values
-        rows, cols = (
-            np.equal.outer(labels, labels) / np.bincount(labels)[labels]
-            for labels in (self.row_labels_, self.column_labels_)
-        )
-        leverage = np.outer(rows.diagonal(), cols.diagonal())
-        return left_out_score(scores, rows @ scores @ cols, leverage)
-
-    def _set_labels(self, rows: np.ndarray, cols: np.ndarray) -> None:
-        self.row_labels_, self.column_labels_ = rows, cols
-        self.n_clusters_ = m, n = int(rows.max()) + 1, int(cols.max()) + 1
-        self.rows_ = np.repeat(np.arange(m), n)[:, None] == rows
-        self.columns_ = np.tile(np.arange(n), m)[:, None] == cols
-
-    def get_submatrix(self, i: int, data: Any) -> np.ndarray:
-        """Bicluster i of one p×q matrix, or of a whole T×p×q series."""
-        rows, cols = self.get_indices(i)
-        return np.asarray(data)[..., rows[:, None], cols]
 
 
 class TwoLevelModel(Checkerboard):

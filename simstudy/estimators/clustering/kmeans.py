@@ -6,6 +6,8 @@ same algorithm: greedy k-means++ seeding, then Lloyd's iterations to convergence
 
 import numpy as np
 
+from simstudy.estimators.clustering.labels import by_first_appearance
+
 _MAX_ROUNDS = 300
 
 
@@ -32,11 +34,6 @@ def kmeans(points: np.ndarray, n_clusters: int, n_init: int, seed: int) -> np.nd
             break
     best = labels[distances.min(axis=1).sum(axis=1).argmin()]
     return by_first_appearance(best[np.argsort(order)])
-
-
-def by_first_appearance(labels: np.ndarray) -> np.ndarray:
-    _, first, codes = np.unique(labels, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[codes]
 
 
 def _seed_centres(

@@ -13,17 +13,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.linalg import blas
 
-from simstudy.estimators.autocovariance import LaggedSeries, gram_is_cheaper, gram_of, weigh
-from simstudy.estimators.linalg import (
-    Pair,
-    eigen,
-    eigenvalue_ratios,
-    project,
-    scatters,
-    signed,
-    stretches,
-    transposed,
-)
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.autocovariance import LaggedSeries, gram_is_cheaper, gram_of, weigh
+from simstudy.estimators.linalg.products import project, scatters, stretches, transposed
+from simstudy.estimators.linalg.spectra import eigen, eigenvalue_ratios, signed
 
 _UNIT = float(np.finfo(np.float32).eps)
 _FEWEST_SERIES, _FEWEST_OPERATIONS = 2500, 10**8  # pq and T²pq, below which splitting does not pay

@@ -6,19 +6,19 @@ from typing import Any, Self
 import numpy as np
 
 from simstudy.errors import FactorNumberError
-from simstudy.estimators.base import Grouping, TwoLevelModel, cluster_threshold, cosine_similarity
-from simstudy.estimators.block_split import Split, block_loadings, find_split
-from simstudy.estimators.factor_spaces import ROUNDING, Space, factor_spaces
+from simstudy.estimators.base.two_level import TwoLevelModel
 from simstudy.estimators.inputs import SIDES, OptionalCounts, check_rank, prepare
-from simstudy.estimators.linalg import (
-    Pair,
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.products import scatters
+from simstudy.estimators.linalg.spectra import (
     complement,
-    eigen,
     eigenvalue_ratios,
     numerical_rank,
     orthonormal,
-    scatters,
 )
+from simstudy.estimators.refined.block_split import Split, block_loadings, find_split
+from simstudy.estimators.refined.clusters import grouping
+from simstudy.estimators.refined.factor_spaces import Space, factor_spaces
 from simstudy.threads import one_thread
 
 CLEAR_SEPARATION = 0.8
@@ -53,31 +53,6 @@ def two_level_core(
         spaces, core, split = two_level_core(X, (rows, cols), n_local)
         return spaces, core, split._replace(n_global=(rows, cols))
     return spaces, core, split
-
-
-def block_affinity(loadings: np.ndarray) -> np.ndarray:
-    """The squared projector, scaled to have an eigenvalue 1 for each block."""
-    affinity = np.square(loadings @ loadings.T)
-    root_degree = np.sqrt(np.maximum(affinity.sum(axis=1), ROUNDING**2))
-    return affinity / root_degree / root_degree[:, None]
-
-
-def grouping(loadings: np.ndarray, T: int, n_clusters: int | None, side: str) -> Grouping:
-    """Spectral clustering of that affinity."""
-    eigenvalues, vectors = eigen(block_affinity(loadings))
-    count = n_clusters or count_blocks(eigenvalues, cluster_threshold(T))
-    points = vectors[:, :count]
-    points = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), ROUNDING)
-    return Grouping(points, count, cosine_similarity(loadings, side), eigenvalues)
-
-
-def count_blocks(eigenvalues: np.ndarray, threshold: float) -> int:
-    """Among the eigenvalues near 1, the one after which the distance from 1 grows most."""
-    near = min(int(np.sum(eigenvalues > threshold)), len(eigenvalues) - 1)
-    if near < 2:
-        return 1
-    distances = np.maximum(1 - eigenvalues[1 : near + 1], ROUNDING)
-    return int(np.argmax(distances[1:] / distances[:-1])) + 2
 
 
 class RefinedBiclustering(TwoLevelModel):

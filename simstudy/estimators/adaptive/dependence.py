@@ -10,15 +10,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from simstudy.estimators.inputs import FEWEST_VALUES
-from simstudy.estimators.linalg import (
-    Pair,
-    column_scatter,
-    definite_inverse,
-    eigen,
-    principal_components,
-    scatters,
-    transposed,
-)
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.correlation import Scores, or_one, standardised, unit_diagonal
+from simstudy.estimators.linalg.products import column_scatter, scatters, transposed
+from simstudy.estimators.linalg.spectra import definite_inverse, eigen, principal_components
 
 CLIP = 3.0  # standard deviations: all but 0.3% of Gaussian values stay as they are
 _SETTLED = 1.1 * CLIP
@@ -46,14 +41,6 @@ def even_sample(*keys: np.ndarray) -> np.ndarray:
     return np.sort(np.lexsort(keys)[:: -(-len(keys[0]) // LARGE_SIDE)])
 
 
-class Scores(NamedTuple):
-    """Outliers aside, X = centre + scale·values."""
-
-    values: np.ndarray
-    centre: np.ndarray
-    scale: np.ndarray
-
-
 def standard_scores(X: np.ndarray) -> Scores:
     """Each series at mean 0 and variance 1, with outliers pulled in. Gaps become 0."""
     gaps = np.isnan(X)
@@ -70,28 +57,6 @@ def standard_scores(X: np.ndarray) -> Scores:
         centre[unsettled] += scale[unsettled] * again.centre
         scale[unsettled] *= again.scale
     return Scores(values, centre, scale)
-
-
-def standardised(X: np.ndarray) -> Scores:
-    """Along the first axis. Gaps, and all of a constant series, become 0."""
-    gaps = np.isnan(X)
-    counts = np.maximum(len(X) - gaps.sum(axis=0), 1)
-    # The largest value is removed first, which leaves a constant series at exactly zero.
-    top = np.nan_to_num(np.fmax.reduce(X, axis=0))
-    values = X - top
-    values[gaps] = 0.0
-    span = or_one(-values.min(axis=0))
-    values /= span  # so that no square overflows
-    mean = values.sum(axis=0) / counts
-    values -= mean
-    values[gaps] = 0.0
-    spread = np.sqrt(np.einsum("t...,t...->...", values, values) / counts)
-    values /= or_one(spread)
-    return Scores(values, top + span * mean, span * spread)
-
-
-def or_one(scales: np.ndarray) -> np.ndarray:
-    return np.where(scales > 0, scales, 1.0)
 
 
 def pooled(scatter: np.ndarray, n_vectors: float) -> Dependence:
@@ -113,14 +78,6 @@ def _dependence(
     correlation = unit_diagonal((vectors * np.maximum(values, 0)) @ vectors.T)
     n_complete = max(n_vectors * seen.mean() ** 2, FEWEST_VALUES)
     return Dependence(correlation, n_complete, scatter.diagonal() / or_one(seen.sum(axis=0)))
-
-
-def unit_diagonal(covariance: np.ndarray) -> np.ndarray:
-    """A row with no variance correlates with nothing."""
-    spread = or_one(np.sqrt(covariance.diagonal()))
-    scaled = covariance / spread / spread[:, None]
-    np.fill_diagonal(scaled, 1.0)
-    return scaled
 
 
 def partial_correlation(correlations: np.ndarray) -> np.ndarray:

@@ -10,15 +10,9 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from simstudy.estimators.linalg import (
-    EPS,
-    Pair,
-    column_scatter,
-    complement,
-    eigen,
-    project,
-    scatters,
-)
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.products import column_scatter, project, scatters
+from simstudy.estimators.linalg.spectra import EPS, complement, eigen
 
 # A downdate loses as many digits as the share it leaves has leading zeros.
 _LEAST_SHARE_LEFT = 1e-3

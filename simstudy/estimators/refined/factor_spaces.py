@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.estimators.inputs import OptionalCounts
-from simstudy.estimators.linalg import Pair, column_scatter, eigen, orthonormal, project
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.products import column_scatter, project
+from simstudy.estimators.linalg.spectra import ROUNDING, eigen, orthonormal
 
-ROUNDING = 1e-10  # a relative size that counts as zero
 _SPACE_ROUNDS = 6  # at most; two are usual
 _LEAST_LIFT = 1.25  # a factor must stand this far above the edge of the noise
 _DOUBTFUL = 1.5  # within this multiple of the edge, the last factor must also

@@ -1,0 +1,1 @@
+"""The clustering steps that the methods share."""

@@ -1,0 +1,5 @@
+"""The linear algebra that the methods share."""
+
+import numpy as np
+
+Pair = tuple[np.ndarray, np.ndarray]
