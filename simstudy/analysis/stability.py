@@ -40,7 +40,7 @@ def bootstrap(
         for _ in range(resamples)
     ]
     rows, columns, failed = np.zeros(X.shape[1]), np.zeros(X.shape[2]), 0
-    outcomes = _all_labels(model._for_resamples(), X, periods, n_jobs)
+    outcomes = _all_labels(model.labeller_for_resamples(), X, periods, n_jobs)
     for labels in tqdm(outcomes, "Bootstrap", resamples, delay=3, leave=False, disable=None):
         if labels is None:
             failed += 1

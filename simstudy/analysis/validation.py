@@ -52,7 +52,9 @@ def against_rivals(model: Any, method: str, X: np.ndarray, periods: int | bool) 
     n_test = len(X) // 4 if periods is True else periods
     start = X[: _first_tested(X, n_test)]
     (k0, r0), (k, r) = numbers = model.n_global_, model.n_local_
-    rows = [(method, k0 * r0 + k * r, rolling_validation(model._for_validation(start), X, n_test))]
+    rows = [
+        (method, k0 * r0 + k * r, rolling_validation(model.model_for_validation(start), X, n_test))
+    ]
     if not np.isnan(X).any():
         ranks = like_ranks(*numbers, X.shape[1:])
         rivals = {

@@ -180,7 +180,7 @@ class ACCE(_LaggedModel):
     (50, 3, 2)
     """
 
-    _takes_series = True
+    accepts_checked_series = True
     _column_moment = staticmethod(column_moment)
 
     def _moments(self, series: CheckedSeries) -> Pair:
@@ -217,7 +217,7 @@ class TIPUP(_LaggedModel):
     (50, 3, 2)
     """
 
-    _takes_series = True
+    accepts_checked_series = True
     _column_moment = staticmethod(inner_moment)
 
     def _moments(self, series: CheckedSeries) -> Pair:
@@ -252,7 +252,7 @@ class AlphaPCA(OneLevelModel):
     (50, 3, 2)
     """
 
-    _takes_series = True
+    accepts_checked_series = True
     center = False  # alpha says how much the mean counts
 
     def __init__(
@@ -300,7 +300,7 @@ class ProjectedEstimation(OneLevelModel):
     (50, 3, 2)
     """
 
-    _takes_series = True
+    accepts_checked_series = True
 
     def __init__(
         self,

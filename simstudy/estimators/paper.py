@@ -111,7 +111,7 @@ class FactorBiclustering(TwoLevelModel):
     (3, 3)
     """
 
-    _takes_series = True
+    accepts_checked_series = True
 
     @one_thread()
     def estimate_factor_numbers(self, X: Any) -> tuple[Counts, Counts]:

@@ -54,7 +54,7 @@ def cut(distances: np.ndarray, method: str, count: int | None, most: int) -> np.
 
 
 class _Hierarchical(Checkerboard):
-    _takes_gaps = True
+    accepts_gaps = True
 
     def __init__(self, n_clusters: OptionalCounts | None = None, max_clusters: int = 20) -> None:
         self.n_clusters = n_clusters
@@ -176,7 +176,7 @@ class VectorFactorClustering(Checkerboard):
     (3, 3)
     """
 
-    _takes_gaps = True
+    accepts_gaps = True
 
     def __init__(
         self,

@@ -111,7 +111,7 @@ class Trial:
         self._l0, self._random_state = l0, random_state
         self._arguments = inspect.signature(method).parameters
         # Not inherited: a subclass may well expect the plain array that its fit is promised.
-        self._shares_work = vars(method).get("_takes_series", False)
+        self._shares_work = vars(method).get("accepts_checked_series", False)
         self._told_everything = getattr(method, "_told_everything", False)
         self.seconds: float | None = None
         self.around_fit: Callable[[], AbstractContextManager[None]] = nullcontext

@@ -84,7 +84,7 @@ class AdaptiveBiclustering(TwoLevelModel):
     ((0, 0), (3, 3), True)
     """
 
-    _takes_gaps = True
+    accepts_gaps = True
     row_pvalue_: float
     column_pvalue_: float
     routes_: tuple[str, str]
@@ -141,13 +141,13 @@ class AdaptiveBiclustering(TwoLevelModel):
         self.row_cluster_eigenvalues_ = _block_eigenvalues(Gamma, self.row_labels_)
         self.column_cluster_eigenvalues_ = _block_eigenvalues(Lambda, self.column_labels_)
 
-    def _for_resamples(self) -> Relabel:
+    def labeller_for_resamples(self) -> Relabel:
         sizes = np.bincount(self.row_labels_), np.bincount(self.column_labels_)
         return partial(_labels_like, self.routes_, sizes)
 
-    def _for_validation(self, X: np.ndarray) -> TwoLevelModel:
+    def model_for_validation(self, X: np.ndarray) -> TwoLevelModel:
         """The clusters are found once, from the periods before the first that is tested."""
-        labels = self._for_resamples()(X)
+        labels = self.labeller_for_resamples()(X)
         return _KnownClusters(labels, self.n_global_, self.n_local_, self.center)
 
 

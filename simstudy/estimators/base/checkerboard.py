@@ -26,7 +26,7 @@ class Checkerboard(BiclusterMixin, SeriesEstimator):
         """Minus the mean squared error of predicting each value by the rest of its bicluster."""
         check_is_fitted(self)
         shape = len(self.row_labels_), len(self.column_labels_)
-        scores = standardised(as_series(X, shape, gaps=self._takes_gaps)).values
+        scores = standardised(as_series(X, shape, gaps=self.accepts_gaps)).values
         rows, cols = (
             np.equal.outer(labels, labels) / np.bincount(labels)[labels]
             for labels in (self.row_labels_, self.column_labels_)

@@ -10,12 +10,12 @@ _SATURATED = 1 - 1e-8
 class SeriesEstimator(BaseEstimator):
     """An estimator of a T×p×q series. To scikit-learn, the periods are the samples."""
 
-    _takes_gaps = False
+    accepts_gaps = False
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
-        tags.input_tags.allow_nan = self._takes_gaps
+        tags.input_tags.allow_nan = self.accepts_gaps
         if hasattr(self, "transform"):
             tags.transformer_tags = TransformerTags()
         return tags

@@ -98,7 +98,7 @@ class TwoLevelModel(Checkerboard):
         Surplus factors lower it. With gaps it is approximate.
         """
         fitted = self.reconstruct(X) - self.mean_
-        centred = as_series(X, gaps=self._takes_gaps) - self.mean_
+        centred = as_series(X, gaps=self.accepts_gaps) - self.mean_
         seen = np.isfinite(centred).mean(axis=(1, 2), keepdims=True)
         return left_out_score(centred, fitted, self._loadings.leverage() / or_one(seen))
 
@@ -111,7 +111,7 @@ class TwoLevelModel(Checkerboard):
     def _loadings(self) -> Loadings:
         return Loadings(self.global_row_loadings_, self.global_column_loadings_, *self._local_basis)
 
-    def _for_resamples(self) -> Relabel:
+    def labeller_for_resamples(self) -> Relabel:
         """Labels other data, with the fitted numbers of factors and clusters held fixed."""
         fixed = clone(self).set_params(
             n_global=self.n_global_, n_local=self.n_local_, n_clusters=self.n_clusters_
@@ -122,7 +122,7 @@ class TwoLevelModel(Checkerboard):
         self.fit(X)
         return self.row_labels_, self.column_labels_
 
-    def _for_validation(self, X: np.ndarray) -> "TwoLevelModel":
+    def model_for_validation(self, X: np.ndarray) -> "TwoLevelModel":
         """A model to refit, period after period, at these numbers of factors. X is its start."""
         return type(self)(self.l0, self.n_global_, self.n_local_, (1, 1), self.center)
 

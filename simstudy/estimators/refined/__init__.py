@@ -91,7 +91,7 @@ class RefinedBiclustering(TwoLevelModel):
     ((3, 2), (9, 6), (3, 3))
     """
 
-    _takes_series = True
+    accepts_checked_series = True
 
     @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
