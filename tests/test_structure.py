@@ -15,7 +15,7 @@ from simstudy.settings import keys_of
 from simstudy.study.code.edits import imported_by
 from tests.studies import ROOT
 
-BASE = {"errors", "checks", "files", "memory", "settings", "shipped"}
+BASE = {"errors", "checks", "files", "memory", "settings", "shell", "shipped", "threads"}
 MAY_IMPORT = {
     "dgp": set(),
     "estimators": set(),

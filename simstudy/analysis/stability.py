@@ -11,10 +11,11 @@ from scipy.optimize import linear_sum_assignment
 from tqdm import tqdm
 
 from simstudy.errors import InputError
-from simstudy.estimators.base import Relabel
-from simstudy.estimators.linalg import Pair, one_thread
+from simstudy.estimators.base.two_level import Relabel
+from simstudy.estimators.linalg import Pair
 from simstudy.io.limits import fit_memory
 from simstudy.memory import INTERPRETER, available_memory
+from simstudy.threads import one_thread
 
 _WORKERS_START = 3.0  # seconds; a shorter bootstrap is done sooner without them
 
@@ -39,7 +40,7 @@ def bootstrap(
         for _ in range(resamples)
     ]
     rows, columns, failed = np.zeros(X.shape[1]), np.zeros(X.shape[2]), 0
-    outcomes = _all_labels(model._for_resamples(), X, periods, n_jobs)
+    outcomes = _all_labels(model.labeller_for_resamples(), X, periods, n_jobs)
     for labels in tqdm(outcomes, "Bootstrap", resamples, delay=3, leave=False, disable=None):
         if labels is None:
             failed += 1

@@ -9,8 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from simstudy.checks import check_flag, check_integer, check_number
-from simstudy.estimators.autocovariance import column_moment, inner_moment
-from simstudy.estimators.contract import SeriesEstimator, left_out_score
+from simstudy.estimators.base.contract import SeriesEstimator, left_out_score
 from simstudy.estimators.inputs import (
     CheckedSeries,
     Counts,
@@ -20,17 +19,11 @@ from simstudy.estimators.inputs import (
     check_lag,
     prepare,
 )
-from simstudy.estimators.linalg import (
-    Pair,
-    column_scatter,
-    eigenvalue_ratios,
-    leading,
-    numerical_rank,
-    one_thread,
-    project,
-    scatters,
-    transposed,
-)
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.autocovariance import column_moment, inner_moment
+from simstudy.estimators.linalg.products import column_scatter, project, scatters, transposed
+from simstudy.estimators.linalg.spectra import eigenvalue_ratios, leading, numerical_rank
+from simstudy.threads import one_thread
 
 _RANK_ROUNDS = 10
 
@@ -187,7 +180,7 @@ class ACCE(_LaggedModel):
     (50, 3, 2)
     """
 
-    _takes_series = True
+    accepts_checked_series = True
     _column_moment = staticmethod(column_moment)
 
     def _moments(self, series: CheckedSeries) -> Pair:
@@ -224,7 +217,7 @@ class TIPUP(_LaggedModel):
     (50, 3, 2)
     """
 
-    _takes_series = True
+    accepts_checked_series = True
     _column_moment = staticmethod(inner_moment)
 
     def _moments(self, series: CheckedSeries) -> Pair:
@@ -259,7 +252,7 @@ class AlphaPCA(OneLevelModel):
     (50, 3, 2)
     """
 
-    _takes_series = True
+    accepts_checked_series = True
     center = False  # alpha says how much the mean counts
 
     def __init__(
@@ -307,7 +300,7 @@ class ProjectedEstimation(OneLevelModel):
     (50, 3, 2)
     """
 
-    _takes_series = True
+    accepts_checked_series = True
 
     def __init__(
         self,

@@ -9,14 +9,13 @@ from sklearn.utils.validation import check_is_fitted
 
 from simstudy.checks import check_flag, first_few
 from simstudy.errors import InputError
-from simstudy.estimators.adaptive.block_model import members_of
-from simstudy.estimators.adaptive.given_clusters import filled, fit_loadings
+from simstudy.estimators.adaptive.dependence import row_and_column_views, standard_scores
+from simstudy.estimators.adaptive.given_clusters import fit_loadings
 from simstudy.estimators.adaptive.side_clusters import find_clusters, labels_by_route
-from simstudy.estimators.base import Loadings, Relabel, TwoLevelModel, cosine_similarity
-from simstudy.estimators.dependence import (
-    row_and_column_views,
-    standard_scores,
-)
+from simstudy.estimators.base.loadings import Loadings, filled
+from simstudy.estimators.base.two_level import Relabel, TwoLevelModel
+from simstudy.estimators.clustering.labels import members_of
+from simstudy.estimators.clustering.similarity import block_affinity, cosine_similarity
 from simstudy.estimators.inputs import (
     FEWEST_VALUES,
     SIDES,
@@ -28,8 +27,9 @@ from simstudy.estimators.inputs import (
     too_sparse,
     varying,
 )
-from simstudy.estimators.linalg import Pair, eigenvalue_ratios, one_thread, orthonormal
-from simstudy.estimators.refined import block_affinity
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.spectra import eigenvalue_ratios, orthonormal
+from simstudy.threads import one_thread
 
 
 class SparseSeriesWarning(UserWarning):
@@ -84,7 +84,7 @@ class AdaptiveBiclustering(TwoLevelModel):
     ((0, 0), (3, 3), True)
     """
 
-    _takes_gaps = True
+    accepts_gaps = True
     row_pvalue_: float
     column_pvalue_: float
     routes_: tuple[str, str]
@@ -141,13 +141,13 @@ class AdaptiveBiclustering(TwoLevelModel):
         self.row_cluster_eigenvalues_ = _block_eigenvalues(Gamma, self.row_labels_)
         self.column_cluster_eigenvalues_ = _block_eigenvalues(Lambda, self.column_labels_)
 
-    def _for_resamples(self) -> Relabel:
+    def labeller_for_resamples(self) -> Relabel:
         sizes = np.bincount(self.row_labels_), np.bincount(self.column_labels_)
         return partial(_labels_like, self.routes_, sizes)
 
-    def _for_validation(self, X: np.ndarray) -> TwoLevelModel:
+    def model_for_validation(self, X: np.ndarray) -> TwoLevelModel:
         """The clusters are found once, from the periods before the first that is tested."""
-        labels = self._for_resamples()(X)
+        labels = self.labeller_for_resamples()(X)
         return _KnownClusters(labels, self.n_global_, self.n_local_, self.center)
 
 
