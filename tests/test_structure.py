@@ -15,7 +15,7 @@ from simstudy.study.edits import imported_by
 from simstudy.study.scenarios import SCENARIO_KEYS
 from tests.studies import ROOT
 
-BASE = {"errors", "checks", "files", "memory", "settings"}
+BASE = {"errors", "checks", "files", "memory", "settings", "shell"}
 MAY_IMPORT = {
     "dgp": set(),
     "estimators": set(),

@@ -1,16 +1,19 @@
 """The options that settle how a table is read. docs/fit.md describes each."""
 
 import shlex
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from simstudy.checks import check_choice, check_flag
 from simstudy.settings import Settings, setting
+from simstudy.shell import quote_for_shell
 
 Names = str | Sequence[str] | None
 Filters = Mapping[str, Any]
 FREQUENCIES = ("yearly", "half-yearly", "quarterly", "monthly", "weekly", "daily", "numbered")
+_OPTIONS_THAT_LIST_NAMES = ("time", "row", "col", "value", "where", "exclude", "missing", "flags")
 
 
 @dataclass(frozen=True)
@@ -48,20 +51,27 @@ class ReadOptions(Settings):
 
 
 def remedy(key: str, *names: Any) -> str:
-    """An option as it must be typed, for a message."""
+    """Return the option `key=NAME,NAME` as it must be typed in this machine's shell."""
     texts = [str(name) for name in names]
-    if key.partition(".")[0] in (
-        "time",
-        "row",
-        "col",
-        "value",
-        "where",
-        "exclude",
-        "missing",
-        "flags",
-    ):
-        texts = [f'"{text}"' if set(text) & set(",'[") else text for text in texts]
-    return shlex.quote(f"{key}={','.join(texts)}")
+    family = key.partition(".")[0]  # where.COUNTRY is of the family where
+    if family in _OPTIONS_THAT_LIST_NAMES:
+        texts = [_as_one_name(text) for text in texts]
+    return quote_for_shell(f"{key}={','.join(texts)}")
+
+
+def _as_one_name(name: str) -> str:
+    """Quote a name that would otherwise be cut or changed when a list of names is parsed.
+
+    These quotes stand within the shell's, so they are of the other kind where the name allows.
+    Windows PowerShell would drop double quotes within double quotes.
+    """
+    if set(name).isdisjoint(",'\"["):
+        return name
+    usual_quote, other_quote = ("'", '"') if sys.platform == "win32" else ('"', "'")
+    for quote in (usual_quote, other_quote):
+        if quote not in name:
+            return f"{quote}{name}{quote}"
+    return shlex.quote(name)  # in pieces, each within the kind of quote that it lacks
 
 
 def as_list(names: Any) -> list[Any]:
