@@ -1,152 +1,225 @@
-"""Finds a user's class or function, and says what is wrong with it before any work."""
+"""Turns a spec into a plug-in, and says what is wrong with it before any work is done."""
 
+import hashlib
 import importlib
-import inspect
-import re
+import importlib.util
+import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib.machinery import PathFinder
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from simstudy.checks import first_few, suggest
 from simstudy.errors import InputError
-from simstudy.study.code.built_in import Code, from_file, from_installed, from_object, from_r_file
-from simstudy.study.plan import Scorer
+from simstudy.study.digests import digest, digest_of_bytes
+from simstudy.study.plugins.imports import ImportScope
+from simstudy.study.plugins.pickling import pickled
+from simstudy.study.plugins.plug_in import PlugIn, SentFile, version_of_file
+from simstudy.study.plugins.python_code import PythonModule, PythonObject
+from simstudy.study.plugins.r_code import load_r_file
+from simstudy.study.plugins.sending import Needs, imports_in, needs_of, users_search_path
+from simstudy.study.plugins.specs import (
+    Spec,
+    as_text,
+    is_dotted,
+    locate,
+    name_of_object,
+    stands_for_an_object,
+)
+from simstudy.study.plugins.users_files import absolute, is_users_file
 
-Objects = Mapping[str, Any]  # those given in Python, each under the spec "<name>"
-_SUFFIXES = (".py", ".R", ".r")
+
+class Role(NamedTuple):
+    """What a file is searched for: a method, a generator or a metric."""
+
+    wanted: str  # in words, for the message if there is none
+    # Given a file's public definitions and its stem, returns the names of those that would do.
+    choose: Callable[[dict[str, Any], str], list[str]]
+    may_be_r: bool = False
 
 
-class PlugIn(NamedTuple):
-    name: str  # of its file, or of itself if it has no file
-    code: Code
+class Loaded(NamedTuple):
+    """A plug-in, and its class or function as loaded here, to be inspected but not run."""
+
+    plug_in: PlugIn
     value: Any
 
 
-def locate(spec: str) -> tuple[Path, str]:
-    """`mine`, `mine.py`, `mine.R` or `folder/mine.py:Name`, as a path and the name or ''."""
-    file, _, name = spec.rpartition(":")
-    if not (file and name.isidentifier()):
-        file, name = spec, ""
-    endings = ("",) if file.endswith(_SUFFIXES) else _SUFFIXES
-    paths = [Path(file + ending).expanduser() for ending in endings]
-    return next((path for path in paths if path.is_file()), paths[0]), name
-
-
-def is_dotted(spec: str) -> bool:
-    """Whether it names something installed, as `package.module.Class` does."""
-    looks_so = re.fullmatch(r"\w+(\.\w+)*[.:]\w+", spec) and not spec.endswith(_SUFFIXES)
-    return bool(looks_so) and ".py:" not in spec and not locate(spec)[0].is_file()
-
-
-def method_name(spec: str, objects: Objects) -> str:
-    if spec in objects or is_dotted(spec):
-        return re.split("[.:]", spec.strip("<>"))[-1]
-    path, attribute = locate(spec)
-    return attribute or path.stem
-
-
-def method(spec: str, objects: Objects) -> PlugIn:
-    found = _find(
-        spec, objects, _methods_among, "class with a fit(self, X) method, and no function"
-    )
-    if not inspect.isclass(found.value):
-        _check_call(found.value, f"The method {spec}", "X", more=True)
-    elif not callable(fit := getattr(found.value, "fit", None)):
-        raise InputError(f"{found.value.__name__} in {spec} has no fit(self, X) method. Add one.")
-    else:
-        _check_call(fit, f"fit of {found.value.__name__} in {spec}", "self, X")
-    return found
-
-
-def generator(spec: str, objects: Objects) -> PlugIn:
-    found = _find(spec, objects, lambda own, _: _functions_among(own, "generate"), "function")
-    _check_call(found.value, f"The generator {spec}", "design, rng")
-    return found
-
-
-def metric(spec: str, objects: Objects) -> Scorer:
-    name, code, function = _find(spec, objects, _functions_among, "function")
-    _check_call(function, f"The metric {spec}", "model, draw")
-    goal = getattr(function, "goal", None)
-    if goal not in (None, "min", "max"):
-        raise InputError(f'The goal of the metric {spec} must be "min" or "max"; got {goal!r}.')
-    return Scorer(f"{name}:{code.attribute}", code, goal, spec)
-
-
-def _functions_among(own: Mapping[str, Any], *meant: str) -> list[str]:
-    functions = [name for name, value in own.items() if inspect.isfunction(value)]
-    return [name for name in functions if name in meant] or functions
-
-
-def _methods_among(own: Mapping[str, Any], stem: str) -> list[str]:
-    classes = [name for name, value in own.items() if inspect.isclass(value)]
-    fitting = [name for name in classes if hasattr(own[name], "fit")]
-    return fitting or _functions_among(own, "fit", stem) or classes
-
-
-def _find(
-    spec: str, objects: Objects, among: Callable[[dict[str, Any], str], list[str]], kind: str
-) -> PlugIn:
-    if spec in objects:
-        with _loading(f"{spec} cannot be sent to the workers"):
-            return PlugIn(spec.strip("<>"), from_object(objects[spec]), objects[spec])
-    if re.fullmatch("<.*>", spec):
+def load_plug_in(spec: Spec, role: Role) -> Loaded:
+    """Load the object, dotted name, R file or Python file that a spec means."""
+    if not isinstance(spec, str):
+        return _from_object(spec)
+    if stands_for_an_object(spec):
         raise InputError(f"{spec} was defined in Python. Save it in a file, and name that file.")
     if is_dotted(spec):
-        home, _, name = spec.replace(":", ".").rpartition(".")
-        with _loading(f"{spec} is no file, and cannot be imported"):
-            module = importlib.import_module(home)
-            return PlugIn(name, from_installed(module, name), getattr(module, name))
-    path, name = locate(spec)
+        return _from_dotted_name(spec)
+    path, definition = locate(spec)
     if not path.is_file():
         raise InputError(f"There is no plug-in file {path}. Give its path from the current folder.")
-    if path.suffix != ".py":
-        if among is not _methods_among or name not in ("", "fit"):
-            raise InputError(f"An R file can only be a method, and is named alone; got {spec}.")
-        code = from_r_file(path)
-        return PlugIn(path.stem, code, code.load())
-    with _loading(f"{path} cannot be imported", path):
-        code = from_file(path)
-        module = code.load_module()
-    members = {key: value for key, value in vars(module).items() if callable(value)}
-    if not name:
-        own = {
-            key: value
-            for key, value in members.items()
-            if getattr(value, "__module__", "") == code.module and key[0] != "_"
-        }
-        if not (meant := among(own, path.stem)):
-            raise InputError(f"{path} defines no {kind}. Add one.")
-        if len(meant) > 1:
-            raise InputError(
-                f"{path} defines {first_few(meant)}. Name the one to use, as {path}:{meant[0]}."
-            )
-        name = meant[0]
-    if name not in members:
-        raise InputError(f"{path} has no class or function {name!r}. {suggest(name, members)}")
-    return PlugIn(path.stem, replace(code, attribute=name), members[name])
+    if path.suffix == ".py":
+        return _from_python_file(path, definition, role)
+    if not role.may_be_r or definition not in ("", "fit"):
+        raise InputError(f"An R file can only be a method, and is named alone; got {spec}.")
+    return Loaded(*load_r_file(path))
+
+
+def _from_object(value: Any) -> Loaded:
+    with _explaining(f"{as_text(value)} cannot be sent to the workers"):
+        sent_object = pickled(value)
+    folder = _folder_of_the_script()
+    search_path = users_search_path(folder)
+    needs = needs_of(sent_object.imports, folder, search_path)
+    libraries = sent_object.libraries.union(needs.libraries) - sys.stdlib_module_names
+    plug_in = PythonObject(
+        name=name_of_object(value),
+        version=sent_object.fingerprint,
+        title=name_of_object(value),
+        folder=folder,
+        sent=needs.files,
+        search_path=tuple(search_path),
+        libraries=tuple(sorted(libraries)),
+        pickled=sent_object,
+    )
+    return Loaded(plug_in, value)
+
+
+def _folder_of_the_script() -> Path:
+    """Return the folder of the user's running script, or the current one in a notebook."""
+    script = getattr(sys.modules.get("__main__"), "__file__", None)
+    if script and is_users_file(absolute(script), Path.cwd()):
+        return absolute(script).parent
+    return Path.cwd()
+
+
+def _from_python_file(path: Path, definition: str, role: Role) -> Loaded:
+    with _explaining(f"{path} cannot be imported", path):
+        text = path.read_bytes()
+        main = SentFile(_module_name_for(path, text), absolute(path), text)
+        plug_in, module = _imported(main.name, main.path.parent, imports_in(text), main)
+    callables = {name: value for name, value in vars(module).items() if callable(value)}
+    definition = definition or _the_one_meant(path, module, role)
+    if definition not in callables:
+        raise InputError(
+            f"{path} has no class or function {definition!r}. {suggest(definition, callables)}"
+        )
+    version = version_of_file(text, definition)
+    plug_in = replace(plug_in, name=definition, version=version, title=str(path), file=main.path)
+    return Loaded(plug_in, callables[definition])
+
+
+def _module_name_for(path: Path, text: bytes) -> str:
+    """Return the file's stem, or a name of its own if the stem would hide another module."""
+    library_path = [entry for entry in sys.path if not is_users_file(absolute(entry), Path.cwd())]
+    is_taken = (
+        path.stem in (*sys.stdlib_module_names, "simstudy", "__main__", "__init__")
+        or PathFinder.find_spec(path.stem, library_path)
+        or path.with_suffix("").is_dir()
+    )
+    if path.stem.isidentifier() and not is_taken:
+        return path.stem
+    return f"plug_in_{digest_of_bytes(text)}"
+
+
+def _the_one_meant(path: Path, module: ModuleType, role: Role) -> str:
+    """Return the name of the only definition in a file that fits the role."""
+    defined_here = {}
+    for name, value in vars(module).items():
+        is_from_here = callable(value) and getattr(value, "__module__", "") == module.__name__
+        if is_from_here and not name.startswith("_"):
+            defined_here[name] = value
+    fitting = role.choose(defined_here, path.stem)
+    if not fitting:
+        raise InputError(f"{path} defines no {role.wanted}. Add one.")
+    if len(fitting) > 1:
+        raise InputError(
+            f"{path} defines {first_few(fitting)}. Name the one to use, as {path}:{fitting[0]}."
+        )
+    return fitting[0]
+
+
+def _from_dotted_name(spec: str) -> Loaded:
+    module_name, _, definition = spec.replace(":", ".").rpartition(".")
+    package = module_name.partition(".")[0]
+    with _explaining(f"{spec} is no file, and cannot be imported"):
+        folder = _folder_that_holds(package)
+        plug_in, module = _imported(module_name, folder, {module_name}, main=None)
+        value = getattr(module, definition)
+        with plug_in.running():
+            version = _version_of_import(module_name, definition)
+    return Loaded(replace(plug_in, name=definition, version=version, title=spec), value)
+
+
+def _folder_that_holds(package: str) -> Path:
+    """Return the folder above a package of the user's, or the current one for a library."""
+    importlib.invalidate_caches()
+    spec = importlib.util.find_spec(package)
+    places = (spec.submodule_search_locations or [spec.origin or ""]) if spec else []
+    for place in places:
+        if Path(place).exists() and is_users_file(absolute(place), Path.cwd()):
+            return absolute(place).parent
+    return Path.cwd()
+
+
+def _version_of_import(module_name: str, definition: str) -> str:
+    """Return a hash of the package's version, and of the file that holds the definition.
+
+    That is all that is known of an installed library, whose files are not observed.
+    """
+    module = importlib.import_module(module_name)
+    home = sys.modules.get(getattr(getattr(module, definition), "__module__", ""), module)
+    package = module_name.partition(".")[0]
+    if package == "simstudy":  # whose code has revisions
+        return digest(home.__name__, [])
+    file = getattr(home, "__file__", None)
+    text_hash = file and hashlib.sha256(Path(file).read_bytes()).hexdigest()
+    return digest(
+        home.__name__, [str(getattr(sys.modules[package], "__version__", None)), text_hash]
+    )
+
+
+def _imported(
+    module_name: str, folder: Path, imports: set[str], main: SentFile | None
+) -> tuple[PythonModule, ModuleType]:
+    """Import a module here, and return it with the plug-in that does so in a worker.
+
+    The caller fills in the plug-in's name, version and title.
+    """
+
+    def files_to_send(names: set[str], search_path: list[str]) -> Needs:
+        needs = needs_of(names, folder, search_path)
+        helpers = [file for file in needs.files if not main or file.path != main.path]
+        return needs._replace(files=(main, *helpers) if main else tuple(helpers))
+
+    search_path = users_search_path(folder)
+    scope = ImportScope(folder, search_path, files_to_send(imports, search_path).files)
+    with scope.entered():
+        module = importlib.import_module(module_name)
+    # Importing may have added folders to the search path, and modules that no statement names.
+    needs = files_to_send(imports | scope.modules.keys(), scope.search_path)
+    plug_in = PythonModule(
+        name="",
+        version="",
+        title="",
+        folder=folder,
+        sent=needs.files,
+        search_path=tuple(search_path),
+        libraries=needs.libraries,
+        module=module_name,
+    )
+    return plug_in, module
 
 
 @contextmanager
-def _loading(failure: str, path: Path = Path()) -> Iterator[None]:
+def _explaining(failure: str, path: Path | None = None) -> Iterator[None]:
+    """Turn any error of the user's code into a message, with its line in `path` if it has one."""
     try:
         yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == str(path.absolute())]
-        place = f", line {lines[-1]}" if lines else ""
-        raise InputError(f"{failure}{place}: {type(error).__name__}: {error}") from None
-
-
-def _check_call(function: Any, title: str, arguments: str, more: bool = False) -> None:
-    try:
-        signature = inspect.signature(function)
-    except (TypeError, ValueError):
-        raise InputError(f"{title} must be a class or a function of ({arguments}).") from None
-    try:
-        (signature.bind_partial if more else signature.bind)(*arguments.split(","))
-    except TypeError:
-        raise InputError(f"{title} must take ({arguments}); it takes {signature}.") from None
+        lines = [frame.lineno for frame in frames if path and frame.filename == str(absolute(path))]
+        where = f", line {lines[-1]}" if lines else ""
+        raise InputError(f"{failure}{where}: {type(error).__name__}: {error}") from None

@@ -1,132 +1,214 @@
-"""A class or function that lives only in this process, as in a notebook: its identity and bytes."""
+"""Pickles a Python object for the workers, and fingerprints all the state that the pickle holds.
+
+Both use cloudpickle, which follows a function into its code, its closure and the global values
+that it uses. Whatever is defined in the user's own script or modules is pickled by value. Whatever
+belongs to an installed library is pickled by its name.
+"""
 
 import dis
+import functools
 import hashlib
-import inspect
+import io
+import pickle
+import random
 import sys
-import sysconfig
-from collections.abc import Iterator
-from functools import cached_property, partial
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
-from types import CodeType, ModuleType
-from typing import Any
+from types import CodeType, FunctionType, ModuleType, SimpleNamespace
+from typing import Any, TypeVar
 
 import cloudpickle
-import joblib
+import numpy as np
 
-from simstudy.study.code.edits import digest
+from simstudy.study.digests import LENGTH
+from simstudy.study.plugins.imports import is_users_module
 
-_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
-# Python adds these to a class, and they change from session to session.
-_BOOKKEEPING = {"__dict__", "__weakref__", "__doc__", "__module__", "__firstlineno__"}
-_BOOKKEEPING |= {"_abc_impl", "__slotnames__", "__dataclass_fields__", "__dataclass_params__"}
+# Python sets these when it loads a module, and a worker needs none of them.
+_OF_THE_LOADING = {"__builtins__", "__loader__", "__spec__", "__cached__"}
+# These say where something was defined, or are caches. They differ between equal objects.
+_NOT_STATE = {
+    "__file__",
+    "__path__",
+    "__doc__",
+    "__firstlineno__",
+    "__slotnames__",
+    "__static_attributes__",
+    "__warningregistry__",
+    "_cloudpickle_submodules",
+}
+_IMMUTABLE = (str, bytes, int, float, complex, type(None), tuple, np.dtype)
 
 
-def is_installed(module_name: str | None) -> bool:
-    """Whether every worker can be expected to import this module."""
-    top = (module_name or "__main__").partition(".")[0]
-    if top == "simstudy" or top in sys.builtin_module_names:
-        return True
-    file = getattr(sys.modules.get(module_name or top), "__file__", None)
-    if top == "__main__" or not file:
-        return False
-    folders = Path(file).parents
-    return _STANDARD_LIBRARY in folders or any(each.name.endswith("-packages") for each in folders)
+@dataclass(frozen=True)
+class Pickled:
+    """An object on its way to a worker."""
+
+    content: bytes = field(repr=False)
+    fingerprint: str  # the same for an equal object, also in another process
+    imports: frozenset[str]  # the modules that its functions import when they run
+    libraries: frozenset[str]  # the installed packages that it refers to
+
+    def load(self) -> Any:
+        """Return a new copy of the object."""
+        return pickle.loads(self.content)
 
 
-class Fingerprint:
-    """Covers the code, and all that it refers to, but no comment, line number or cell number."""
+def pickled(value: Any) -> Pickled:
+    """Pickle and fingerprint an object. It raises whatever pickle raises if that cannot be done."""
+    content = io.BytesIO()
+    pickler = _ByValuePickler(content)
+    pickler.dump(value)
+    imports, libraries = frozenset(pickler.imports), frozenset(pickler.libraries)
+    return Pickled(content.getvalue(), fingerprint(value), imports, libraries)
 
-    def __init__(self, value: Any) -> None:
-        self._value, self._seen = value, dict[int, Any]()
-        self._own_modules: set[str] = set()
+
+def fingerprint(value: Any, met_before: dict[int, tuple[int, Any]] | None = None) -> str:
+    """Return a hash of an object's whole state, without comments, line numbers or addresses."""
+    running_hash = hashlib.sha256()
+    _Fingerprinter(SimpleNamespace(write=running_hash.update), dict(met_before or {})).dump(value)
+    return running_hash.hexdigest()[:LENGTH]
+
+
+class _ByValuePickler(cloudpickle.Pickler):
+    """Pickles the user's own modules by value too, as they are in this process's memory."""
+
+    def __init__(self, file: Any) -> None:
+        super().__init__(file, protocol=4)
+        self.imports: set[str] = set()
         self.libraries: set[str] = set()
-        self.digest = digest(self._describe(value))
 
-    def pickled(self) -> bytes:
-        """With the user's own modules inside, since a worker may not see their files."""
-        names = self._own_modules & sys.modules.keys()
-        names -= {"__main__", *cloudpickle.list_registry_pickle_by_value()}
-        for name in names:
-            cloudpickle.register_pickle_by_value(sys.modules[name])
-        try:
-            return cloudpickle.dumps(self._value)
-        finally:
-            for name in names:
-                cloudpickle.unregister_pickle_by_value(sys.modules[name])
-
-    def _describe(self, value: Any) -> Any:
-        if isinstance(value, str | bytes | int | float | complex | None):
-            return repr(value)
-        if isinstance(value, list | tuple):
-            return [self._describe(each) for each in value]
-        if isinstance(value, set | frozenset):
-            return sorted(digest(self._describe(each)) for each in value)
-        if isinstance(value, CodeType):
-            constants = self._describe(value.co_consts)
-            return [value.co_code.hex(), constants, value.co_names, value.co_varnames]
-        if id(value) in self._seen:
-            return "again"
-        self._seen[id(value)] = value
-        try:
-            return self._describe(self._parts(value))
-        finally:
-            del self._seen[id(value)]
-
-    def _parts(self, value: Any) -> Any:
-        if isinstance(value, dict):
-            return list(value.items())
-        if isinstance(value, partial):
-            return value.func, value.args, value.keywords
-        if isinstance(value, property):
-            return value.fget, value.fset
-        if isinstance(value, cached_property):
-            return value.func
+    def reducer_override(self, value: Any) -> Any:
+        """Return how to rebuild an object, or NotImplemented to leave that to pickle."""
+        # A copy of a global generator, as in `from numpy.random import normal` or in a SciPy
+        # distribution, would escape the study's seeding.
+        if value is _numpys_global_generator():
+            return _numpys_global_generator, ()
+        if value is _pythons_global_generator():
+            return _pythons_global_generator, ()
+        if isinstance(value, functools.cached_property):  # whose lock cannot be pickled
+            return functools.cached_property, (value.func,), {"attrname": value.attrname}
+        if isinstance(value, functools._lru_cache_wrapper) and _is_users(value):
+            return _with_cache, (value.__wrapped__, value.cache_parameters())
         if isinstance(value, ModuleType):
-            file = getattr(value, "__file__", None)
-            if self._is_library(value.__name__) or not file:
-                return value.__name__
-            members = {key: each for key, each in vars(value).items() if key[:2] != "__"}
-            return hashlib.sha256(Path(file).read_bytes()).hexdigest(), members
-        if inspect.isfunction(value) or inspect.isclass(value):
-            if self._is_library(value.__module__) and "<locals>" not in value.__qualname__:
-                return value.__module__, value.__qualname__
-            return _class_parts(value) if inspect.isclass(value) else _function_parts(value)
-        if hasattr(value, "__wrapped__"):  # a static or class method, or a cached function
-            return value.__wrapped__
-        if inspect.ismethod(value):
-            return value.__func__, value.__self__
-        if not is_installed(type(value).__module__):
-            return type(value), getattr(value, "__dict__", None)
-        return joblib.hash(value)
+            return self._reduce_module(value)
+        if isinstance(value, FunctionType | type):
+            return self._reduce_definition(value)
+        return super().reducer_override(value)
 
-    def _is_library(self, module: str) -> bool:
-        if is_installed(module):
-            self.libraries.add(module.partition(".")[0])
-            return True
-        self._own_modules.add(module)
-        return False
+    def _reduce_module(self, module: ModuleType) -> Any:
+        if not is_users_module(module, Path.cwd()):
+            self.libraries.add(module.__name__.partition(".")[0])
+            return NotImplemented
+        members = _without(_OF_THE_LOADING, vars(module))
+        return ModuleType, (module.__name__,), members
 
-
-def _class_parts(kind: type) -> Any:
-    members = {key: each for key, each in vars(kind).items() if key not in _BOOKKEEPING}
-    return kind.__bases__, members
-
-
-def _function_parts(function: Any) -> Any:
-    names = sorted(set(_names_in(function.__code__)) & function.__globals__.keys())
-    return (
-        function.__code__,
-        function.__defaults__,
-        function.__kwdefaults__,
-        [cell.cell_contents for cell in function.__closure__ or ()],
-        {name: function.__globals__[name] for name in names},
-    )
+    def _reduce_definition(self, definition: FunctionType | type) -> Any:
+        """Return how to rebuild a function or a class: by value if it is the user's."""
+        home = str(definition.__module__)
+        if not _is_users(definition):
+            self.libraries.add(home.partition(".")[0])
+            return super().reducer_override(definition)
+        if isinstance(definition, FunctionType):
+            self.imports |= _imported_by(definition.__code__)
+            self.imports.add(definition.__globals__.get("__package__") or "")
+        if home not in sys.modules or home in cloudpickle.list_registry_pickle_by_value():
+            return super().reducer_override(definition)
+        cloudpickle.register_pickle_by_value(sys.modules[home])
+        try:
+            return super().reducer_override(definition)
+        finally:
+            cloudpickle.unregister_pickle_by_value(sys.modules[home])
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
-    reads = ("LOAD_GLOBAL", "LOAD_NAME")
-    yield from (each.argval for each in dis.get_instructions(code) if each.opname in reads)
+class _Fingerprinter(_ByValuePickler):
+    """Writes the same bytes for equal objects. They are only hashed, and never loaded.
+
+    An ordinary pickle also depends on where a function stands in its file, on the order in which
+    a set happens to hold its members, and on which equal strings are one and the same object.
+    """
+
+    def __init__(self, file: Any, met_before: dict[int, tuple[int, Any]]) -> None:
+        super().__init__(file)
+        self.fast = True  # turns off pickle's own memory of objects, which `met_before` replaces
+        self._met_before = met_before
+
+    def persistent_id(self, value: Any) -> Any:
+        """Return what to write in place of an object, or None to write the object itself."""
+        if isinstance(value, _IMMUTABLE):
+            return None
+        if isinstance(value, CodeType):
+            return _without_positions(value)
+        if isinstance(value, TypeVar):
+            return "type variable", value.__name__
+        if id(value) in self._met_before:
+            return "again", self._met_before[id(value)][0]
+        # Holding on to the object keeps its id from passing to another.
+        self._met_before[id(value)] = len(self._met_before), value
+        if type(value) in (set, frozenset):
+            return "set", sorted(fingerprint(member, self._met_before) for member in value)
+        return None
+
+    def reducer_override(self, value: Any) -> Any:
+        """Return what cloudpickle would store, less the parts that are no state."""
+        reduced = super().reducer_override(value)
+        if reduced is NotImplemented:
+            return reduced
+        if isinstance(value, ModuleType):
+            rebuild, arguments, members = reduced
+            return rebuild, arguments, _without(_NOT_STATE, members)
+        if isinstance(value, FunctionType):
+            rebuild, _, (attributes, parts), *_ = reduced
+            parts["__globals__"] = _without(_NOT_STATE, parts["__globals__"])
+            return rebuild, (value.__code__,), (attributes, _without(_NOT_STATE, parts))
+        if isinstance(value, type) and len(reduced) > 2:
+            rebuild, arguments, (members, _), *_ = reduced
+            # The last two arguments hold a random number by which cloudpickle tracks the class.
+            return rebuild, arguments[:-2], _without(_NOT_STATE, members)
+        return reduced
+
+
+def _is_users(definition: Any) -> bool:
+    """Return whether a function or a class was defined in the user's script, notebook or module."""
+    home = str(definition.__module__)
+    if home == "__main__" or home not in sys.modules:
+        return True
+    return is_users_module(sys.modules[home], Path.cwd())
+
+
+def _without(names: set[str], members: dict[str, Any]) -> dict[str, Any]:
+    return {name: members[name] for name in sorted(members) if name not in names}
+
+
+def _without_positions(code: CodeType) -> tuple[Any, ...]:
+    """Return all that decides what compiled code does."""
+    counts = code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount, code.co_flags
+    names = code.co_names, code.co_varnames, code.co_freevars, code.co_cellvars
+    return code.co_code, code.co_exceptiontable, code.co_consts, counts, names
+
+
+def _imported_by(code: CodeType) -> set[str]:
+    """Return the names that may be modules which this code imports."""
+    names, module = set(), ""
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == "IMPORT_NAME":
+            module = instruction.argval
+            names.add(module)
+        elif instruction.opname == "IMPORT_FROM":
+            names.add(f"{module}.{instruction.argval}")
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+            names |= _imported_by(constant)
+    return names
+
+
+def _numpys_global_generator() -> Any:
+    return np.random.mtrand._rand
+
+
+def _pythons_global_generator() -> Any:
+    return random.random.__self__  # type: ignore[attr-defined]
+
+
+def _with_cache(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)

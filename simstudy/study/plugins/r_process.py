@@ -1,208 +1,149 @@
-"""A method in an R file, as a Python function. R is started once, and serve.R is its other half."""
+"""Keeps one R process for an R file, and exchanges requests and replies with serve.R in it.
 
-import ast
+The two share a temporary folder. We write request.R and X.bin there, and send a random word on R's
+input. R writes reply.bin and files.bin, and prints that word when it is done.
+"""
+
 import atexit
-import inspect
-import json
 import os
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import uuid
 import warnings
-from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from simstudy.errors import FactorNumberError, InputError
-from simstudy.scoring.functions import SECONDS
-from simstudy.study.plugins.imports import Source
+from simstudy.study.plugins.observation import OBSERVER
+from simstudy.study.plugins.plug_in import SentFile
+from simstudy.study.plugins.r_values import in_r, read_reply
+from simstudy.study.plugins.users_files import absolute
 
-_LARGEST_INTEGER = 2**31 - 1  # in R
+_SERVER = Path(__file__).with_name("serve.R")
+_BYTE_ORDER_MARK = b"\xef\xbb\xbf"  # which some editors write, and R cannot parse
 
 
 class RError(Exception):
-    pass
+    """An error in the user's R code, or the end of R."""
 
 
 class RWarning(UserWarning):
-    pass
+    """A warning of the user's R code."""
 
 
-def r_sources(path: Path) -> tuple[Source, ...]:
-    """The file, and those that it names in `source("...")`, under the names it gives them."""
-    sources = [Source("", str(path.absolute()), path.read_bytes())]
-    for source in sources:  # which grows
-        text = source.text.decode(errors="replace")
-        for name in re.findall(r"""\bsource\(\s*(?:file\s*=\s*)?["']([^"']+)["']""", text):
-            places = (Path(source.path).parent / name, Path(name).absolute())
-            found = next((each for each in places if each.is_file()), None)
-            if found and name not in (each.module for each in sources):
-                sources.append(Source(name, str(found), found.read_bytes()))
-    return tuple(sources)
+class RProcess:
+    """An R process that has loaded the first of `files`. If it ends, a request restarts it."""
 
-
-class RFunction:
-    """Takes what the file's `fit` takes, and returns its list as a dict."""
-
-    def __init__(self, sources: tuple[Source, ...]) -> None:
-        self._sources, self.__name__ = sources, Path(sources[0].path).name
+    def __init__(self, files: tuple[SentFile, ...]) -> None:
+        self.sourced: dict[str, set[Path]] = {}  # each argument of source(), and where it led
+        self._files = files
         self._process: subprocess.Popen[bytes] | None = None
-        atexit.register(self.close)
-        with warnings.catch_warnings(action="ignore"):  # such as a library's, at its loading
-            found = self._start()
-        self.version = str(found["version"][0])
-        self.__signature__ = _signature(found)
 
-    def __call__(self, X: np.ndarray, /, **arguments: Any) -> dict[str, Any]:
-        if self._process is None:
-            self._start()
-        # The study has just seeded NumPy's global generator for this replication.
-        seed = int(np.random.randint(_LARGEST_INTEGER))
-        if isinstance(arguments.get("random_state"), int):
-            arguments["random_state"] %= _LARGEST_INTEGER
-        (self._folder / "X.bin").write_bytes(X.astype(float).tobytes(order="F"))
-        result, seconds = self._ask(f"run_fit({_in_r(X.shape)}, {seed}, {_in_r(arguments)})")
-        for name, value in result.items():
-            if "loadings" in name:  # R drops the dimensions of a single column
-                result[name] = value[:, None] if value.ndim == 1 else value
-            elif value.dtype.kind == "f" and value.ndim == 1 and np.isfinite(value).all():
-                result[name] = value if (value % 1).any() else value.astype(int)
-        return result | {SECONDS: seconds}
-
-    def close(self) -> None:
-        if process := self._process:
-            self._process = None
-            with suppress(OSError, subprocess.TimeoutExpired):
-                process.communicate(timeout=2)  # the end of its input ends R
-            process.kill()
-            shutil.rmtree(self._folder, ignore_errors=True)
-
-    def _start(self) -> dict[str, np.ndarray]:
-        if not (program := shutil.which("Rscript")):
+    def start(self) -> dict[str, Any]:
+        """Start R, load the file, and return what serve.R says about its `fit`."""
+        main = self._files[0]
+        program = shutil.which("Rscript")
+        if not program:
             raise InputError(
-                f"{self.__name__} needs R, and there is no Rscript on the PATH. Install R "
+                f"{main.path.name} needs R, and there is no Rscript on the PATH. Install R "
                 "(r-base-core on Debian), or add its bin folder to the PATH."
             )
         self._folder = Path(tempfile.mkdtemp(prefix="simstudy-"))
-        copies = {}
-        for place, source in enumerate(self._sources):
-            name = copies[source.module or " "] = f"{place}-{Path(source.path).name}"
-            (self._folder / name).write_bytes(source.text.removeprefix(b"\xef\xbb\xbf"))
+        (self._folder / "reply.bin").write_bytes(b"")  # so that it is known for our own output
         self._process = subprocess.Popen(
-            [program, str(Path(__file__).with_name("serve.R")), str(self._folder)],
+            [program, str(_SERVER), str(self._folder)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"TMPDIR": str(self._folder)},
         )
+        atexit.register(self.close)
+        main_path, *helper_paths = (self._path_for_r(file) for file in self._files)
+        helpers = dict(zip((file.name for file in self._files[1:]), helper_paths, strict=True))
+        OBSERVER.ran_sent_text(main.path, main.text)
+        request = f"load_plug_in({in_r(main_path)}, {in_r(str(main.path.parent))}, {in_r(helpers)})"
         try:
-            return self._ask(f"load_plug_in({_in_r(copies)})")[0]
+            return self.ask(request)[0]
         except RError as error:
             self.close()
-            reason = str(error).replace(f"{self._folder}/0-", "")
-            raise InputError(f"R cannot load {self.__name__}: {reason}") from None
+            reason = str(error).replace(main_path, main.path.name)
+            raise InputError(f"R cannot load {main.path.name}: {reason}") from None
 
-    def _ask(self, request: str) -> tuple[dict[str, np.ndarray], float]:
-        assert self._process and self._process.stdin and self._process.stdout
+    def ask(self, request: str, data: np.ndarray | None = None) -> tuple[dict[str, Any], float]:
+        """Have R evaluate a call, and return the list that it gives and the seconds of the fit."""
+        if self._process is None:
+            self.start()
+        if data is not None:
+            (self._folder / "X.bin").write_bytes(data.astype(float).tobytes(order="F"))
         (self._folder / "request.R").write_text(request, encoding="utf-8")
+        (self._folder / "files.bin").write_bytes(b"")
+        is_answered = self._wait_for_answer()
+        with OBSERVER.paused():
+            self._pass_on_the_files_that_r_used()
+        if not is_answered:
+            self.close()
+            raise RError("R ended, by quit() or a crash.")
+
+        about, values = read_reply((self._folder / "reply.bin").read_bytes())
+        for message in about["warnings"]:
+            warnings.warn(str(message), RWarning, stacklevel=1)
+        if "error" in about:
+            message, *classes = about["error"]
+            raise (FactorNumberError if "FactorNumberError" in classes else RError)(str(message))
+        return values, float(about["seconds"][0])
+
+    def close(self) -> None:
+        """End R, and remove the shared folder."""
+        process, self._process = self._process, None
+        if process:
+            with suppress(OSError, subprocess.TimeoutExpired):
+                process.communicate(timeout=2)  # the end of its input ends R
+            process.kill()
+            shutil.rmtree(self._folder, ignore_errors=True)
+            atexit.unregister(self.close)
+
+    def _path_for_r(self, file: SentFile) -> str:
+        """Return the file's own path if this disk has the sent text there, or else a copy's."""
+        text = file.text.removeprefix(_BYTE_ORDER_MARK)
+        with suppress(OSError), OBSERVER.paused():
+            if file.path.read_bytes() == text:
+                return str(file.path)
+        copy = self._folder / f"{self._files.index(file)}-{file.path.name}"
+        copy.write_bytes(text)
+        return str(copy)
+
+    def _wait_for_answer(self) -> bool:
+        """Start the request, and print what R prints. Return False if R ends before it answers."""
+        assert self._process and self._process.stdin and self._process.stdout
         done = uuid.uuid4().hex
-        with suppress(OSError):  # R has gone, which the reading shows
+        with suppress(OSError):  # R has gone, which the reading below shows
             self._process.stdin.write(f"{done}\n".encode())
             self._process.stdin.flush()
         for line in self._process.stdout:
             printed, is_done, _ = line.decode(errors="replace").partition(done)
             sys.stdout.write(printed)
             if is_done:
-                break
-        else:
-            self.close()
-            raise RError("R ended, by quit() or a crash.")
-        reply = _read_reply((self._folder / "reply.bin").read_bytes())
-        about = reply["about"]
-        for message in about["warnings"]:
-            warnings.warn(str(message), RWarning, stacklevel=1)
-        if "error" in about:
-            kind = FactorNumberError if "FactorNumberError" in about["error"][1:] else RError
-            raise kind(str(about["error"][0]))
-        return reply["result"], float(about["seconds"][0])
+                return True
+        return False
 
-
-r_function = cache(RFunction)
-
-
-def _signature(found: Mapping[str, np.ndarray]) -> inspect.Signature:
-    """Dots that the function never reads are told nothing, which spares it needless fits."""
-    Parameter, names = inspect.Parameter, list(map(str, found["arguments"]))
-    parameters = [Parameter("X", Parameter.POSITIONAL_ONLY)] if names else []
-    for name, default in zip(names[1:], found["defaults"][1:], strict=True):
-        if name != "...":
-            value = _from_r(str(default)) if default else Parameter.empty
-            parameters.append(_Argument(name, value))
-    if "..." in names and found["reads_dots"][0]:
-        parameters.append(Parameter("dots", Parameter.VAR_KEYWORD))
-    return inspect.Signature(parameters)
-
-
-class _Argument(inspect.Parameter):
-    """R allows names that Python does not, such as max.iter and lambda."""
-
-    def __init__(self, name: str, default: Any) -> None:
-        super().__init__("argument", self.KEYWORD_ONLY, default=default)
-        self._name_in_r = name
-
-    @property
-    def name(self) -> str:
-        return self._name_in_r
-
-
-def _from_r(text: str) -> Any:
-    """A default's value if it is a plain one, and otherwise its text."""
-    constants = {"NULL": None, "TRUE": True, "FALSE": False}
-    try:
-        return constants[text] if text in constants else ast.literal_eval(text.removesuffix("L"))
-    except (ValueError, SyntaxError):
-        return text
-
-
-def _in_r(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return f"list({', '.join(f'{_in_r(key)} = {_in_r(value[key])}' for key in value)})"
-    if isinstance(value, list | tuple):
-        is_flat = all(isinstance(each, int | float | str) for each in value)
-        return f"{'c' if is_flat else 'list'}({', '.join(map(_in_r, value))})"
-    if value is None or isinstance(value, bool):
-        return {None: "NULL", True: "TRUE", False: "FALSE"}[value]
-    text = json.dumps(value, ensure_ascii=False)
-    return text if isinstance(value, str) else text.replace("Infinity", "Inf")
-
-
-def _read_reply(content: bytes) -> dict[str, dict[str, np.ndarray]]:
-    reply: dict[str, dict[str, np.ndarray]] = {"about": {}, "result": {}}
-    at = 0
-
-    def texts(count: int) -> np.ndarray:
-        nonlocal at
-        found = []
-        for _ in range(count):
-            end = content.index(b"\0", at)
-            found.append(content[at:end].decode(errors="replace"))
-            at = end + 1
-        return np.array(found, str)
-
-    def numbers(count: int) -> np.ndarray:
-        nonlocal at
-        at += 8 * count
-        return np.frombuffer(content, float, count, at - 8 * count).copy()
-
-    while at < len(content):
-        group, name, kind = map(str, texts(3))
-        shape = numbers(int(numbers(1)[0])).astype(int)
-        values = (texts if kind == "text" else numbers)(int(shape.prod()))
-        reply[group][name] = values.reshape(shape, order="F")
-    return reply
+    def _pass_on_the_files_that_r_used(self) -> None:
+        """Tell the observer what `note` in serve.R has logged: four texts for each use."""
+        texts = (self._folder / "files.bin").read_bytes().split(b"\0")
+        sent = {file.name: file for file in self._files[1:]}
+        for start in range(0, len(texts) - 4, 4):
+            use, name, folder, when = map(os.fsdecode, texts[start : start + 4])
+            path = absolute(Path(folder, name))
+            if use == "sourced" and name in sent:
+                OBSERVER.ran_sent_text(sent[name].path, sent[name].text)
+            elif use == "sourced" and path.is_file():
+                self.sourced.setdefault(name, set()).add(path)
+            elif use == "read":
+                OBSERVER.read(Path(name), Path(folder), float(when))
+            elif use == "wrote":
+                OBSERVER.wrote(path)
+            elif use == "listed":
+                OBSERVER.listed(path)
