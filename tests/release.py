@@ -1,7 +1,7 @@
-"""`python -m tests.release`: vouches that today's source gives the figures of its revisions.
+"""`python -m tests.release` vouches that today's source gives the figures of its revisions.
 
-It records each part's figures under its revision, and then the source as the release's own. It
-refuses if figures have moved under an old revision.
+It records each part's figures under its revisions, and then the source as the release's own. It
+refuses if figures have moved under the same revisions.
 """
 
 import json
@@ -10,66 +10,104 @@ from pathlib import Path
 
 import numpy as np
 
-from simstudy.api.planning.experiments import expand
-from simstudy.cli.verbs import make_command
+from simstudy.api.planning.revisions import modules_that_plug_ins_may_call
 from simstudy.dgp.design import REVISION
 from simstudy.scoring.metrics import METRICS
+from simstudy.scoring.user_metrics import score_users_metric
 from simstudy.shipped import composed, shipped
-from simstudy.study.code import built_in as code
 from simstudy.study.code import edits
 from simstudy.study.execution.worker import run_task
-from simstudy.study.plan import Task
-from simstudy.study.seeds import streams
+from simstudy.study.plan import HARNESS_REVISION, Task
+from simstudy.study.seeds import seeds_of
+from tests.studies import experiments_of
 
 GOLDEN = Path(__file__).with_name("golden.json")
-_STUDIES = (
-    {"scenario.T": "60", "sizes": "[8,7]", "l0": "1,3", "seed": "4"},
-    {"scenario": "unequal", "scenario.T": "300", "scenario.noise_variance": "2", "sizes": "[8,8]"},
-)
+_STUDIES = {
+    "": [
+        {"scenario.T": "60", "sizes": "[8,7]", "l0": "1,3", "seed": "4"},
+        {
+            "scenario": "unequal",
+            "scenario.T": "300",
+            "scenario.noise_variance": "2",
+            "sizes": "[8,8]",
+        },
+    ],
+    # A method takes other paths through its code on these, or fails.
+    " with gaps": [{"scenario": "gaps", "sizes": "[10,10]"}],
+    " with no global factor": [{"scenario": "no_global", "sizes": "[10,10]"}],
+    " with shocks": [{"scenario": "like_signed", "sizes": "[10,10]"}],
+}
 
 
 def figures_of_draws():
-    """Under each name: the revisions behind some figures, and the figures."""
+    """Return, under each name, the revisions behind some figures and then the figures."""
     figures = {}
     for name in shipped("scenario"):
-        texts = {"scenario": name, "scenario.T": "9", "sizes": "[10,10]"}
-        [stream] = [each.stream for each in expand(make_command("run", texts).config)]
-        X = stream.generator.load()(stream.design, streams(0, stream.design, 2)[0]).X
-        moments = [np.nanmean(X * np.arange(X.size).reshape(X.shape)), np.nanvar(X)]
-        figures[f"draw {name}"] = [[REVISION, code.HARNESS_REVISION], moments]
+        [experiment] = experiments_of(**{"scenario": name, "scenario.T": "9", "sizes": "[10,10]"})
+        stream = experiment.stream
+        rng = seeds_of(0, stream.mechanism.seed_key, 2).rng
+        draw = stream.mechanism.draw(stream.generator.load(), rng)
+        revisions = [REVISION, HARNESS_REVISION]
+        figures[f"draw {name}"] = [revisions, [_weighted_mean(draw.X), np.nanvar(draw.X)]]
+        truth = stream.mechanism.arrays_of(draw)[1:]
+        others = [_weighted_mean(array) for array in (np.isnan(draw.X), *truth) if array.size]
+        figures[f"gaps and truth of {name}"] = [revisions, others]
     return figures
 
 
 def figures_of_method(name):
-    figures, own = {}, composed("method", name).get("revision", 1)
-    for texts in _STUDIES:
-        [experiment] = expand(make_command("compare", texts | {"methods": name}).config)
-        for record in run_task(Task(1, tuple(experiment.evaluations()))).records:
-            assert record.status != "failed", record.message
-            for metric in record.scores.keys() - {"seconds"}:
-                revisions = [REVISION, code.HARNESS_REVISION, own, METRICS[metric].revision]
-                entry = figures.setdefault(f"{name} {metric}", [revisions, []])
-                entry[1].append(record.scores[metric])
+    """Return the same for a method's metrics, and for whether each of its evaluations failed."""
+    figures = {}
+    revisions = [REVISION, HARNESS_REVISION, composed("method", name).get("revision", 1)]
+    for kind, studies in _STUDIES.items():
+        for texts in studies:
+            [experiment] = experiments_of("compare", **texts, methods=name)
+            task = Task(experiment.stream, 1, tuple(experiment.evaluations()))
+            for record in run_task(task).records:
+                failures = figures.setdefault(f"{name} failures{kind}", [revisions, []])
+                failures[1].append(float(record.status == "failed"))
+                for metric in record.scores.keys() - {"seconds"}:
+                    with_metrics = [*revisions, METRICS[metric].revision]
+                    entry = figures.setdefault(f"{name} {metric}{kind}", [with_metrics, []])
+                    entry[1].append(record.scores[metric])
     return figures
 
 
 def moved(figures):
-    """The names whose figures differ from the record although no revision behind them does."""
+    """Return the names whose figures differ from the record, though no revision behind them does."""
     golden = json.loads(GOLDEN.read_text())
-    return [
-        name
-        for name, (revisions, values) in figures.items()
-        if name in golden
-        and golden[name][0] == revisions
-        and not (
-            len(values) == len(golden[name][1]) and np.allclose(values, golden[name][1], 1e-6, 1e-9)
-        )
-    ]
+    names = []
+    for name, (revisions, values) in figures.items():
+        recorded_revisions, recorded = golden.get(name, (None, None))
+        if recorded_revisions == revisions and not _agree(values, recorded):
+            names.append(name)
+    return names
+
+
+def vanished(figures, method):
+    """Return the names of a method's recorded figures that it no longer gives, at that revision."""
+    golden = json.loads(GOLDEN.read_text())
+    revisions = figures[f"{method} failures"][0]
+    recorded = [name for name in golden if name.startswith(f"{method} ")]
+    return [name for name in recorded if name not in figures and golden[name][0][:3] == revisions]
 
 
 def source():
-    found = edits.source_digests(*code.HARNESS, *code.built_on())
-    return {module: " ".join(digests) for module, digests in found.items()}
+    """Return the hashes of all the source that computes a figure."""
+    modules = {score_users_metric.__module__, *modules_that_plug_ins_may_call()}
+    for evaluation in experiments_of("compare", sizes="[10,10]")[0].evaluations():
+        modules.update(evaluation.harness_modules)
+    digests = edits.source_digests(*sorted(modules))
+    return {module: " ".join(of_module) for module, of_module in digests.items()}
+
+
+def _weighted_mean(array):
+    """Return a mean that changes if a value is changed or moved."""
+    return np.nanmean(array * np.arange(array.size).reshape(array.shape))
+
+
+def _agree(values, recorded):
+    return len(values) == len(recorded) and np.allclose(values, recorded, rtol=1e-6, atol=1e-9)
 
 
 def _write(path, entries):
@@ -77,15 +115,21 @@ def _write(path, entries):
     path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
-if __name__ == "__main__":
-    figures = figures_of_draws()
+def main():
+    figures, lost = figures_of_draws(), []
     for method in shipped("method"):
         figures |= figures_of_method(method)
-    if names := moved(figures):
+        lost += vanished(figures, method)
+    if names := moved(figures) + lost:
         sys.exit(f"These figures have moved: {', '.join(names)}. Raise the revision of the cause.")
     # What was recorded under the same revisions stays, so that small drifts cannot add up.
-    golden = json.loads(GOLDEN.read_text())
-    kept = {name: old for name, old in golden.items() if figures.get(name, [0])[0] == old[0]}
-    _write(GOLDEN, figures | kept)
+    for name, recorded in json.loads(GOLDEN.read_text()).items():
+        if name in figures and figures[name][0] == recorded[0]:
+            figures[name] = recorded
+    _write(GOLDEN, figures)
     _write(edits.RELEASED, source())
     print(f"Wrote {GOLDEN} and {edits.RELEASED}.")
+
+
+if __name__ == "__main__":
+    main()
