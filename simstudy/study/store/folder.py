@@ -1,50 +1,76 @@
-"""The `runs/` folder: append-only Parquet pieces. docs/runs.md describes the format."""
+"""Manages the `runs/` folder, to which files are only ever added.
+
+It needs no lock. Each file has a name of its own, and reading drops whatever is there twice, so
+several runs may share a folder and folders merge by copying.
+"""
 
 import json
 import logging
 import time
 import uuid
-from base64 import b64decode
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from simstudy.errors import InputError
 from simstudy.files import check_writable, write_file, writing_to
-from simstudy.study.execution.messages import COLUMNS, Result
-from simstudy.study.plan import Evaluation
+from simstudy.study.store.pieces import (
+    COLUMNS,
+    FORMAT_VERSION,
+    TUNING,
+    Config,
+    Header,
+    NewerFormat,
+    check_format,
+    decode_piece,
+)
 
-FORMAT_VERSION = 1
-_TYPES = {"l0": pa.int64(), "rep": pa.int64()}
+SUPERSEDED = " superseded "  # joins the `code` of a row that has been declared stale
 log = logging.getLogger("simstudy")
 
 
+class Stored(NamedTuple):
+    """All that is stored of one stream, whether current or stale."""
+
+    rows: pd.DataFrame  # one for each cell, code and replication, with the name of its `piece`
+    headers: dict[str, Header]  # by the name of the piece
+
+    def draw_checksums(self, rows: pd.DataFrame) -> dict[int, list[float]]:
+        """Return the checksums of these rows' draws, by replication, where they were stored."""
+        checksums = {}
+        for piece, rep in set(zip(rows["piece"], rows["rep"], strict=True)):
+            of_piece = self.headers[piece].get("draws", {})
+            if str(rep) in of_piece:
+                checksums[rep] = of_piece[str(rep)]
+        return checksums
+
+
 class Store:
-    """Needs no lock: each piece has a name of its own, and reading drops what is doubled."""
+    """A `runs/` folder, which need not exist yet."""
 
     def __init__(self, folder: Path | str) -> None:
         self.folder = Path(folder)
-        self.headers: dict[str, dict[str, Any]] = {}  # of the pieces in the folder last read
-        self.damaged: set[Path] = set()
+        self.damaged: set[Path] = set()  # the pieces that could not be read, so far
         marker = self.folder / "format.json"
-        if marker.is_file():
-            try:
-                self._check_version(json.loads(marker.read_bytes())["format_version"])
-            except InputError:
-                raise
-            except (ValueError, KeyError, TypeError):
-                raise InputError(
-                    f"{marker} cannot be read. If this is a folder of simstudy's results, delete "
-                    "that one file; if not, choose another runs_dir."
-                ) from None
+        try:
+            if marker.is_file():
+                check_format(json.loads(marker.read_bytes())["format_version"])
+        except NewerFormat as newer:
+            raise self._refusal_of(newer) from None
+        except (ValueError, KeyError, TypeError):
+            raise InputError(
+                f"{marker} cannot be read. If this is a folder of simstudy's results, delete "
+                "that one file; if not, choose another runs_dir."
+            ) from None
+
+    # Writing
 
     def open_for_writing(self) -> None:
-        """Also sets aside the damaged pieces met so far, so that they are named only once."""
+        """Check that the folder can be written, and set aside the damaged pieces met so far."""
         check_writable(self.folder)
         if not (self.folder / "format.json").exists():
             write_file(self.folder / "format.json", json.dumps({"format_version": FORMAT_VERSION}))
@@ -56,78 +82,66 @@ class Store:
                 log.warning(f"Set aside as {target}. Its replications count as missing.")
         self.damaged.clear()
 
-    def append(self, results: Sequence[Result], cells: Mapping[str, Evaluation]) -> str:
-        """Writes one piece, from results of one stream and one environment. Returns its name."""
-        rows, used = [], {}
-        for result in results:
-            for record in result.records:
-                cell = used[record.cell] = cells[record.cell]
-                values = (
-                    cell.key,
-                    cell.code,
-                    cell.method.name,
-                    cell.l0,
-                    cell.scorer.name,
-                    result.rep,
-                    record.status,
-                    record.message,
-                )
-                rows.append(dict(zip(COLUMNS, values, strict=True)) | record.scores)
-        metrics = sorted({name for row in rows for name in row} - set(COLUMNS))
-        fields = [(name, _TYPES.get(name, pa.string())) for name in COLUMNS]
-        header = {
-            "format_version": FORMAT_VERSION,
-            "cells": {key: each.config() for key, each in used.items()},
-            "environment": results[0].environment,
-        }
-        schema = pa.schema(
-            fields + [(name, pa.float64()) for name in metrics], {"simstudy": json.dumps(header)}
-        )
-        sink = pa.BufferOutputStream()
-        pq.write_table(pa.Table.from_pylist(rows, schema), sink, write_page_checksum=True)
-        path = self.folder / "pieces" / cell.stream.key / f"{_unique_name()}.parquet"
-        write_file(path, sink.getvalue().to_pybytes())
+    def add_piece(self, stream_key: str, content: bytes) -> str:
+        """Store a piece, and return its name."""
+        path = self.folder / "pieces" / stream_key / f"{_unique_name()}.parquet"
+        write_file(path, content)
         return path.name
 
-    def supersede(self, evaluations: Iterable[Evaluation]) -> None:
-        """Makes stale all that their code has stored so far, on any design."""
-        pairs = {(each.method.name, code) for each in evaluations for code in each.codes}
-        pieces = sorted(path.name for path in self.folder.glob("pieces/*/*.parquet"))
-        record = {"methods_and_codes": sorted(pairs), "pieces": pieces}
-        write_file(self.folder / "superseded" / f"{_unique_name()}.json", json.dumps(record))
+    def supersede(self, selections: Iterable[Mapping[str, str]]) -> None:
+        """Declare stale all rows so far, on any design, whose config agrees with a selection.
 
-    def stream_keys(self) -> list[str]:
-        return sorted(path.name for path in self.folder.glob("pieces/*") if path.is_dir())
+        For example, {"method": "mine"} selects one method's rows.
+        """
+        selections = list(selections)
+        methods_and_codes, pieces = set(), []
+        for piece, header in self.all_headers():
+            pieces.append(piece)
+            for config in header["cells"].values():
+                if any(selection.items() <= config.items() for selection in selections):
+                    methods_and_codes.add((config["method"], config["code"]))
+        if methods_and_codes:
+            record = {"methods_and_codes": sorted(methods_and_codes), "pieces": pieces}
+            write_file(self.folder / "superseded" / f"{_unique_name()}.json", json.dumps(record))
 
-    def read(self, stream_key: str) -> pd.DataFrame:
-        """One row for each cell, version of the code and replication."""
-        self.headers = {}
-        paths = sorted((self.folder / "pieces" / stream_key).glob("[!.]*.parquet"))
-        tables = [table for table in map(self._read_piece, paths) if table is not None]
-        if not tables:
-            return pd.DataFrame(columns=[*COLUMNS, "piece"]).astype({"rep": int, "l0": int})
-        frame = pa.concat_tables(tables, promote_options="default").to_pandas()
-        for path in sorted(self.folder.glob("superseded/[!.]*.json")):
-            try:
-                record = json.loads(path.read_bytes())
-                pairs, pieces = map(tuple, record["methods_and_codes"]), record["pieces"]
-            except (ValueError, KeyError, TypeError):
-                raise InputError(
-                    f"{path} is damaged. It says which results of a plug-in are out of date. "
-                    "Delete it, and edit your plug-ins so that they are computed afresh."
-                ) from None
-            old = _are_among(frame, ["method", "code"], pairs) & frame["piece"].isin(pieces)
-            frame.loc[old, "code"] += f" superseded {path.stem}"
-        return _once_each(frame, ["cell", "code", "rep"])
-
-    def remember(self, verb: str, scenario: str, settings: Mapping[str, str]) -> None:
-        """Logs a command, so that `tables` and `status` can do without its keys."""
+    def log_request(self, verb: str, scenario: str, settings: Mapping[str, str]) -> None:
+        """Note a command's keys as typed, so that `tables` and `status` can do without them."""
         if self.requests().get((verb, scenario)) != settings:
             request = {"verb": verb, "scenario": scenario, "settings": settings}
             write_file(self.folder / "requests" / f"{_unique_name()}.json", json.dumps(request))
 
+    # Reading
+
+    def stream_keys(self) -> list[str]:
+        """Return the key of each stream that has results here."""
+        return sorted(path.name for path in self.folder.glob("pieces/*") if path.is_dir())
+
+    def read(self, stream_key: str) -> Stored:
+        """Return a stream's rows, each once, with the headers of their pieces."""
+        tables, headers = [], {}
+        for name, table, header in self._pieces(stream_key):
+            tables.append(table.append_column("piece", pa.array([name] * len(table), pa.string())))
+            headers[name] = header
+        if not tables:
+            no_rows = pd.DataFrame(columns=[*COLUMNS, "piece"]).astype({"rep": int, TUNING: int})
+            return Stored(no_rows, {})
+        rows = pa.concat_tables(tables, promote_options="default").to_pandas()
+        self._mark_superseded(rows)
+        return Stored(once_each(rows, ["cell", "code", "rep"]), headers)
+
+    def all_headers(self) -> list[tuple[str, Header]]:
+        """Return the name and header of every piece of every stream, the oldest first."""
+        headers: dict[str, Header] = {}
+        for stream_key in self.stream_keys():
+            headers |= {name: header for name, _, header in self._pieces(stream_key)}
+        return sorted(headers.items())
+
+    def all_configs(self) -> list[Config]:
+        """Return what every piece says about each of its evaluations, the oldest first."""
+        return [config for _, header in self.all_headers() for config in header["cells"].values()]
+
     def requests(self) -> dict[tuple[str, str], dict[str, str]]:
-        """The latest settings for each verb and scenario."""
+        """Return the keys of the latest command of each verb on each scenario."""
         latest = {}
         for path in sorted(self.folder.glob("requests/[!.]*.json")):
             with suppress(ValueError, KeyError, TypeError):  # only a convenience is lost
@@ -135,76 +149,62 @@ class Store:
                 latest[request["verb"], request["scenario"]] = request["settings"]
         return latest
 
-    def _read_piece(self, path: Path) -> pa.Table | None:
-        try:
-            content = path.read_bytes()
-        except FileNotFoundError:  # another run has just set it aside
-            return None
-        try:
-            piece = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
-            header = _checked_header(piece)
-            self._check_version(header["format_version"])
-            table = piece.read(use_threads=False).replace_schema_metadata()
-            table.select(COLUMNS)
-            if len(table) != piece.metadata.num_rows:
-                raise ValueError("rows are lost")
-        except InputError:
-            raise
-        except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
-            if path not in self.damaged:
-                log.warning(f"{path} is damaged, and is not used.")
-            self.damaged.add(path)
-            return None
-        # Most pieces have equal headers; keeping one copy keeps memory flat.
-        self.headers[path.name] = next((h for h in self.headers.values() if h == header), header)
-        return table.append_column("piece", pa.array([path.name] * len(table), pa.string()))
+    def _pieces(self, stream_key: str) -> Iterator[tuple[str, pa.Table, Header]]:
+        """Yield the name, rows and header of each sound piece of a stream, the oldest first."""
+        parsed: dict[bytes, Header] = {}  # most headers are equal, and one copy keeps memory flat
+        for path in sorted((self.folder / "pieces" / stream_key).glob("[!.]*.parquet")):
+            try:
+                table, header = decode_piece(path.read_bytes())
+            except FileNotFoundError:  # another run has just set it aside
+                continue
+            except NewerFormat as newer:
+                raise self._refusal_of(newer) from None
+            except ValueError:
+                if path not in self.damaged:
+                    log.warning(f"{path} is damaged, and is not used.")
+                self.damaged.add(path)
+                continue
+            if header not in parsed:
+                parsed[header] = json.loads(header)
+            yield path.name, table, parsed[header]
 
-    def _check_version(self, version: int) -> None:
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"{self.folder} holds results in format {version}, which is newer than this "
-                f"simstudy's format {FORMAT_VERSION}. It was left untouched. Upgrade simstudy, or "
-                "choose another runs_dir."
-            )
+    def _mark_superseded(self, rows: pd.DataFrame) -> None:
+        """Change the `code` of the rows that have been declared stale, so that none matches it."""
+        for path in sorted(self.folder.glob("superseded/[!.]*.json")):
+            try:
+                record = json.loads(path.read_bytes())
+                methods_and_codes = [tuple(pair) for pair in record["methods_and_codes"]]
+                pieces = record["pieces"]
+            except (ValueError, KeyError, TypeError):
+                raise InputError(
+                    f"{path} is damaged. It says which results are out of date. Delete it, and "
+                    "compute your plug-ins afresh with recompute=NAME."
+                ) from None
+            is_named = are_among(rows, ["method", "code"], methods_and_codes)
+            rows.loc[is_named & rows["piece"].isin(pieces), "code"] += SUPERSEDED + path.stem
 
-
-def _checked_header(piece: pq.ParquetFile) -> dict[str, Any]:
-    """No checksum covers a footer, but it holds the header and the columns' names twice over."""
-    stored = piece.metadata.metadata
-    copy = pa.ipc.read_schema(pa.py_buffer(b64decode(stored[b"ARROW:schema"], validate=True)))
-    if not copy.equals(piece.schema.to_arrow_schema()) or copy.names != piece.schema.names:
-        raise ValueError("the columns differ from their copy")
-    if copy.metadata[b"simstudy"] != stored[b"simstudy"]:
-        raise ValueError("the header differs from its copy")
-    return json.loads(stored[b"simstudy"])
+    def _refusal_of(self, newer: NewerFormat) -> InputError:
+        return InputError(
+            f"{self.folder} holds results in format {newer}, which is newer than this simstudy's "
+            f"format {FORMAT_VERSION}. It was left untouched. Upgrade simstudy, or choose another "
+            "runs_dir."
+        )
 
 
-def current(evaluations: Iterable[Evaluation], stored: pd.DataFrame) -> pd.DataFrame:
-    """The rows of `stored` that today's code would give, each replication once."""
-    evaluations, keys = list(evaluations), ["cell", "code"]
-    valid = _are_among(
-        stored, keys, ((each.key, code) for each in evaluations for code in each.codes)
-    )
-    # Version 0.1.0 let a plug-in gain by loadings of the wrong width, and did not store the width.
-    plug_ins = (each for each in evaluations if each.method.code.is_users)
-    doubtful = _are_among(
-        stored, keys, ((each.key, code) for each in plug_ins for code in each.codes[1:])
-    )
-    doubtful &= stored.filter(regex="^dist_(R|C|Gamma|Lambda)$").notna().any(axis=1)
-    return _once_each(
-        stored[valid & ~doubtful].sort_values("piece", kind="stable"), ["cell", "rep"]
-    )
+def once_each(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Keep one of the rows that agree in `keys`: a success if there is one, and the earliest."""
+    ranked = rows.assign(is_failure=rows["status"] == "failed").sort_values(["is_failure", "piece"])
+    kept = ranked.drop_duplicates(keys).drop(columns="is_failure")
+    return kept.sort_values(keys, ignore_index=True)
 
 
-def _are_among(rows: pd.DataFrame, columns: list[str], pairs: Iterable[tuple]) -> pd.Series:
-    return pd.Series(pd.MultiIndex.from_frame(rows[columns]).isin(list(pairs)), rows.index)
-
-
-def _once_each(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """A success beats a failure, and otherwise the earlier row wins."""
-    rows = rows.sort_values("status", key=lambda status: status == "failed", kind="stable")
-    return rows.drop_duplicates(keys).sort_values(keys, ignore_index=True)
+def are_among(
+    rows: pd.DataFrame, columns: list[str], wanted: Iterable[tuple[Any, ...]]
+) -> pd.Series:
+    """Return for each row whether its values in these columns are one of the wanted tuples."""
+    return pd.Series(pd.MultiIndex.from_frame(rows[columns]).isin(list(wanted)), rows.index)
 
 
 def _unique_name() -> str:
+    """Return a name that no other process will choose, and that sorts by the time."""
     return f"{time.time_ns()}-{uuid.uuid4().hex[:12]}"
