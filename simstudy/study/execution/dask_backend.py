@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
 from simstudy.errors import InputError
+from simstudy.study.config import Execution
 from simstudy.study.execution.backends import Pool, as_they_finish
 from simstudy.study.execution.messages import Result
 from simstudy.study.execution.supervisor import Supervisor
@@ -22,36 +23,42 @@ except ImportError:
     ) from None
 
 log = logging.getLogger("simstudy")
-_SUPERVISORS: dict[str, Supervisor] = {}  # on a worker, of each study that it serves
+_SUPERVISORS: dict[str, Supervisor] = {}  # on a dask worker: one for each study that it serves
 
 
 @contextmanager
-def dask_pool(n_workers: int, address: str | None, timeout: float | None) -> Iterator[Pool]:
+def dask_pool(n_workers: int, execution: Execution) -> Iterator[Pool]:
+    """Give a pool on the scheduler at `execution.address`, or on a local cluster of our own."""
     study = f"simstudy-{uuid.uuid4().hex}"
     with ExitStack() as stack:
         # A client that loses its scheduler logs tracebacks. We say it once, in plain words.
-        for theirs in map(logging.getLogger, ("distributed", "distributed.client")):
-            stack.callback(theirs.setLevel, theirs.level)
-            theirs.setLevel(logging.CRITICAL)
-        target = address or stack.enter_context(_local_cluster(n_workers))
+        for name in ("distributed", "distributed.client"):
+            logger = logging.getLogger(name)
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
+        scheduler = execution.address or stack.enter_context(_local_cluster(n_workers))
         try:
-            client = stack.enter_context(distributed.Client(target, timeout=10))
+            client = stack.enter_context(distributed.Client(scheduler, timeout=10))
         except (OSError, ValueError, RuntimeError):
             raise InputError(
-                f"No dask scheduler answers at {address}. Start one, or leave address out for a "
-                "local cluster."
+                f"No dask scheduler answers at {execution.address}. Start one, or leave address "
+                "out for a local cluster."
             ) from None
-        if not client.nthreads():
+        threads = sum(client.nthreads().values())
+        if not threads:
             log.warning("Waiting for a dask worker to join.")
         # Workers that join later can be kept busy by naming their number in n_jobs.
-        ahead = 2 * max(n_workers, sum(client.nthreads().values()), 1)
+        most_at_once = 2 * max(n_workers, threads, 1)
         client.subscribe_topic(study, lambda event: log.warning(event[1]))
         stack.callback(_release, client, study)
 
+        def submit(task: Task) -> distributed.Future:
+            source_digest = task.source_digest()
+            return client.submit(_run, study, execution.timeout, task, source_digest, pure=False)
+
         def pool(tasks: Iterable[Task]) -> Iterator[tuple[Task, Result]]:
-            submit = partial(client.submit, _run, study, timeout, pure=False)
             try:
-                yield from as_they_finish(tasks, submit, ahead)
+                yield from as_they_finish(tasks, submit, most_at_once)
             except InputError:
                 raise
             except (Exception, CancelledError) as error:  # dask has many kinds, some private
@@ -63,12 +70,15 @@ def dask_pool(n_workers: int, address: str | None, timeout: float | None) -> Ite
         yield pool
 
 
-def _run(study: str, timeout: float | None, task: Task) -> Result:
-    tell = partial(distributed.get_worker().log_event, study)
-    return _SUPERVISORS.setdefault(study, Supervisor(timeout, tell)).run(task)
+def _run(study: str, timeout: float | None, task: Task, source_digest: str) -> Result:
+    """On a dask worker, hand a task to the study's supervisor there."""
+    warn = partial(distributed.get_worker().log_event, study)
+    supervisor = _SUPERVISORS.setdefault(study, Supervisor(timeout, warn))
+    return supervisor.run(task, source_digest)
 
 
 def _release(client: distributed.Client, study: str) -> None:
+    """End the study's processes on every dask worker."""
     if client.status == "running":
         with suppress(Exception):  # the cluster is lost, and idle processes end by themselves
             client.run(_close, study, callback_timeout=10)
@@ -80,6 +90,7 @@ def _close(study: str) -> None:
 
 
 def _local_cluster(n_workers: int) -> distributed.LocalCluster:
+    """Return a cluster that only this machine can reach."""
     return distributed.LocalCluster(
         host="127.0.0.1",
         n_workers=n_workers,
@@ -93,5 +104,5 @@ def _local_cluster(n_workers: int) -> distributed.LocalCluster:
 
 
 def dask_setup(worker: distributed.Worker) -> None:
-    """Dask calls this in each local worker. Ctrl-C is left to the parent, which closes them."""
+    """Leave Ctrl-C to the parent, which closes the cluster. Dask calls this in a local worker."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,31 +1,33 @@
-"""What a worker sends back, and the columns it is stored under."""
+"""Defines what a worker tells its supervisor, and what the supervisor makes of it."""
 
 from typing import Any, NamedTuple
 
-from simstudy.scoring.metrics import METRICS
-
-# Every stored row has these; each further column is a metric.
-COLUMNS = ("cell", "code", "method", "l0", "scorer", "rep", "status", "message")
-DESIGN_COLUMNS = ("T", "m", "n", "p1", "q1", "seed")
-RESERVED_NAMES = {*COLUMNS, *DESIGN_COLUMNS, *METRICS, "piece"}
-
-
-class Record(NamedTuple):
-    cell: str
-    status: str  # "ok", "warned" or "failed"
-    message: str
-    scores: dict[str, float]
+from simstudy.study.plan import Scores
+from simstudy.study.plugins.observation import FileSeen
 
 
 class Step(NamedTuple):
-    """What a worker is about to do, so that a hang or a crash can be laid at its door."""
+    """What a worker is about to do, so that a hang or a crash can be blamed on the right code."""
 
-    doing: str
-    cells: tuple[str, ...]  # those that fail with it
-    timed: bool = True
+    doing: str  # such as "a fit of paper"
+    evaluation_keys: tuple[str, ...]  # of those that fail if this step does
+    is_timed: bool = True
+
+
+class Record(NamedTuple):
+    """The outcome of one evaluation on one draw."""
+
+    evaluation_key: str
+    status: str  # "ok", "warned" or "failed"
+    message: str
+    scores: Scores
 
 
 class Result(NamedTuple):
+    """The outcome of a task."""
+
     rep: int
     records: list[Record]
     environment: dict[str, Any]
+    draw_checksums: list[float] | None = None  # of a draw from the user's own generator
+    files: frozenset[FileSeen] = frozenset()  # all that the worker's plug-ins have read so far

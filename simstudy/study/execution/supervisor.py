@@ -1,186 +1,196 @@
 """Runs tasks in processes of their own, so that a crash or a hang fails only what caused it."""
 
 import logging
-import multiprocessing
-import os
-import signal
+import math
 import threading
 import time
-import traceback
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable
-from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import Any
-
-import psutil
-from joblib.externals.loky.backend import get_context
 
 from simstudy.errors import InputError
 from simstudy.study.execution.environment import environment
 from simstudy.study.execution.messages import Record, Result, Step
+from simstudy.study.execution.process import WorkerProcess
 from simstudy.study.plan import Task
+from simstudy.study.plugins.observation import FileSeen
 
-_CRASHES_BEFORE_GIVING_UP = 8
-# A step is named once it has taken this many times its fellows' median, and this many seconds.
-_FAR_SLOWER, _LEAST_PATIENCE, _PATIENCE_WITHOUT_FELLOWS = 20, 5.0, 30.0
-_IDLE_SECONDS = 600  # after which a process that a lost client left on a dask worker ends
-ONE_THREAD = {
-    f"{library}_THREADS": "1"
-    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "VECLIB_MAXIMUM")
-}
+CRASHES_BEFORE_GIVING_UP = 8  # of an evaluation that has never given a record
+# A step is named as slow after 20 times the median of its like, but no sooner than 5 seconds.
+# The first of its kind is named after 30 seconds.
+_SLOW_FACTOR, _LEAST_PATIENCE, _FIRST_PATIENCE = 20, 5.0, 30.0
 log = logging.getLogger("simstudy")
 
 
 class _TimedOut(Exception):
-    pass
+    """A step has taken longer than the timeout."""
+
+
+@dataclass
+class _Progress:
+    """How far a task has come, over all the workers that it has needed."""
+
+    task: Task
+    step: Step = Step("", ())  # the latest
+    records: dict[str, Record] = field(default_factory=dict)
+    files: set[FileSeen] = field(default_factory=set)
+    crashed_in: set[str] = field(default_factory=set)  # the steps that have had their one retry
+
+    def rest_of_task(self) -> Task:
+        """Return the task with only the evaluations that have no record yet."""
+        evaluations = self.task.evaluations
+        left = tuple(evaluation for evaluation in evaluations if evaluation.key not in self.records)
+        return replace(self.task, evaluations=left)
+
+    def fail(self, evaluation_keys: tuple[str, ...], reason: str) -> None:
+        for key in evaluation_keys:
+            self.records.setdefault(key, Record(key, "failed", reason, {}))
 
 
 class Supervisor:
-    """Keeps a process for each thread that calls `run`. `tell` is given the slow steps' names."""
+    """Keeps a worker for each thread that calls `run`. `warn` is told of slow and lost steps."""
 
-    def __init__(
-        self,
-        timeout: float | None,
-        tell: Callable[[str], None] = log.warning,
-    ) -> None:
-        self._timeout, self._tell = timeout, tell
-        self._idle: list[_Process] = []
-        self._started: set[_Process] = set()
-        self._closed, self._starting = False, threading.Lock()
-        self._seconds: defaultdict[Any, deque[float]] = defaultdict(lambda: deque(maxlen=50))
-        self._crashes: Counter[str] = Counter()
+    def __init__(self, timeout: float | None, warn: Callable[[str], None] = log.warning) -> None:
+        self._timeout, self._warn = timeout, warn
+        self._workers: set[WorkerProcess] = set()
+        self._idle: list[WorkerProcess] = []
+        self._is_closed, self._starting = False, threading.Lock()
+        self._recent_seconds: defaultdict[Any, deque[float]] = defaultdict(lambda: deque(maxlen=50))
+        self._crashes: Counter[str] = Counter()  # by evaluation
+        self._files_at_crashes: set[FileSeen] = set()
         self._has_worked: set[str] = set()
 
-    def run(self, task: Task) -> Result:
-        records = {
-            each.key: Record(each.key, "failed", self._not_tried(), {})
-            for each in task.evaluations
-            if self._crashes[each.key] >= _CRASHES_BEFORE_GIVING_UP
-            and each.key not in self._has_worked
-        }
-        second_chances, computed_with = set(), None
-        while left := tuple(each for each in task.evaluations if each.key not in records):
-            step = Step("the start of a worker", tuple(each.key for each in left), timed=False)
-            process = self._take()
-            try:
-                process.pipe.send(Task(task.rep, left))
-                while not isinstance(message := self._next(process, step, task), dict):
-                    if isinstance(message, Step):
-                        step = message
-                    elif isinstance(message, Record):
-                        records[message.cell] = message
-                        self._has_worked.add(message.cell)
-                    else:
-                        raise message
-                computed_with = message
-                self._idle.append(process)
-                continue
-            except _TimedOut:
-                why = f"Timeout: {step.doing} was ended after timeout={self._timeout:g} seconds."
-            except (EOFError, OSError):
-                why = f"The worker process crashed, or was killed, twice in {step.doing}."
-                if step.doing not in second_chances:  # it may have been killed from outside
-                    second_chances.add(step.doing)
-                    why = ""
-                else:
-                    self._crashes.update(step.cells)
-            self._started.discard(process)
-            process.end(grace=0)
-            if why and not self._closed:
-                self._tell(f"Replication {task.rep}: {why}")
-                for key in step.cells:
-                    records.setdefault(key, Record(key, "failed", why, {}))
-        return Result(task.rep, list(records.values()), computed_with or environment())
+    def run(self, task: Task, source_digest: str) -> Result:
+        """Return a record for each evaluation of a task, with as many workers as that takes.
+
+        `source_digest` is the task's as the study's own process sees it, which a worker must share.
+        """
+        progress = _Progress(task)
+        self._give_up_the_hopeless(progress)
+        result = None
+        while result is None:
+            has_failed_throughout = progress.records and not progress.rest_of_task().evaluations
+            if has_failed_throughout:
+                result = Result(task.rep, [], environment())
+            else:
+                result = self._try_a_worker(progress, source_digest)
+        records, files = list(progress.records.values()), frozenset(progress.files)
+        return result._replace(records=records, files=files)
 
     def close(self) -> None:
+        """End all workers. A task that is under way is lost."""
         with self._starting:
-            self._closed = True
-        for process in self._idle:
-            process.pipe.close()  # so that they all end at once, and tidily
-        for process in list(self._started):
-            process.end(grace=2 if process in self._idle else 0)
+            self._is_closed = True
+        for worker in self._idle:
+            worker.pipe.close()  # so that they all end at once, and tidily
+        for worker in list(self._workers):
+            worker.end(grace_seconds=2 if worker in self._idle else 0)
 
-    @staticmethod
-    def _not_tried() -> str:
-        return f"Not tried: the process crashed in {_CRASHES_BEFORE_GIVING_UP} other replications."
+    def _give_up_the_hopeless(self, progress: _Progress) -> None:
+        """Fail the evaluations that have only ever crashed, since each crash costs a restart."""
+        reason = f"Not tried: the process crashed in {CRASHES_BEFORE_GIVING_UP} other replications."
+        for evaluation in progress.task.evaluations:
+            key = evaluation.key
+            if self._crashes[key] >= CRASHES_BEFORE_GIVING_UP and key not in self._has_worked:
+                progress.fail((key,), reason)
+                progress.files |= self._files_at_crashes  # so that mending one of them retries it
 
-    def _take(self) -> "_Process":
+    def _try_a_worker(self, progress: _Progress, source_digest: str) -> Result | None:
+        """Give what is left of a task to one worker. Return None if that worker is lost."""
+        worker, task = self._take_worker(), progress.rest_of_task()
+        keys = tuple(evaluation.key for evaluation in task.evaluations)
+        progress.step = Step("the start of a worker", keys, is_timed=False)
+        try:
+            worker.pipe.send((task, source_digest))
+            result = self._follow(worker, progress)
+        except (_TimedOut, EOFError, OSError) as error:
+            self._workers.discard(worker)
+            worker.end(grace_seconds=0)
+            progress.files |= worker.files
+            # A worker that has rested for long ends by itself, which is no fault of this task.
+            if not worker.is_resting and not self._is_closed:
+                return self._blame_the_step(progress, timed_out=isinstance(error, _TimedOut))
+            return None
+        progress.files |= worker.files
+        worker.is_resting = True
+        self._idle.append(worker)
+        return result
+
+    def _blame_the_step(self, progress: _Progress, timed_out: bool) -> Result | None:
+        """Fail the evaluations of the step that was under way. A crash gets one more chance."""
+        step, task = progress.step, progress.task
+        if timed_out:
+            reason = f"Timeout: {step.doing} was ended after timeout={self._timeout:g} seconds."
+        elif step.doing in progress.crashed_in:
+            reason = f"The worker process crashed, or was killed, twice in {step.doing}."
+            self._crashes.update(step.evaluation_keys)
+            self._files_at_crashes |= progress.files
+        else:  # it may have been killed from outside
+            progress.crashed_in.add(step.doing)
+            return None
+        self._warn(f"Replication {task.rep}: {reason}")
+        progress.fail(step.evaluation_keys, reason)
+        # A task that asks for the draw alone has nothing left to try.
+        return None if task.evaluations else Result(task.rep, [], environment())
+
+    def _take_worker(self) -> WorkerProcess:
         with self._starting:
-            if self._closed:
+            if self._is_closed:
                 raise InputError("The study was stopped.")
-            process = self._idle.pop() if self._idle else _Process()
-            self._started.add(process)
-            return process
+            worker = self._idle.pop() if self._idle else WorkerProcess()
+            self._workers.add(worker)
+            return worker
 
-    def _next(self, process: "_Process", step: Step, task: Task) -> Any:
-        """The worker's next message, which ends the step."""
-        if not step.timed:
-            return process.pipe.recv()
-        fellows, start = self._seconds[task.stream.key, step.doing], time.monotonic()
-        usual = median(fellows.copy()) if fellows else None
-        patience = max(_LEAST_PATIENCE, _FAR_SLOWER * usual) if usual else _PATIENCE_WITHOUT_FELLOWS
-        if patience < (self._timeout or float("inf")) and not process.pipe.poll(patience):
-            self._tell(
-                f"Replication {task.rep} of the {'×'.join(map(str, task.stream.design.shape))} "
-                f"design: {step.doing} is still running after {patience:.0f} s"
-                + (f", where {usual:.2g} s is usual." if usual else ".")
-                + ("" if self._timeout else " timeout=SECONDS would end it and go on.")
+    def _follow(self, worker: WorkerProcess, progress: _Progress) -> Result:
+        """Take a worker's messages until it sends its result. An error that it sends is raised."""
+        while True:
+            message = self._wait_for_end_of_step(worker, progress)
+            if isinstance(message, Step):
+                progress.step = message
+            elif isinstance(message, Record):
+                progress.records[message.evaluation_key] = message
+                self._has_worked.add(message.evaluation_key)
+            elif isinstance(message, Result):
+                return message
+            else:
+                raise message
+
+    def _wait_for_end_of_step(self, worker: WorkerProcess, progress: _Progress) -> Any:
+        """Return the worker's next message. Name the step if it is slow, and end it if need be."""
+        step, task = progress.step, progress.task
+        if not step.is_timed:
+            return _next_message(worker, deadline=math.inf)
+        began = time.monotonic()
+        timeout = self._timeout or math.inf
+        recent = self._recent_seconds[task.stream.key, step.doing]
+        usual = median(recent.copy()) if recent else None  # other threads add to it
+        patience = max(_LEAST_PATIENCE, _SLOW_FACTOR * usual) if usual else _FIRST_PATIENCE
+
+        message = _next_message(worker, deadline=began + min(patience, timeout))
+        if message is None and patience < timeout:
+            comparison = f", where {usual:.2g} s is usual." if usual else "."
+            remedy = "" if self._timeout else " timeout=SECONDS would end it and go on."
+            self._warn(
+                f"Replication {task.rep} of the {task.stream.mechanism.size} design: {step.doing} "
+                f"is still running after {patience:.0f} s{comparison}{remedy}"
             )
-        if self._timeout and not process.pipe.poll(self._timeout - (time.monotonic() - start)):
+            message = _next_message(worker, deadline=began + timeout)
+        if message is None:
             raise _TimedOut
-        message = process.pipe.recv()
-        fellows.append(time.monotonic() - start)
+        recent.append(time.monotonic() - began)
         return message
 
 
-class _Process:
-    def __init__(self) -> None:
-        # A dask worker is a daemon, which Python forbids children lest they outlive it. Ours don't.
-        multiprocessing.current_process().daemon = False
-        if hasattr(signal, "pthread_sigmask"):  # inherited, so Ctrl-C cannot break a start-up
-            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        self.pipe, theirs = multiprocessing.Pipe()
-        # Unlike Python's own, loky's processes do not run the user's script again.
-        self._process = get_context("loky").Process(
-            target=_serve, args=(theirs, os.getpid()), env=ONE_THREAD
-        )
-        self._process.start()
-        theirs.close()
-
-    def end(self, grace: float) -> None:
-        self._process.join(grace)
-        if self._process.is_alive():
-            _kill_with_children(self._process.pid)
-            self._process.join(5)
-
-
-def _kill_with_children(pid: int) -> None:
-    with suppress(psutil.Error):
-        process = psutil.Process(pid)
-        for each in [*process.children(recursive=True), process]:
-            with suppress(psutil.Error):
-                each.kill()
-
-
-def _serve(pipe: Any, parent: int) -> None:
-    """A worker's life. Ctrl-C is left to the parent, and the parent's death ends it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def follow_parent() -> None:
-        while psutil.pid_exists(parent) and (os.name == "nt" or os.getppid() == parent):
-            time.sleep(0.5)
-        _kill_with_children(os.getpid())
-
-    threading.Thread(target=follow_parent, daemon=True).start()
-    from simstudy.study.execution.worker import run_task
-
-    with suppress(EOFError, OSError):
-        while pipe.poll(_IDLE_SECONDS):
-            task = pipe.recv()
-            try:
-                pipe.send(run_task(task, tell=pipe.send).environment)
-            except InputError as error:
-                pipe.send(error)
-            except Exception:
-                pipe.send(RuntimeError(f"A worker failed.\n{traceback.format_exc()}"))
+def _next_message(worker: WorkerProcess, deadline: float) -> Any:
+    """Return the worker's next message that is not about a file, or None at the deadline."""
+    while worker.pipe.poll(None if deadline == math.inf else deadline - time.monotonic()):
+        message = worker.pipe.recv()
+        worker.is_resting = False
+        if not isinstance(message, FileSeen):
+            return message
+        worker.note(message)
+        if time.monotonic() > deadline:
+            break
+    return None

@@ -1,6 +1,5 @@
-"""One replication, as a worker runs it."""
+"""Computes one replication: draws the data, and fits and scores each method on them."""
 
-import inspect
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -9,149 +8,181 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
-import numpy as np
-from threadpoolctl import threadpool_limits
-
-from simstudy.dgp.model import Draw
 from simstudy.errors import InputError
-from simstudy.estimators.inputs import as_series
-from simstudy.scoring.functions import as_class
-from simstudy.scoring.registry import Scores, score, score_plug_in
-from simstudy.scoring.trial import Trial
-from simstudy.study.code.built_in import Code
+from simstudy.study.code.reference import Code
+from simstudy.study.draws import checksums
 from simstudy.study.execution.environment import environment_with
-from simstudy.study.execution.messages import RESERVED_NAMES, Record, Result, Step
-from simstudy.study.plan import Evaluation, Stream, Task
-from simstudy.study.seeds import streams
+from simstudy.study.execution.messages import Record, Result, Step
+from simstudy.study.plan import Attempt, Evaluation, Scores, Task
+from simstudy.study.plugins.observation import OBSERVER
+from simstudy.study.plugins.python_code import note_shared_files
+from simstudy.study.seeds import seed_global_generators, seeds_of
+from simstudy.threads import one_thread
 
-# Warning filters and BLAS limits belong to the process, which may run studies in several threads.
+# Warning filters and the global generators belong to the process, which may run several studies.
 _ONE_AT_A_TIME = threading.Lock()
-
+_LONGEST_MESSAGE = 500  # characters
 
 Tell = Callable[[Step | Record], None]
 
 
-def run_task(task: Task, *, catch: bool = True, tell: Tell = lambda _: None) -> Result:
-    """With `catch`, an error or a warning is recorded and the other evaluations go on.
+def run_task(task: Task, *, catch: bool = True, tell: Tell = lambda message: None) -> Result:
+    """Compute a task in this process.
 
-    `tell` is given each step before it is taken, and each record as soon as it is made.
+    With `catch`, an error or a warning is recorded and the other evaluations go on. Without it an
+    error rises, for a debugger. `tell` is given each step before it is taken, and each record as
+    soon as it is made.
     """
     with _ONE_AT_A_TIME:
-        users: dict[Code, list[str]] = {}
-        for evaluation in task.evaluations:
-            for code in evaluation.parts:
-                users.setdefault(code, []).append(evaluation.key)
-        for code, cells in users.items():
-            tell(Step(f"the loading of {code.attribute}", tuple(cells), timed=False))
-            _load(code)
-        records = []
-        # After the imports, which may bring a BLAS; more threads would change the last bits.
-        with threadpool_limits(1):
-            for record in _records(task, catch, tell):
-                tell(record)
-                records.append(record)
-        versions = {name: each for code in users for name, each in code.versions().items()}
-        return Result(task.rep, records, environment_with(versions))
+        OBSERVER.begin_replication()
+        loaded = _load_all(task, tell)
+        # After the imports, which may bring a BLAS. More threads would change the last bits.
+        with one_thread():
+            replication = _Replication(task, catch, tell)
+            records = list(replication.records())
+        library_versions: dict[str, str] = {}
+        for code in loaded:
+            note_shared_files(code)
+            library_versions |= code.library_versions()
+        environment = environment_with(library_versions)
+        return Result(task.rep, records, environment, replication.draw_checksums)
 
 
-def _load(code: Code) -> None:
-    try:
-        code.load() if code.is_users else code.load_module()
-    except ImportError as error:
-        raise InputError(
-            f"A worker cannot import a plug-in: {error}. Install that there."
-        ) from None
-
-
-def _records(task: Task, catch: bool, tell: Tell) -> Iterator[Record]:
-    rng, random_state = streams(task.stream.seed, task.stream.design, task.rep)
-    tell(Step("the generator", tuple(each.key for each in task.evaluations)))
-    with _watch(catch) as drawing, task.stream.generator.entered():
-        draw = _draw(task.stream, rng, random_state)
-    drawing.message = drawing.message and f"In the generator: {drawing.message}"
-    for method, own in groupby(task.evaluations, lambda each: each.method):
-        shared: dict[str, Any] = {}
-        found = method.code.load()
-        kind = found if inspect.isclass(found) else as_class(found)
-        for l0, at_lag in groupby(own, lambda each: each.l0):
-            evaluations, trial = list(at_lag), None
-            fit = Step(f"a fit of {method.name}", tuple(each.key for each in evaluations))
-            for evaluation in evaluations:
-                scores: Scores = {}
-                with _watch(catch, drawing) as outcome:
-                    if outcome.status != "failed":
-                        trial = trial or Trial(kind, method.params, draw, l0, random_state, shared)
-                        scores = _score(evaluation, trial, fit, tell)
-                yield Record(evaluation.key, outcome.status, outcome.message, scores)
-
-
-def _draw(stream: Stream, rng: np.random.Generator, random_state: int) -> Draw:
-    np.random.seed(random_state)
-    draw = stream.generator.load()(stream.design, rng)
-    if not isinstance(draw, Draw):
-        raise InputError(f"The generator must return a simstudy.Draw; got {type(draw).__name__}.")
-    draw = replace(draw, X=as_series(draw.X, gaps=True))
-    for name, value in vars(draw).items():
-        size = draw.X.shape[1 if "row" in name else 2 if "column" in name else 0]
-        if value is not None and len(value) != size:
-            raise InputError(f"The generator's {name} must have length {size}; got {len(value)}.")
-    # Read-only views keep a metric from changing what the next method sees.
-    views = {
-        name: np.asarray(value).view() for name, value in vars(draw).items() if value is not None
-    }
-    for view in views.values():
-        view.flags.writeable = False
-    return Draw(**views)
-
-
-def _score(evaluation: Evaluation, trial: Trial, fit: Step, tell: Tell) -> Scores:
-    method, scorer = evaluation.method, evaluation.scorer
-    doing = f"the metric {scorer.name} on" if scorer.code.is_users else "the scoring of"
-    scoring = Step(f"{doing} {method.name}", (evaluation.key,))
-
-    @contextmanager
-    def around_fit() -> Iterator[None]:
-        tell(fit)
+def _load_all(task: Task, tell: Tell) -> list[Code]:
+    """Load each piece of code first, so that no fit's time or timeout includes its imports."""
+    needed_by: dict[Code, list[str]] = {task.stream.generator: []}
+    for evaluation in task.evaluations:
+        for code in evaluation.parts.values():
+            needed_by.setdefault(code, []).append(evaluation.key)
+    for code, evaluation_keys in needed_by.items():
+        tell(Step(f"the loading of {code.name}", tuple(evaluation_keys), is_timed=False))
         try:
-            with method.code.entered():
-                yield
-        finally:
-            tell(scoring)
-
-    trial.around_fit = around_fit
-    tell(scoring)
-    if not scorer.code.is_users:
-        with method.code.entered():
-            return score(scorer.name, trial)
-    with scorer.code.entered():
-        scores = score_plug_in(scorer.code.load(), trial)
-    taken = scores.keys() & RESERVED_NAMES
-    if taken:
-        raise InputError(f"The metric name {min(taken)!r} is taken by simstudy. Choose another.")
-    return scores
+            code.load()
+        except InputError:
+            raise
+        except ImportError as error:
+            raise InputError(
+                f"A worker cannot import a plug-in: {error}. Install that there."
+            ) from None
+        except (Exception, SystemExit) as error:
+            raise InputError(
+                f"A worker cannot load {code.name}: {_in_one_line(error)}. Check that it has the "
+                "files and libraries that this needs."
+            ) from None
+    return list(needed_by)
 
 
 @dataclass
 class _Outcome:
+    """How a step went."""
+
     status: str = "ok"
     message: str = ""
 
 
-@contextmanager
-def _watch(catch: bool, so_far: _Outcome | None = None) -> Iterator[_Outcome]:
-    outcome = replace(so_far or _Outcome())
-    if not catch:
-        yield outcome
-        return
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
+class _Replication:
+    """Makes a task's draw, and then gives a record for each of its evaluations."""
+
+    def __init__(self, task: Task, catch: bool, tell: Tell) -> None:
+        self._task, self._catch, self._tell = task, catch, tell
+        stream = task.stream
+        self._seeds = seeds_of(stream.seed, stream.mechanism.seed_key, task.rep)
+        self.draw_checksums: list[float] | None = None
+
+        self._begin(Step("the generator", _keys(task.evaluations)))
+        with self._recorded(_Outcome()) as self._drawing:
+            with stream.generator.running():
+                seed_global_generators(self._seeds.for_generator)
+                self._draw = stream.mechanism.draw(stream.generator.load(), self._seeds.rng)
+            if stream.generator.is_users:
+                self.draw_checksums = checksums(stream.mechanism.arrays_of(self._draw))
+        if self._drawing.message:
+            self._drawing.message = f"In the generator: {self._drawing.message}"
+
+    def records(self) -> Iterator[Record]:
+        """Score the evaluations in order. Those of one method and tuning value share a trial."""
+        for _, of_method in groupby(self._task.evaluations, lambda evaluation: evaluation.method):
+            shared_work: dict[str, Any] = {}
+            for _, of_trial in groupby(of_method, lambda evaluation: evaluation.tuning):
+                yield from self._records_of_trial(tuple(of_trial), shared_work)
+
+    def _records_of_trial(
+        self, evaluations: tuple[Evaluation, ...], shared_work: dict[str, Any]
+    ) -> Iterator[Record]:
+        trial = None
+        for evaluation in evaluations:
+            scores: Scores = {}
+            with self._recorded(self._drawing) as outcome:
+                if outcome.status != "failed":
+                    trial = trial or self._make_trial(evaluations, shared_work)
+                    scores = self._score(evaluation, trial)
+            record = Record(evaluation.key, outcome.status, outcome.message, scores)
+            self._tell(record)
+            yield record
+
+    def _make_trial(self, evaluations: tuple[Evaluation, ...], shared_work: dict[str, Any]) -> Any:
+        method = evaluations[0].method
+
+        @contextmanager
+        def fitting() -> Iterator[None]:
+            scoring = self._step
+            self._begin(Step(f"a fit of {method.name}", _keys(evaluations)))
+            seed_global_generators(self._seeds.random_state)
+            try:
+                yield
+            finally:
+                self._begin(scoring)
+
+        @contextmanager
+        def measuring(metric: Code) -> Iterator[None]:
+            seed_global_generators(self._seeds.for_metrics)
+            with metric.running():
+                yield
+
+        attempt = Attempt(
+            method=method.code.load(),
+            draw=self._draw,
+            tuning=evaluations[0].tuning,
+            random_state=self._seeds.random_state,
+            load_arguments=method.arguments.load,
+            shared_work=shared_work,
+            fitting=fitting,
+            measuring=measuring,
+        )
+        with method.code.running():
+            return method.make_trial(attempt)
+
+    def _score(self, evaluation: Evaluation, trial: Any) -> Scores:
+        method, scorer = evaluation.method, evaluation.scorer
+        doing = f"the metric {scorer.name} on" if scorer.code.is_users else "the scoring of"
+        self._begin(Step(f"{doing} {method.name}", (evaluation.key,)))
+        with method.code.running():  # a trial fits only when a scorer asks it to
+            return scorer.score(scorer, trial)
+
+    def _begin(self, step: Step) -> None:
+        self._step = step
+        self._tell(step)
+
+    @contextmanager
+    def _recorded(self, so_far: _Outcome) -> Iterator[_Outcome]:
+        """Give an outcome that ends as "failed" if the block raises, or "warned" if it warns."""
+        outcome = replace(so_far)
+        if not self._catch:
             yield outcome
-        except (Exception, SystemExit) as error:
-            outcome.status, outcome.message = "failed", _one_line(error)
-    if caught and outcome.status == "ok":
-        outcome.status, outcome.message = "warned", _one_line(caught[0].message)
+            return
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                yield outcome
+            except (Exception, SystemExit) as error:
+                outcome.status, outcome.message = "failed", _in_one_line(error)
+        if caught and outcome.status == "ok":
+            outcome.status, outcome.message = "warned", _in_one_line(caught[0].message)
 
 
-def _one_line(problem: object) -> str:
-    return " ".join(f"{type(problem).__name__}: {problem}".split())[:500]
+def _keys(evaluations: tuple[Evaluation, ...]) -> tuple[str, ...]:
+    return tuple(evaluation.key for evaluation in evaluations)
+
+
+def _in_one_line(problem: object) -> str:
+    return " ".join(f"{type(problem).__name__}: {problem}".split())[:_LONGEST_MESSAGE]
