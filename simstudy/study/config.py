@@ -1,6 +1,7 @@
-"""The settings that say how a study is run, and that change none of its figures."""
+"""Holds the settings that say how a study is run. None of them changes a figure."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,14 @@ from typing import Any
 from simstudy.checks import check_choice, check_flag, check_jobs, check_number
 from simstudy.errors import InputError
 from simstudy.settings import Settings, setting
+from simstudy.study.plugins.specs import Spec
+
+Specs = Sequence[Spec]
+# Each backend, and the function that opens its pool of workers; see execution/backends.py.
+BACKENDS = {
+    "loky": "simstudy.study.execution.backends:local_pool",
+    "dask": "simstudy.study.execution.dask_backend:dask_pool",
+}
 
 
 def _check_folder(name: str, path: Any) -> Path:
@@ -18,28 +27,37 @@ def _check_folder(name: str, path: Any) -> Path:
 
 @dataclass(frozen=True)
 class Execution(Settings):
-    """How to run. None of it changes a figure that is computed."""
+    """Where a study runs, where its results go, and what it computes again."""
 
     n_jobs: int | None = setting(None, "null: as many as the CPUs and the memory allow", check_jobs)
-    backend: str = setting("loky", "or dask", check_choice, ("loky", "dask"))
+    backend: str = setting("loky", "or dask", check_choice, BACKENDS)
     address: str | None = setting(None, "of a dask scheduler; null starts a local cluster")
     shard: str | None = setting(None, "i/N runs the i-th of N parts")
     timeout: float | None = setting(None, "seconds, after which a fit fails", check_number, 0, 1e6)
-    retry_failed: bool = setting(False, "", check_flag)
-    runs_dir: Path = setting("runs", "", _check_folder)
-    tables_dir: Path = setting("tables", "", _check_folder)
+    retry_failed: bool = setting(False, "compute failed replications again", check_flag)
+    recompute: Specs = setting((), "methods, metrics or a generator to compute afresh")
+    runs_dir: Path = setting("runs", "where results are stored", _check_folder)
+    tables_dir: Path = setting("tables", "where tables and figures are written", _check_folder)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.address and self.backend != "dask":
             raise InputError("address names a dask scheduler: add backend=dask.")
-        if not 1 <= self.part[0] <= self.part[1]:
+        if not 1 <= self.shard_number <= self.shard_count:
             raise InputError(
                 f"shard must be i/N with i from 1 to N, such as 2/8; got {self.shard!r}."
             )
 
     @property
-    def part(self) -> tuple[int, int]:
-        """The shard, as (i, N)."""
-        found = re.fullmatch(r"(\d{1,7})/(\d{1,7})", self.shard or "1/1")
-        return (int(found[1]), int(found[2])) if found else (0, 0)
+    def shard_number(self) -> int:
+        """Return the i of `shard=i/N`."""
+        return self._shard_part(1)
+
+    @property
+    def shard_count(self) -> int:
+        """Return the N of `shard=i/N`, which is 1 for a whole study."""
+        return self._shard_part(2)
+
+    def _shard_part(self, group: int) -> int:
+        match = re.fullmatch(r"(\d{1,7})/(\d{1,7})", self.shard or "1/1")
+        return int(match[group]) if match else 0

@@ -1,148 +1,231 @@
-"""What a study consists of, and the keys under which its results are stored."""
+"""Defines what a study consists of, and the keys under which its results are stored.
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+    Experiment   some methods and scorers, on the first `reps` draws of one stream
+    Stream       a data-generating mechanism and a seed, which give draw 0, 1, 2 and so on
+    Evaluation   one scorer of one method on one stream: what is stored, missing, failed or stale
+    Task         one draw and the evaluations to compute on it: what a worker is given
+
+The engine does not look inside a draw, a method or a fit. It leaves that to the `Mechanism`, to a
+method's `make_trial` and to a scorer's `score`.
+"""
+
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol, Self
 
-from simstudy.dgp.design import Design
-from simstudy.study.code.built_in import Code, result_codes
-from simstudy.study.code.edits import digest
+import numpy as np
 
-NO_LAG = 0  # the l0 under which a method that takes none is stored
+from simstudy.study.code.built_in import BuiltIn
+from simstudy.study.code.edits import edits_to, source_digests
+from simstudy.study.code.reference import Code
+from simstudy.study.digests import digest
+from simstudy.study.plugins.arguments import Arguments
+from simstudy.study.plugins.plug_in import PlugIn
 
-
-@dataclass(frozen=True)
-class Method:
-    name: str
-    label: str
-    spec: str  # what to type to get it again, or the method that it is a variant of
-    code: Code
-    params: Mapping[str, Any]
-    uses_l0: bool
-    defaults: Mapping[str, Any] = field(default_factory=dict)  # of a plug-in's other arguments
+HARNESS_REVISION = 1  # of how a replication is seeded and a method is called
+HARNESS_MODULES = ("simstudy.study.execution.worker", "simstudy.study.seeds")
+UNTUNED = 0  # the tuning value of a method that takes none
+Scores = dict[str, float]  # by the metric's name
 
 
-@dataclass(frozen=True)
-class Scorer:
-    """A function that gives one or more metrics."""
+class Mechanism(Protocol):
+    """A data-generating mechanism: a scenario with a value for each of its parameters."""
 
-    name: str
-    code: Code
-    goal: str | None = None
-    spec: str = ""  # what to type to get a plug-in again
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Return every parameter as a plain value, to be stored with the results."""
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """Return the parameters that name its stored results."""
+
+    @property
+    def arguments(self) -> Arguments:
+        """Return those of its parameters that may be any Python object."""
+
+    @property
+    def seed_key(self) -> tuple[int, ...]:
+        """Return what selects its random numbers. Mechanisms that agree in it share them."""
+
+    @property
+    def size(self) -> str:
+        """Return the size of a draw for a message, such as "400×30×30"."""
+
+    @property
+    def cost(self) -> int:
+        """Return a number that grows as the time of a replication does, for the progress bar."""
+
+    def working_memory(self, tuning: int) -> int:
+        """Return an upper estimate of the bytes that one replication holds at once."""
+
+    def draw(self, generate: Callable[..., Any], rng: np.random.Generator) -> Any:
+        """Call the generator, and return its draw once it is checked."""
+
+    def arrays_of(self, draw: Any) -> list[np.ndarray]:
+        """Return all that a draw holds: first the data, and then the truth."""
+
+    def with_parameters(self, parameters: Mapping[str, Any]) -> Self:
+        """Return the same scenario with other parameters, as they were stored."""
 
 
 @dataclass(frozen=True)
 class Stream:
     """A sequence of draws. Replication i depends on this and on i alone."""
 
-    design: Design
+    mechanism: Mechanism
     seed: int
     generator: Code
     generator_name: str
 
     @cached_property
     def key(self) -> str:
-        # Defaults stay out of the key, so that a constant added later does not change it.
-        default = asdict(Design())
-        changed = {
-            name: value for name, value in asdict(self.design).items() if value != default[name]
-        }
-        return digest(changed, self.seed, self.generator_name)
+        return digest(self.mechanism.identity, self.seed, self.generator_name)
 
 
 @dataclass(frozen=True)
-class Evaluation:
-    """One scorer of one method at one lag: the unit that is stored, missing, failed or stale.
+class Attempt:
+    """One method on one draw, as a worker hands it to the method's `make_trial`."""
 
-    In stored pieces its key is the column `cell`.
+    method: Callable[..., Any]  # the class or function itself
+    draw: Any
+    tuning: int
+    random_state: int
+    load_arguments: Callable[[], dict[str, Any]] = dict
+    # A trial may keep here what this method's trials at other tuning values can use again.
+    shared_work: dict[str, Any] = field(default_factory=dict)
+    # Each fit must be made within the first of these, and each user's metric within the second.
+    # They seed the global generators, and tell the worker whose code is running.
+    fitting: Callable[[], AbstractContextManager[None]] = nullcontext
+    measuring: Callable[[Code], AbstractContextManager[Any]] = nullcontext
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """A method with its arguments.
+
+    It may also take a tuning value, a whole number from 1. It is then run at each of an
+    experiment's values, one after another on the same draw, so that the runs can share their work.
     """
+
+    name: str
+    label: str  # what tables call it
+    spec: str  # what to type to get it again, or the method that it is a variant of
+    code: Code
+    arguments: Arguments
+    is_tuned: bool
+    make_trial: Callable[[Attempt], Any]  # returns what the scorers are given
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # of a plug-in's other arguments
+
+
+@dataclass(frozen=True, eq=False)
+class Scorer:
+    """A function that gives one or more metrics, which are computed and stored together."""
+
+    name: str
+    code: Code
+    score: Callable[["Scorer", Any], Scores]  # applies this scorer to a trial
+    metric: str = ""  # what a user's function's value is called, if it returns only one
+    goal: str | None = None  # "min" or "max", for a user's metrics
+    spec: str = ""  # what to type to get a user's metric again
+    unrepeatable: tuple[str, ...] = ()  # its metrics that differ from run to run, as times do
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """One scorer of one method, at one tuning value, on the draws of one stream."""
 
     stream: Stream
     method: Method
-    l0: int
+    tuning: int
     scorer: Scorer
 
     @cached_property
     def key(self) -> str:
-        return digest(
-            self.stream.key, self.method.name, self.method.params, self.l0, self.scorer.name
-        )
+        """Return what it is stored under, in the column `cell`. The code's version is no part."""
+        arguments = self.method.arguments.described
+        return digest(self.stream.key, self.method.name, arguments, self.tuning, self.scorer.name)
+
+    @property
+    def parts(self) -> dict[str, Code]:
+        """Return its three pieces of code, under the words by which messages name them."""
+        return {
+            f"generator {self.stream.generator_name}": self.stream.generator,
+            f"method {self.method.name}": self.method.code,
+            f"metric {self.scorer.name}": self.scorer.code,
+        }
+
+    @property
+    def plug_ins(self) -> dict[str, PlugIn]:
+        """Return those of its parts that are the user's own."""
+        return {role: code for role, code in self.parts.items() if isinstance(code, PlugIn)}
+
+    @property
+    def working_memory(self) -> int:
+        return self.stream.mechanism.working_memory(self.tuning)
+
+    @property
+    def harness_modules(self) -> tuple[str, ...]:
+        """Return the modules that seed and call its parts, and so affect all its figures."""
+        adapters = type(self.stream.mechanism), self.method.make_trial, self.scorer.score
+        return (*HARNESS_MODULES, *(adapter.__module__ for adapter in adapters))
+
+    @property
+    def harness_version(self) -> list[Any]:
+        return [HARNESS_REVISION, edits_to(*self.harness_modules)]
 
     @cached_property
-    def codes(self) -> list[str]:
-        return result_codes(*self.parts)
+    def built_in_version(self) -> str:
+        """Return a hash of the versions of all of simstudy's own code that it runs."""
+        versions = []
+        for code in self.parts.values():
+            versions.append("plug-in" if code.is_users else (code.version, code.name))
+        return digest(versions, self.harness_version)
 
     @property
-    def code(self) -> str:
-        return self.codes[0]
-
-    @property
-    def parts(self) -> tuple[Code, Code, Code]:
-        return self.stream.generator, self.method.code, self.scorer.code
-
-    @property
-    def runs_a_plug_in(self) -> bool:
-        return any(part.is_users for part in self.parts)
-
-    def config(self) -> dict[str, Any]:
-        return {
-            "design": asdict(self.stream.design),
-            "seed": self.stream.seed,
-            "generator": self.stream.generator_name,
-            "method": self.method.name,
-            "class": self.method.code.attribute,
-            "params": self.method.params,
-            "defaults": self.method.defaults,
-            "l0": self.l0,
-            "scorer": self.scorer.name,
-            "code": self.code,
-        }
+    def arguments_version(self) -> str:
+        """Return a hash of the very arguments. Its key cannot tell a tuple from a list."""
+        given = self.stream.mechanism.arguments, self.method.arguments
+        return digest([arguments.pickled.fingerprint for arguments in given])
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """Some methods at some lags on the first `reps` draws of a stream."""
+    """Some methods and scorers, on the first `reps` draws of a stream."""
 
-    scenario: str
-    changes: tuple[str, ...]  # key=value, for all that differs from the scenario as shipped
+    scenario: str  # its name
+    changes: Mapping[str, str]  # each key that differs from the scenario as shipped, as typed
     stream: Stream
     methods: tuple[Method, ...]
-    lags: tuple[int, ...]
+    tunings: tuple[int, ...]
     scorers: tuple[Scorer, ...]
     reps: int
     chosen: Mapping[str, Any] = field(default_factory=dict)  # its value of each key that may sweep
 
-    @property
-    def title(self) -> str:
-        design = self.stream.design
-        changes = [change for change in self.changes if not change.startswith("scenario.T=")]
-        return ", ".join(
-            [
-                f"Scenario {self.scenario}",
-                f"T={design.T}",
-                f"(p1,q1)=({design.p1},{design.q1})",
-                *changes,
-            ]
-        )
-
     def evaluations(self) -> list[Evaluation]:
-        return [
-            Evaluation(self.stream, method, l0, scorer)
-            for method in self.methods
-            for l0 in (self.lags if method.uses_l0 else (NO_LAG,))
-            for scorer in self.scorers
-        ]
+        """Return its evaluations in the order in which a worker computes them."""
+        evaluations = []
+        for method in self.methods:
+            for tuning in self.tunings if method.is_tuned else (UNTUNED,):
+                for scorer in self.scorers:
+                    evaluations.append(Evaluation(self.stream, method, tuning, scorer))
+        return evaluations
 
 
 @dataclass(frozen=True)
 class Task:
     """One draw, and the evaluations to compute on it."""
 
+    stream: Stream
     rep: int
     evaluations: tuple[Evaluation, ...]
 
-    @property
-    def stream(self) -> Stream:
-        return self.evaluations[0].stream
+    def source_digest(self) -> str:
+        """Return a hash of this process's copy of the built-in source that the task would run."""
+        modules: set[str] = set()
+        for evaluation in self.evaluations:
+            modules.update(evaluation.harness_modules)
+            parts = evaluation.parts.values()
+            modules.update(code.module for code in parts if isinstance(code, BuiltIn))
+        return digest(source_digests(*sorted(modules)))

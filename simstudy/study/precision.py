@@ -1,56 +1,69 @@
 """Adds replications in fixed batches until a metric's standard error is small enough."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
+
+import numpy as np
 
 from simstudy.checks import suggest
 from simstudy.errors import InputError
 from simstudy.study.plan import Experiment
-from simstudy.study.store.folder import Store
+from simstudy.study.store.lookup import Lookup
+from simstudy.study.store.pieces import TUNING
 from simstudy.study.store.results import Results, load
 
 
+class Target(NamedTuple):
+    """The Monte-Carlo standard error that every method's mean of a metric should reach."""
+
+    metric: str
+    standard_error: float
+    batch: int  # replications added at a time
+    max_reps: int
+
+
 def largest_error(results: Results, metric: str) -> float:
-    """The largest standard error among the methods and lags that give the metric."""
+    """Return the largest standard error of a metric's mean, over the methods and tuning values.
+
+    It is infinite where there is only one value, or an infinite one.
+    """
     if metric not in results.values:
         raise InputError(
             f"No method gave the metric {metric!r}, so it cannot be target_metric. "
             + suggest(metric, results.values.columns)
         )
-    by_cell = results.values[metric].dropna().groupby(["method", "l0"])
-    return float(by_cell.sem().fillna(float("inf")).max())
+    values = results.values[metric].dropna()
+    if not np.isfinite(values).all():
+        return math.inf
+    return float(values.groupby(["method", TUNING]).sem().fillna(math.inf).max())
 
 
 def grown_to_target(
-    store: Store,
+    lookup: Lookup,
     experiments: list[Experiment],
-    config: Any,
+    target: Target,
     complete: Callable[[list[Experiment]], None],
 ) -> list[Experiment]:
-    """Each experiment with the reps at which it stops; `complete` computes what is missing.
+    """Return each experiment with the replications at which it stops growing.
 
-    Only the first n replications are looked at when deciding at n, so the outcome does not
-    depend on what was stored before.
+    `complete` computes what is missing. The decision at n replications looks only at the first n,
+    so the outcome does not depend on what was stored before.
     """
 
-    metric, wanted = config.target_metric, config.target_se
-    if metric is None or wanted is None:
-        complete(experiments)
-        return experiments
-
     def needs_more(experiment: Experiment) -> bool:
-        results = load(store, experiment)
-        if results.missing or results.values.empty or experiment.reps >= config.max_reps:
+        results = load(lookup, experiment)
+        if results.missing or results.values.empty or experiment.reps >= target.max_reps:
             return False
-        return largest_error(results, metric) > wanted
+        return largest_error(results, target.metric) > target.standard_error
 
-    grown = [replace(each, reps=0) for each in experiments]
+    grown = [replace(experiment, reps=0) for experiment in experiments]
     growing = list(range(len(grown)))
     while growing:
-        for place in growing:
-            reps = min(grown[place].reps + config.batch, config.max_reps)
-            grown[place] = replace(grown[place], reps=reps)
-        complete([grown[place] for place in growing])
-        growing = [place for place in growing if needs_more(grown[place])]
+        for index in growing:
+            reps = min(grown[index].reps + target.batch, target.max_reps)
+            grown[index] = replace(grown[index], reps=reps)
+        complete([grown[index] for index in growing])
+        growing = [index for index in growing if needs_more(grown[index])]
     return grown

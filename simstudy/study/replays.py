@@ -1,151 +1,247 @@
-"""Checks that a plug-in still gives what is stored under its name, by running one again.
+"""Checks that a plug-in still gives what is stored under its name, by running a replication again.
 
-A digest cannot see a data file, a library, another program, or a generator with no seed.
+This is the net for all that cannot be observed: a file that compiled code or another program reads,
+an environment variable, a library, or a random generator that the study does not seed.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+import logging
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from simstudy.dgp.design import Design
 from simstudy.errors import InputError
+from simstudy.study.draws import is_same_draw
 from simstudy.study.execution.backends import Pool
-from simstudy.study.execution.messages import COLUMNS
-from simstudy.study.plan import Evaluation, Task
-from simstudy.study.store.folder import Store, current, log
+from simstudy.study.execution.messages import Result
+from simstudy.study.plan import Evaluation, Scores, Task
+from simstudy.study.plugins.arguments import pack_arguments
+from simstudy.study.store.folder import Stored
+from simstudy.study.store.lookup import Lookup
+from simstudy.study.store.pieces import COLUMNS, TUNING, Config
 
 _CAUSES = (
     "Either it uses a file, program or library that has changed, or it draws from a generator "
-    "that the study does not seed: use the argument random_state."
+    "that the study does not seed: use the argument random_state, or a generator's rng."
 )
+log = logging.getLogger("simstudy")
 
 
-class Replay(NamedTuple):
+class _Replay(NamedTuple):
+    """A task, and what it is expected to give."""
+
     task: Task
-    scores: dict[str, dict[str, float]]  # as stored, for each evaluation's key
+    scores: dict[str, Scores]  # by the key of each evaluation
+    draw_checksums: list[float] | None
 
 
-def supersede_changed(store: Store, pool: Pool, evaluations: Sequence[Evaluation]) -> bool:
-    """Makes stale whatever no longer comes out as stored. Returns whether there was any."""
-    replays = list(_stored_replays(store, evaluations))
-    found = {replay.task.evaluations[0].method.name for replay in replays}
-    replays += _elsewhere(store, [each for each in evaluations if each.method.name not in found])
-    differing = list(_differences(pool, replays, refuse_failures=True))
-    suspects: dict[str, list[Evaluation]] = {}
-    for evaluation, difference in differing:
-        culprit, own = _blame(evaluation, evaluations, [each for each, _ in differing])
-        if culprit not in suspects:
-            log.warning(
-                f"{culprit} no longer gives its stored results: {difference}. {_CAUSES} The two "
-                "are not mixed: the stored ones are now stale, and are being computed again."
-            )
-        suspects.setdefault(culprit, []).extend(own)
-    if suspects:
-        store.supersede([each for own in suspects.values() for each in own])
-    return bool(suspects)
+class _Culprit(NamedTuple):
+    """Code that gave something else than is stored."""
+
+    name: str  # such as "The method mine"
+    evidence: str
+    selections: list[dict[str, str]]  # the stored results that are in doubt; see Store.supersede
 
 
-def warn_of_irreproducible(store: Store, pool: Pool, evaluations: Sequence[Evaluation]) -> None:
-    one_each = {
-        each.task.evaluations[0].method.name: each for each in _stored_replays(store, evaluations)
+def supersede_changed(
+    lookup: Lookup, pool: Pool, evaluations: Sequence[Evaluation], growing: set[str]
+) -> bool:
+    """Make stale whatever no longer comes out as stored, and return whether there was any.
+
+    It checks the methods named in `growing`, to which results are about to be added. It checks the
+    user's generators too, since a new method must get the draws that the stored ones had.
+    """
+    replays = _replays_here(lookup, evaluations, growing)
+    replayed = {
+        evaluation.method.name for replay in replays for evaluation in replay.task.evaluations
     }
-    differing = list(_differences(pool, list(one_each.values()), refuse_failures=False))
-    blamed = {
-        _blame(evaluation, evaluations, [each for each, _ in differing])[0]: difference
-        for evaluation, difference in differing
-    }
-    for culprit, difference in blamed.items():
-        log.warning(f"{culprit} is not reproducible: {difference}. {_CAUSES}")
+    for method in sorted(growing - replayed):
+        replays += _replays_elsewhere(lookup, evaluations, method)
+    culprits = _find_culprits(pool, replays, refuse_failures=True)
+    for culprit in culprits:
+        log.warning(
+            f"{culprit.name} no longer gives its stored results: {culprit.evidence}. {_CAUSES} The "
+            "two are not mixed: the stored ones are now stale, and are being computed again."
+        )
+        lookup.store.supersede(culprit.selections)
+    return bool(culprits)
 
 
-def _blame(
-    differing: Evaluation, evaluations: Sequence[Evaluation], all_differing: list[Evaluation]
-) -> tuple[str, list[Evaluation]]:
-    """Whose fault a difference may be, and the evaluations that it puts in doubt."""
-    method, stream = differing.method, differing.stream
-    moved = {each.method.name for each in all_differing if not each.scorer.code.is_users}
-    if method.name not in moved:
-        own = [each for each in evaluations if each.scorer == differing.scorer]
-        return f"The metric {differing.scorer.name}", own
-    on_generator = [each for each in evaluations if each.stream.generator == stream.generator]
-    built_in = {each.method.name for each in on_generator if not each.method.code.is_users}
-    if stream.generator.is_users and (built_in & moved or not built_in):
-        either = "" if built_in else f", or the method {method.name},"
-        return f"The generator {stream.generator_name}{either}", on_generator
-    own = [each for each in evaluations if each.method.name == method.name]
-    return f"The method {method.name}", own
+def warn_of_irreproducible(
+    lookup: Lookup, pool: Pool, evaluations: Sequence[Evaluation], grown: set[str]
+) -> None:
+    """Repeat one replication of each method that was just computed, and warn if it differs."""
+    one_for_each_method = {}
+    for replay in _replays_here(lookup, evaluations, grown):
+        methods = tuple({evaluation.method.name for evaluation in replay.task.evaluations})
+        one_for_each_method[methods, replay.task.stream.generator_name] = replay
+    for culprit in _find_culprits(pool, list(one_for_each_method.values()), refuse_failures=False):
+        log.warning(f"{culprit.name} is not reproducible: {culprit.evidence}. {_CAUSES}")
 
 
-def _stored_replays(store: Store, evaluations: Iterable[Evaluation]) -> Iterator[Replay]:
-    """For each design and method, the last replication that gave any figure."""
-    by_stream: dict[str, dict[str, Evaluation]] = {}
-    for each in evaluations:
-        by_stream.setdefault(each.stream.key, {})[each.key] = each
+# Choosing what to run again
+
+
+def _replays_here(
+    lookup: Lookup, evaluations: Sequence[Evaluation], methods: set[str]
+) -> list[_Replay]:
+    """Return for each design a replay of each of these methods, or else of the draw alone."""
+    by_stream: dict[str, dict[str, Evaluation]] = defaultdict(dict)
+    for evaluation in evaluations:
+        if evaluation.plug_ins or evaluation.method.name in methods:
+            by_stream[evaluation.stream.key][evaluation.key] = evaluation
+    replays = []
     for stream_key, by_key in by_stream.items():
-        rows = _with_figures(current(by_key.values(), store.read(stream_key)))
-        for _, own in rows.groupby("method"):
-            yield _replay(own[own["rep"] == own["rep"].max()], by_key)
+        stored, of_stream = lookup.store.read(stream_key), list(by_key.values())
+        rows = lookup.current(of_stream, stored).rows
+        of_methods = []
+        for method in sorted(methods):
+            of_methods += _replay_of_last(rows[rows["method"] == method], of_stream, stored)
+        checksums = stored.draw_checksums(rows)
+        if checksums and not of_methods:
+            rep = max(checksums)
+            replays.append(_Replay(Task(of_stream[0].stream, rep, ()), {}, checksums[rep]))
+        replays += of_methods
+    return replays
 
 
-def _elsewhere(store: Store, evaluations: list[Evaluation]) -> Iterator[Replay]:
-    """One for each method that is stored only with other designs, lags or arguments."""
-    wanted = {(each.method.name, code): each for each in evaluations for code in each.codes[:1]}
-    for stream_key in store.stream_keys():
-        if not wanted:
+def _replays_elsewhere(
+    lookup: Lookup, evaluations: Sequence[Evaluation], method: str
+) -> list[_Replay]:
+    """Return one replay of a method that is stored only with other designs or arguments."""
+    of_method = [evaluation for evaluation in evaluations if evaluation.method.name == method]
+    one_for_each_scorer = {evaluation.scorer.name: evaluation for evaluation in of_method}
+    generator_name = of_method[-1].stream.generator_name
+    for stream_key in lookup.store.stream_keys():
+        stored = lookup.store.read(stream_key)
+        for config in _configs_in(stored):
+            if (config["method"], config["generator"]) == (method, generator_name):
+                rebuilt = [_as_in(config, like) for like in one_for_each_scorer.values()]
+                rows = lookup.current(rebuilt, stored).rows
+                replays = _replay_of_last(rows, rebuilt, stored)
+                if replays:
+                    return replays
+    return []
+
+
+def _configs_in(stored: Stored) -> Iterator[Config]:
+    """Yield the config of each evaluation that is stored on a stream, once."""
+    configs: dict[str, Config] = {}
+    for header in stored.headers.values():
+        configs |= header["cells"]
+    yield from configs.values()
+
+
+def _as_in(config: Config, like: Evaluation) -> Evaluation:
+    """Return an evaluation with the code of `like`, and the design and arguments of `config`."""
+    mechanism = like.stream.mechanism.with_parameters(config["design"])
+    stream = replace(like.stream, mechanism=mechanism, seed=config["seed"])
+    method = replace(like.method, arguments=pack_arguments(config["params"]))
+    return Evaluation(stream, method, config[TUNING], like.scorer)
+
+
+def _replay_of_last(
+    rows: pd.DataFrame, evaluations: Sequence[Evaluation], stored: Stored
+) -> list[_Replay]:
+    """Return a replay of the last replication in which one method's rows have a figure, if any."""
+    unrepeatable = {name for evaluation in evaluations for name in evaluation.scorer.unrepeatable}
+    figures = rows.drop(columns=[*COLUMNS, "piece", *unrepeatable], errors="ignore")
+    with_figures = rows[figures.notna().any(axis=1)]
+    if with_figures.empty:
+        return []
+    rep = int(with_figures["rep"].max())
+    last = with_figures[with_figures["rep"] == rep]
+    scores = {key: figures.loc[index].dropna().to_dict() for index, key in last["cell"].items()}
+    replayed = tuple(evaluation for evaluation in evaluations if evaluation.key in scores)
+    checksums = stored.draw_checksums(last).get(rep)
+    return [_Replay(Task(replayed[0].stream, rep, replayed), scores, checksums)]
+
+
+# Comparing, and finding whose fault a difference is
+
+
+def _find_culprits(pool: Pool, replays: list[_Replay], refuse_failures: bool) -> list[_Culprit]:
+    by_task = {id(replay.task): replay for replay in replays}
+    culprits: dict[str, _Culprit] = {}
+    for task, result in list(pool(replay.task for replay in replays)):
+        if refuse_failures:
+            _refuse_failures(task, result)
+        for culprit in _culprits_in(pool, by_task[id(task)], result):
+            culprits.setdefault(culprit.name, culprit)
+    return list(culprits.values())
+
+
+def _refuse_failures(task: Task, result: Result) -> None:
+    """Stop at a failure. It may be a passing one, for which good results must not be given up."""
+    for record in result.records:
+        if record.status == "failed":
+            method = task.evaluations[0].method.name
+            raise InputError(
+                f"Replication {task.rep} of {method} is stored as a success, and now fails: "
+                f"{record.message} Nothing was added, so as not to mix two versions. Mend that, or "
+                f"start that method afresh with recompute={method}."
+            )
+
+
+def _culprits_in(pool: Pool, replay: _Replay, result: Result) -> Iterator[_Culprit]:
+    """Yield whose fault each difference between a replay's result and the stored one may be."""
+    task = replay.task
+    checksums = replay.draw_checksums, result.draw_checksums
+    if checksums[0] and checksums[1] and not is_same_draw(checksums[0], checksums[1]):
+        name = task.stream.generator_name
+        evidence = f"replication {task.rep} gave another draw"
+        yield _Culprit(f"The generator {name}", evidence, [{"generator": name}])
+        return
+
+    differences = _differences(task, replay.scores, result)
+    for evaluation, evidence in differences.items():
+        if not evaluation.scorer.code.is_users:
+            name = evaluation.method.name
+            yield _Culprit(f"The method {name}", evidence, [{"method": name}])
             return
-        rows = _with_figures(store.read(stream_key))
-        for (name, code), like in list(wanted.items()):
-            own = rows[(rows["method"] == name) & (rows["code"] == code)][-1:]
-            if len(own):
-                config = store.headers[own["piece"].item()]["cells"][own["cell"].item()]
-                stream = replace(
-                    like.stream, design=Design(**config["design"]), seed=config["seed"]
-                )
-                method = replace(like.method, params=config["params"])
-                evaluation = Evaluation(stream, method, config["l0"], like.scorer)
-                yield _replay(own.assign(cell=evaluation.key), {evaluation.key: evaluation})
-                del wanted[name, code]
+    if differences:
+        yield from _culprits_behind_users_metrics(pool, task, result, differences)
 
 
-def _figures(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.drop(columns=[*COLUMNS, "piece", "seconds"], errors="ignore")
+def _culprits_behind_users_metrics(
+    pool: Pool, task: Task, result: Result, differences: dict[Evaluation, str]
+) -> Iterator[_Culprit]:
+    """Yield the culprits where only the user's own metrics differ.
+
+    The cause may lie in the metric, or in an output of the method's that only the metric reads. A
+    third run tells chance from change. Chance in one method says nothing against the others.
+    """
+    [(_, third_result)] = pool([task])
+    second_scores = {record.evaluation_key: record.scores for record in result.records}
+    by_chance = _differences(task, second_scores, third_result)
+    for evaluation, evidence in differences.items():
+        method, scorer = evaluation.method, evaluation.scorer
+        name = f"The metric {scorer.name}"
+        selections = [{"scorer": scorer.name}]
+        if method.code.is_users:
+            name = f"The method {method.name}, or the metric {scorer.name},"
+            selections.append({"method": method.name})
+        if evaluation in by_chance:
+            name = name if method.code.is_users else f"{name}, on {method.name},"
+            selections = [{"method": method.name, "scorer": scorer.name}]
+        yield _Culprit(name, evidence, selections)
 
 
-def _with_figures(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[_figures(rows).notna().any(axis=1)]
-
-
-def _replay(rows: pd.DataFrame, by_key: dict[str, Evaluation]) -> Replay:
-    figures = _figures(rows).set_index(rows["cell"])
-    scores = {key: row.dropna().to_dict() for key, row in figures.iterrows()}
-    evaluations = tuple(each for key, each in by_key.items() if key in scores)
-    return Replay(Task(int(rows["rep"].iloc[0]), evaluations), scores)
-
-
-def _differences(
-    pool: Pool, replays: list[Replay], refuse_failures: bool
-) -> Iterator[tuple[Evaluation, str]]:
-    stored = {key: scores for replay in replays for key, scores in replay.scores.items()}
-    for task, result in pool(replay.task for replay in replays):
-        by_key = {each.key: each for each in task.evaluations}
-        for record in result.records:
-            evaluation, before = by_key[record.cell], stored[record.cell]
-            if record.status == "failed":
-                # It may be a passing fault, for which good results must not be given up.
-                if refuse_failures:
-                    raise InputError(
-                        f"Replication {task.rep} of {evaluation.method.name} is stored as a "
-                        f"success, and now fails: {record.message} Nothing was added, so as not to "
-                        "mix two versions. Mend that, or start afresh with another runs_dir."
-                    )
-                continue
-            for metric in sorted((before.keys() | record.scores.keys()) - {"seconds"}):
-                old, new = (each.get(metric, np.nan) for each in (before, record.scores))
-                # The margin is for the rounding of another machine.
-                if not np.isclose(old, new, rtol=1e-6, atol=1e-9):
-                    change = f"{metric} = {old:.7g} and then {new:.7g}"
-                    yield evaluation, f"replication {task.rep} gave {change}"
-                    break
+def _differences(task: Task, expected: dict[str, Scores], result: Result) -> dict[Evaluation, str]:
+    """Return each evaluation whose scores are not as expected, with the first that differs."""
+    records = {record.evaluation_key: record for record in result.records}
+    differences = {}
+    for evaluation in task.evaluations:
+        before, record = expected[evaluation.key], records[evaluation.key]
+        metrics = (before.keys() | record.scores.keys()) - set(evaluation.scorer.unrepeatable)
+        for metric in sorted(metrics) if record.status != "failed" else ():
+            old, new = before.get(metric, np.nan), record.scores.get(metric, np.nan)
+            # The margin is for the rounding of another machine.
+            if not np.isclose(old, new, rtol=1e-6, atol=1e-9):
+                change = f"{metric} = {old:.7g} and then {new:.7g}"
+                differences[evaluation] = f"replication {task.rep} gave {change}"
+                break
+    return differences

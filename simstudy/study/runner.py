@@ -1,132 +1,155 @@
-"""Computes what a list of experiments still lacks, and stores it as it comes."""
+"""Computes what some experiments still lack, and stores it as it comes."""
 
+import logging
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from typing import Self
+from pkgutil import resolve_name
+from typing import NamedTuple, Self
 
 import numpy as np
 from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
 
-from simstudy.study.code.edits import digest
-from simstudy.study.config import Execution
-from simstudy.study.execution.backends import Pool, in_this_process, local_pool
+from simstudy.study.config import BACKENDS, Execution
+from simstudy.study.digests import digest
+from simstudy.study.execution.backends import Pool, in_this_process
 from simstudy.study.execution.messages import Result
-from simstudy.study.plan import Evaluation, Experiment, Task
+from simstudy.study.execution.resources import count_workers
+from simstudy.study.plan import Evaluation, Experiment, Stream, Task
+from simstudy.study.plugins.observation import FileSeen
 from simstudy.study.replays import supersede_changed, warn_of_irreproducible
-from simstudy.study.store.folder import Store, current, log
+from simstudy.study.store.lookup import Lookup
+from simstudy.study.store.pieces import encode_piece
 
-_CHECKPOINT_SECONDS = 2.0
+_SECONDS_BETWEEN_SAVES = 2.0
+log = logging.getLogger("simstudy")
 
 
-# Of one stream: each evaluation, with a mask over the replications.
-Missing = list[tuple[Evaluation, np.ndarray]]
+class _Work(NamedTuple):
+    """Evaluations on one stream, each with a flag for every replication that is to be computed."""
+
+    stream: Stream
+    flags: dict[Evaluation, np.ndarray]
+
+    def reps(self) -> np.ndarray:
+        """Return the replications in which anything is to be computed."""
+        return np.flatnonzero(np.any(list(self.flags.values()), axis=0))
+
+    def tasks(self) -> Iterator[Task]:
+        for rep in self.reps().tolist():
+            due = tuple(evaluation for evaluation, flags in self.flags.items() if flags[rep])
+            yield Task(self.stream, rep, due)
 
 
 class Runner:
-    """Starts its workers only when there is work, and keeps them until it is closed."""
+    """Completes experiments. It starts its workers only if there is work, and ends them on exit.
 
-    def __init__(self, store: Store, execution: Execution, on_start: Callable[[], None]) -> None:
-        self._on_start = on_start
-        self.store, self.execution = store, execution
-        self.computed = 0
-        self._stack = ExitStack()
+    `on_start` is called when all checks have passed and computing is about to begin.
+    """
+
+    def __init__(self, lookup: Lookup, execution: Execution, on_start: Callable[[], None]) -> None:
+        self.computed = 0  # replications
+        self._lookup, self._execution, self._on_start = lookup, execution, on_start
+        self._cleanup = ExitStack()
         self._pool: Pool | None = None
-        self._written: set[str] = set()  # so that a later batch retries no earlier one
+        self._pieces_written: set[str] = set()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._stack.close()
+        self._cleanup.close()
 
     def complete(self, experiments: Sequence[Experiment]) -> None:
-        missing = self._find_missing(experiments)
+        """Plan the work, look up what is stored of it, and compute and store the rest.
+
+        It may be called again with more replications, as when a study grows to a target.
+        """
+        planned = self._plan(experiments)
+        missing, notes = self._look_up(planned)
         if not missing:
-            if self.store.damaged:
-                self.store.open_for_writing()
+            if self._lookup.store.damaged:
+                self._lookup.store.open_for_writing()
             return
-        evaluations = [each for experiment in experiments for each in experiment.evaluations()]
-        to_check = []
-        if self._pool is None:  # later batches are of the same run, and need no check
-            self._pool = self._start(evaluations)
-            growing = {
-                each.method.name for stream in missing for each, _ in stream if each.runs_a_plug_in
-            }
-            to_check = [
-                each for each in evaluations if each.runs_a_plug_in and each.method.name in growing
-            ]
-        self.store.open_for_writing()
-        if to_check and supersede_changed(self.store, self._pool, to_check):
-            missing = self._find_missing(experiments)
+        for note in notes:
+            log.warning(note)
+
+        evaluations = [evaluation for work in planned for evaluation in work.flags]
+        # Only the first call checks the plug-ins, since a later one adds to results of this run.
+        is_first_call = self._pool is None
+        self._pool = pool = self._pool or self._start_pool(evaluations)
+        self._lookup.store.open_for_writing()
+        growing = _methods_that_run_plug_ins(missing) if is_first_call else set()
+        if growing and supersede_changed(self._lookup, pool, evaluations, growing):
+            missing, _ = self._look_up(planned)
+
         self._on_start()
-        self._compute(self._pool, missing)
-        warn_of_irreproducible(self.store, self._pool, to_check)
+        self._store(self._compute(pool, missing))
+        if growing:
+            warn_of_irreproducible(self._lookup, pool, evaluations, growing)
 
-    def _find_missing(self, experiments: Sequence[Experiment]) -> list[Missing]:
-        wanted: dict[str, dict[str, tuple[Evaluation, int]]] = {}
-        for experiment in sorted(experiments, key=lambda each: each.reps):  # the most reps win
-            of_stream = wanted.setdefault(experiment.stream.key, {})
-            of_stream.update(
-                (evaluation.key, (evaluation, experiment.reps))
-                for evaluation in experiment.evaluations()
-            )
-        part, parts = self.execution.part
-        missing = []
-        for key, of_stream in wanted.items():
-            done = current(
-                (evaluation for evaluation, _ in of_stream.values()), self.store.read(key)
-            )
-            if self.execution.retry_failed:
-                done = done[(done["status"] != "failed") | done["piece"].isin(self._written)]
-            indices = np.arange(max(reps for _, reps in of_stream.values()))
-            mine = indices % parts == part - 1
-            masks = []
-            for evaluation, reps in of_stream.values():
-                stored = np.isin(indices, done["rep"][done["cell"] == evaluation.key])
-                masks.append((evaluation, mine & (indices < reps) & ~stored))
-            missing.append([(evaluation, mask) for evaluation, mask in masks if mask.any()])
-        return [stream for stream in missing if stream]
+    def _plan(self, experiments: Sequence[Experiment]) -> list[_Work]:
+        """Return all that the experiments ask of this shard, with each evaluation once."""
+        by_stream: dict[str, dict[str, tuple[Evaluation, int]]] = defaultdict(dict)
+        for experiment in sorted(experiments, key=lambda experiment: experiment.reps):
+            for evaluation in experiment.evaluations():  # the most replications come last, and win
+                by_stream[experiment.stream.key][evaluation.key] = evaluation, experiment.reps
 
-    def _start(self, evaluations: list[Evaluation]) -> Pool:
-        # Imported here so that a finished study is served without them.
-        from simstudy.scoring.trial import working_memory
-        from simstudy.study.execution.resources import count_workers
+        planned = []
+        for wanted in by_stream.values():
+            reps_of = dict(wanted.values())
+            indices = np.arange(max(reps_of.values()))
+            in_shard = indices % self._execution.shard_count == self._execution.shard_number - 1
+            flags = {
+                evaluation: in_shard & (indices < reps) for evaluation, reps in reps_of.items()
+            }
+            planned.append(_Work(next(iter(flags)).stream, flags))
+        return planned
 
-        execution, n_workers = self.execution, self.execution.n_jobs or 0
+    def _look_up(self, planned: list[_Work]) -> tuple[list[_Work], list[str]]:
+        """Return the work that has no current result, and the reasons why any result is stale."""
+        missing, notes = [], []
+        for work in planned:
+            stored = self._lookup.store.read(work.stream.key)
+            done, notes_on_stream = self._lookup.current(list(work.flags), stored)
+            if self._execution.retry_failed:  # but not what has just failed, in an earlier call
+                done = done[(done["status"] != "failed") | done["piece"].isin(self._pieces_written)]
+            lacking = {}
+            for evaluation, is_wanted in work.flags.items():
+                done_reps = done.loc[done["cell"] == evaluation.key, "rep"]
+                is_lacking = is_wanted & ~np.isin(np.arange(len(is_wanted)), done_reps)
+                if is_lacking.any():
+                    lacking[evaluation] = is_lacking
+            if lacking:
+                missing.append(_Work(work.stream, lacking))
+                notes += notes_on_stream
+        return missing, sorted(set(notes))
+
+    def _start_pool(self, evaluations: list[Evaluation]) -> Pool:
+        execution = self._execution
+        n_workers = execution.n_jobs or 0
         if not execution.address:  # a remote worker's memory is not ours to judge
-            shapes = {(each.stream.design.shape, max(each.l0, 1)) for each in evaluations}
-            working, (T, p, q) = max((working_memory(shape, l0), shape) for shape, l0 in shapes)
-            n_workers = count_workers(execution.n_jobs, working, f"a {T}×{p}×{q} series")
-        if execution.backend == "dask":
-            from simstudy.study.execution.dask_backend import dask_pool
-
-            pool = dask_pool(n_workers, execution.address, execution.timeout)
-        elif n_workers > 1 or execution.timeout or any(each.runs_a_plug_in for each in evaluations):
-            pool = local_pool(n_workers, execution.timeout)
-        else:
+            largest = max(evaluations, key=lambda evaluation: evaluation.working_memory)
+            size = largest.stream.mechanism.size
+            n_workers = count_workers(execution.n_jobs, largest.working_memory, size)
+        needs_watching = execution.timeout or any(evaluation.plug_ins for evaluation in evaluations)
+        if execution.backend == "loky" and n_workers == 1 and not needs_watching:
             return in_this_process
-        return self._stack.enter_context(pool)
+        open_pool = resolve_name(BACKENDS[execution.backend])
+        return self._cleanup.enter_context(open_pool(n_workers, execution))
 
-    def _compute(self, pool: Pool, missing: list[Missing]) -> None:
-        evaluations = {evaluation.key: evaluation for stream in missing for evaluation, _ in stream}
-        count = sum(int(np.any([mask for _, mask in stream], axis=0).sum()) for stream in missing)
-        work = sum(
-            _cost(evaluation) * int(mask.sum()) for stream in missing for evaluation, mask in stream
-        )
+    def _compute(self, pool: Pool, missing: list[_Work]) -> Iterator[tuple[Task, Result]]:
+        """Yield each task with its result, under a progress bar that allows for larger designs."""
+        count = sum(len(work.reps()) for work in missing)
         self.computed += count
-        unsaved: dict[str, list[Result]] = {}
-        saved_at = time.monotonic()
-
-        def save() -> None:
-            for key in list(unsaved):
-                self._written.add(self.store.append(unsaved[key], evaluations))
-                del unsaved[key]
-
+        total_cost = 0
+        for work in missing:
+            total_cost += work.stream.mechanism.cost * int(np.sum(list(work.flags.values())))
         bar = tqdm(
-            total=work,
+            total=total_cost,
             desc=f"{count} replications",
             smoothing=0.02,
             bar_format="{desc}: {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
@@ -134,27 +157,43 @@ class Runner:
             maxinterval=60,
         )
         with bar, logging_redirect_tqdm([log] if log.handlers else []):
-            try:
-                for task, result in pool(_tasks(missing)):
-                    piece = digest(task.stream.key, result.environment)
-                    unsaved.setdefault(piece, []).append(result)
-                    bar.update(sum(map(_cost, task.evaluations)))
-                    if time.monotonic() - saved_at >= _CHECKPOINT_SECONDS:
-                        save()
-                        saved_at = time.monotonic()
-            finally:
-                save()
+            for task, result in pool(task for work in missing for task in work.tasks()):
+                self._lookup.check_files(task.evaluations, result.files)
+                yield task, result
+                bar.update(task.stream.mechanism.cost * len(task.evaluations))
+
+    def _store(self, finished: Iterable[tuple[Task, Result]]) -> None:
+        """Write results every few seconds, and write the last ones however the run ends."""
+        unsaved: dict[str, list[tuple[Task, Result]]] = defaultdict(list)  # by piece
+        saved_at = time.monotonic()
+
+        def save() -> None:
+            for key in list(unsaved):
+                self._write_piece(unsaved[key])
+                del unsaved[key]
+
+        try:
+            for task, result in finished:
+                unsaved[digest(task.stream.key, result.environment)].append((task, result))
+                if time.monotonic() - saved_at >= _SECONDS_BETWEEN_SAVES:
+                    save()
+                    saved_at = time.monotonic()
+        finally:
+            save()
+
+    def _write_piece(self, finished: list[tuple[Task, Result]]) -> None:
+        evaluations: dict[str, Evaluation] = {}
+        files: set[FileSeen] = set()
+        for task, result in finished:
+            evaluations |= {evaluation.key: evaluation for evaluation in task.evaluations}
+            files |= result.files
+        records = self._lookup.records_of(evaluations.values(), files)
+        content = encode_piece([result for _, result in finished], evaluations, records)
+        stream_key = finished[0][0].stream.key
+        self._pieces_written.add(self._lookup.store.add_piece(stream_key, content))
 
 
-def _tasks(missing: list[Missing]) -> Iterator[Task]:
-    for stream in missing:
-        for rep in range(len(stream[0][1])):
-            evaluations = tuple(evaluation for evaluation, mask in stream if mask[rep])
-            if evaluations:
-                yield Task(rep, evaluations)
-
-
-def _cost(evaluation: Evaluation) -> int:
-    """Weighs the progress bar, so that the time left allows for the larger designs to come."""
-    T, p, q = evaluation.stream.design.shape
-    return T * (p * q + 500)
+def _methods_that_run_plug_ins(missing: list[_Work]) -> set[str]:
+    """Return the methods that lack a result in which some code of the user's takes part."""
+    evaluations = (evaluation for work in missing for evaluation in work.flags)
+    return {evaluation.method.name for evaluation in evaluations if evaluation.plug_ins}
