@@ -1,4 +1,4 @@
-"""The paper's two measures of how near an estimate is to the truth."""
+"""Computes the paper's two measures of how near an estimate is to the truth."""
 
 import numpy as np
 from scipy.linalg import orth
@@ -24,11 +24,15 @@ def subspace_distance(first: np.ndarray, second: np.ndarray) -> float:
     >>> subspace_distance(np.eye(3)[:, :1], np.eye(3)[:, 1:])
     1.0
     """
-    narrow, wide = sorted((orth(first), orth(second)), key=lambda basis: basis.shape[1])
+    bases = orth(first), orth(second)
+    narrow, wide = sorted(bases, key=lambda basis: basis.shape[1])
     if narrow.shape[1] == 0:
         raise InputError("A matrix of zeros spans no space, so it has no distance from another.")
-    # Equal to the printed 1 − tr(·)/min(q1, q2), but with no cancellation near 0.
-    return float(np.linalg.norm(narrow - wide @ (wide.T @ narrow)) / np.sqrt(narrow.shape[1]))
+    # Section 4 has D² = 1 − tr(P₁P₂) / min(q₁, q₂), with projectors P of ranks q. That is the
+    # mean squared length of what the narrow basis has outside the wide space, which is computed
+    # here because it suffers no cancellation near 0.
+    outside = narrow - wide @ (wide.T @ narrow)
+    return float(np.linalg.norm(outside) / np.sqrt(narrow.shape[1]))
 
 
 def clustering_accuracy(true_labels: np.ndarray, labels: np.ndarray) -> float:
@@ -47,7 +51,9 @@ def clustering_accuracy(true_labels: np.ndarray, labels: np.ndarray) -> float:
     >>> clustering_accuracy([0, 0, 1, 1], ["b", "b", "a", "b"])
     0.75
     """
-    rows, cols = (np.unique(each, return_inverse=True)[1] for each in (true_labels, labels))
-    counts = np.zeros((rows.max() + 1, cols.max() + 1))
-    np.add.at(counts, (rows, cols), 1)
-    return float(counts[linear_sum_assignment(counts, maximize=True)].sum() / len(rows))
+    _, true_clusters = np.unique(true_labels, return_inverse=True)
+    _, clusters = np.unique(labels, return_inverse=True)
+    in_both = np.zeros((true_clusters.max() + 1, clusters.max() + 1))
+    np.add.at(in_both, (true_clusters, clusters), 1)
+    best_matching = linear_sum_assignment(in_both, maximize=True)
+    return float(in_both[best_matching].sum() / len(clusters))

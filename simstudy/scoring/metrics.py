@@ -1,211 +1,265 @@
-"""The built-in metrics, in the order of their tables. docs/method.md defines them."""
+"""Defines the built-in metrics, in the order of their tables. docs/method.md describes them.
 
-from functools import partial
+To add one, write a function of a `Trial` here, with `@metric(name, goal)` above it and no `scorer`.
+It returns None where it does not apply. The next `compare` computes only that metric.
+"""
+
+from typing import Any
 
 import numpy as np
 from scipy.linalg import orth
 
 from simstudy.errors import InputError
 from simstudy.scoring.measures import clustering_accuracy, subspace_distance
-from simstudy.scoring.registry import METRICS, metric
-from simstudy.scoring.trial import COLUMN, ROW, Side, Trial, fitted
+from simstudy.scoring.outputs import COLUMN, ROW, Side, loadings_of, real_and_finite
+from simstudy.scoring.registry import METRICS, PIPELINE, TABLES, metric
+from simstudy.scoring.trial import Trial
 
-__all__ = ["METRICS"]  # complete only once this file has run
-
-# These two scorers are closed: a metric added to one would be missing from stored results.
-_in_pipeline = partial(metric, scorer="pipeline")
-_in_tables = partial(metric, scorer="tables", span=(0, 1))
-_rate = partial(_in_tables, is_rate=True)
-_as_printed = partial(_rate, compared=False)  # Tables 1 and 2 under their literal labels
+__all__ = ["METRICS"]  # import it from here, since it is complete only once this file has run
 
 
-@_in_pipeline("signal error", "min", span=(0, np.inf))
+# What a comparison adds to the paper's tables
+
+
+@metric("signal error", "min", scorer=PIPELINE, span=(0, np.inf))
 def signal_error(trial: Trial) -> float | None:
-    model, X, signal = trial.informed_fit, trial.draw.X, trial.draw.signal
+    """Return ‖Ŝ − S‖ / ‖S‖ in the Frobenius norm, where S is the series without its noise."""
+    model, signal = trial.informed_fit, trial.draw.signal
     if signal is None:
         return None
+    estimate = _estimated_signal(model, trial.draw.X)
+    if estimate is None:
+        return None
+    # Period by period, which needs no array as large as the series.
+    squared_error = sum(np.square(estimate[t] - signal[t]).sum() for t in range(len(signal)))
+    return float(np.sqrt(squared_error) / np.linalg.norm(signal))
+
+
+def _estimated_signal(model: Any, X: np.ndarray) -> np.ndarray | None:
+    """Return the model's own reconstruction, or else X projected on its loadings."""
     if hasattr(model, "reconstruct"):
-        estimate = np.asarray(model.reconstruct(X))
+        estimate = real_and_finite("reconstruct(X)", model.reconstruct(X))
         if estimate.shape != X.shape:
             raise InputError(f"reconstruct(X) must return shape {X.shape}; got {estimate.shape}.")
-    else:
-        R, C = (fitted(model, "{}_loadings_", side, X) for side in (ROW, COLUMN))
-        if R is None or C is None:
-            return None
-        R, C = orth(R), orth(C)
-        estimate = R @ (R.T @ X @ C) @ C.T
-    error = np.sqrt(sum(np.square(a - b).sum() for a, b in zip(estimate, signal, strict=True)))
-    if not np.isfinite(error):
-        raise InputError("reconstruct(X) returned NaN or infinite values.")
-    return error / np.linalg.norm(signal)
+        return estimate
+    R = loadings_of(model, "row_loadings_", ROW, X)
+    C = loadings_of(model, "column_loadings_", COLUMN, X)
+    if R is None or C is None:
+        return None
+    R, C = orth(R), orth(C)
+    return real_and_finite("The projection of X on the loadings", R @ (R.T @ X @ C) @ C.T)
 
 
-@_in_pipeline("row ARI, nothing given", "max", span=(-1, 1))
+@metric("row ARI, nothing given", "max", scorer=PIPELINE, span=(-1, 1))
 def row_ari(trial: Trial) -> float | None:
-    return _rand_index(trial, ROW)
+    return _adjusted_rand_index(trial, ROW)
 
 
-@_in_pipeline("column ARI, nothing given", "max", span=(-1, 1))
+@metric("column ARI, nothing given", "max", scorer=PIPELINE, span=(-1, 1))
 def col_ari(trial: Trial) -> float | None:
-    return _rand_index(trial, COLUMN)
+    return _adjusted_rand_index(trial, COLUMN)
 
 
-@_in_pipeline("seconds per fit", None, compared=False)
+@metric("seconds per fit", None, scorer=PIPELINE, compared=False)
 def seconds(trial: Trial) -> float | None:
+    """Return the time of one of the fits that the three metrics above have asked for."""
     return trial.seconds
 
 
-def _rand_index(trial: Trial, side: Side) -> float | None:
+def _adjusted_rand_index(trial: Trial, side: Side) -> float | None:
+    """Return the blind fit's agreement with the true clusters, or 0 if the method gave up."""
     from sklearn.metrics import adjusted_rand_score  # slow to import, and only `compare` needs it
 
     if not trial.can_fit_blind:
         return None
     if trial.gave_up:
-        return 0.0
+        return None if getattr(trial.draw, f"{side.name}_labels") is None else 0.0
     labels = trial.labels(trial.blind_fit, side)
-    return labels and adjusted_rand_score(*labels)
+    return adjusted_rand_score(*labels) if labels else None
 
 
-@_rate("k0 right", "max", r"$\widehat{k}_0=k_0$")
+# Tables 1 and 2: how often the numbers of factors are estimated rightly
+
+
+@metric("k0 right", "max", r"$\widehat{k}_0=k_0$", scorer=TABLES, is_rate=True)
 def k0_hit(trial: Trial) -> float | None:
-    return _is_right(trial, "k0")
+    return _are_right(trial, "k0")
 
 
-@_rate("k0+k right", "max", r"$\widehat{k}_0+\widehat{k}=k_0+k$")
+@metric("k0+k right", "max", r"$\widehat{k}_0+\widehat{k}=k_0+k$", scorer=TABLES, is_rate=True)
 def row_total_hit(trial: Trial) -> float | None:
-    return _is_right(trial, "k0+k")
+    return _are_right(trial, "k0+k")
 
 
-@_rate("r0 right", "max", r"$\widehat{r}_0=r_0$")
+@metric("r0 right", "max", r"$\widehat{r}_0=r_0$", scorer=TABLES, is_rate=True)
 def r0_hit(trial: Trial) -> float | None:
-    return _is_right(trial, "r0")
+    return _are_right(trial, "r0")
 
 
-@_rate("r0+r right", "max", r"$\widehat{r}_0+\widehat{r}=r_0+r$")
+@metric("r0+r right", "max", r"$\widehat{r}_0+\widehat{r}=r_0+r$", scorer=TABLES, is_rate=True)
 def col_total_hit(trial: Trial) -> float | None:
-    return _is_right(trial, "r0+r")
+    return _are_right(trial, "r0+r")
 
 
-@_rate("all four numbers right", "max")
+@metric("all four numbers right", "max", scorer=TABLES, is_rate=True)
 def all_counts_hit(trial: Trial) -> float | None:
-    return _is_right(trial, "k0", "r0", "k", "r")
+    return _are_right(trial, "k0", "r0", "k", "r")
 
 
-def _is_right(trial: Trial, *numbers: str) -> bool | None:
-    errors = [trial.number_errors.get(name) for name in numbers]
-    return None if None in errors else not any(errors)
+def _are_right(trial: Trial, *numbers: str) -> bool | None:
+    """Return whether all these numbers are estimated rightly, or None if one is not known."""
+    errors = trial.number_errors
+    if not all(number in errors for number in numbers):
+        return None
+    return all(errors[number] == 0 for number in numbers)
 
 
-def _distance_tex(symbol: str, beyond: str = "") -> str:
-    projector = rf"(\mathbf{{I}}-\mathbf{{{beyond}{beyond}}}^\top)" if beyond else ""
+# Tables 3 and 4: the distance D between the estimated and the true loading spaces
+
+
+def _distance_tex(symbol: str, without: str = "") -> str:
+    """Return LaTeX for D(estimate, truth), where the truth may lose its part in `without`."""
+    projector = rf"(\mathbf{{I}}-\mathbf{{{without}{without}}}^\top)" if without else ""
     return rf"$\mathcal{{D}}(\widehat{{\mathbf{{{symbol}}}}},{projector}\mathbf{{{symbol}}})$"
 
 
-@_in_tables("D(R)", "min", _distance_tex("R"))
+@metric("D(R)", "min", _distance_tex("R"), scorer=TABLES, span=(0, 1))
 def dist_R(trial: Trial) -> float | None:
     return _global_distance(trial, ROW)
 
 
-@_in_tables("D(C)", "min", _distance_tex("C"))
+@metric("D(C)", "min", _distance_tex("C"), scorer=TABLES, span=(0, 1))
 def dist_C(trial: Trial) -> float | None:
     return _global_distance(trial, COLUMN)
 
 
-@_in_tables("D(Gamma)", "min", _distance_tex(r"\Gamma", "R"))
+@metric("D(Gamma)", "min", _distance_tex(r"\Gamma", without="R"), scorer=TABLES, span=(0, 1))
 def dist_Gamma(trial: Trial) -> float | None:
     return _local_distance(trial, ROW)
 
 
-@_in_tables("D(Lambda)", "min", _distance_tex(r"\Lambda", "C"))
+@metric("D(Lambda)", "min", _distance_tex(r"\Lambda", without="C"), scorer=TABLES, span=(0, 1))
 def dist_Lambda(trial: Trial) -> float | None:
     return _local_distance(trial, COLUMN)
 
 
 def _global_distance(trial: Trial, side: Side) -> float | None:
+    """Return D(R̂, R) or D(Ĉ, C). A one-level method is fitted again with the global numbers."""
     truth, X = getattr(trial.draw, f"global_{side.name}_loadings"), trial.draw.X
-    if not trial.truth or not truth.size:
+    if truth is None or truth.size == 0:
         return None
-    estimate = fitted(trial.informed_fit, "global_{}_loadings_", side, X)
-    one_level = fitted(trial.informed_fit, "{}_loadings_", side, X) is not None
-    if estimate is None and one_level and trial.takes("n_factors"):
-        estimate = fitted(trial.global_fit, "{}_loadings_", side, X)
+    estimate = loadings_of(trial.informed_fit, f"global_{side.name}_loadings_", side, X)
+    one_level = f"{side.name}_loadings_"
+    has_one_level = loadings_of(trial.informed_fit, one_level, side, X) is not None
+    can_refit = trial.fitter.takes("n_factors") and "n_global" in trial.truth
+    if estimate is None and has_one_level and can_refit:
+        estimate = loadings_of(trial.global_fit, one_level, side, X)
     return None if estimate is None else _distance(estimate, truth)
 
 
 def _local_distance(trial: Trial, side: Side) -> float | None:
-    estimate = fitted(trial.informed_fit, "local_{}_loadings_", side, trial.draw.X)
-    if not trial.truth or estimate is None:
+    """Return D(Γ̂, (I − RR')Γ) or D(Λ̂, (I − CC')Λ): only that part of Γ or Λ is identified."""
+    estimate = loadings_of(trial.informed_fit, f"local_{side.name}_loadings_", side, trial.draw.X)
+    truth = getattr(trial.draw, f"local_{side.name}_loadings")
+    if estimate is None or truth is None or truth.size == 0:
         return None
-    shared, local = (
-        getattr(trial.draw, f"{level}_{side.name}_loadings") for level in ("global", "local")
-    )
-    basis = orth(shared) if shared.size else shared
-    return _distance(estimate, local - basis @ (basis.T @ local))
+    global_loadings = getattr(trial.draw, f"global_{side.name}_loadings")
+    if global_loadings is not None and global_loadings.size:
+        basis = orth(global_loadings)
+        truth = truth - basis @ (basis.T @ truth)
+    return _distance(estimate, truth)
 
 
 def _distance(estimate: np.ndarray, truth: np.ndarray) -> float:
-    """The paper's D if the ranks agree. Otherwise a surplus or missing column is wholly wrong.
+    """Return the paper's D if the ranks agree, and else count each odd column as wholly wrong.
 
-    The printed D divides by the smaller rank, so the identity matrix would score 0.
+    The printed D divides by the smaller rank, so the identity matrix would score 0. Here an
+    estimate is cut to the true rank, and D² = 1 − tr(P̂P) / (the larger rank).
     """
-    true_rank, rank = (np.linalg.matrix_rank(each) for each in (truth, estimate))
+    rank, true_rank = np.linalg.matrix_rank(estimate), np.linalg.matrix_rank(truth)
     if rank == true_rank:
         return subspace_distance(estimate, truth)
     overlap = np.square(orth(estimate[:, :true_rank]).T @ orth(truth)).sum()
     return float(np.sqrt(1 - overlap / max(rank, true_rank)))
 
 
-@_in_tables("row clusters", None, r"$\widehat{m}$", span=(1, np.inf))
+# Tables 5 and 6: the clusters, with the numbers of factors given
+
+
+@metric("row clusters", None, r"$\widehat{m}$", scorer=TABLES, span=(1, np.inf))
 def m_hat(trial: Trial) -> float | None:
-    return _count(trial, ROW)
+    return _number_of_clusters(trial, ROW)
 
 
-@_in_tables("column clusters", None, r"$\widehat{n}$", span=(1, np.inf))
+@metric("column clusters", None, r"$\widehat{n}$", scorer=TABLES, span=(1, np.inf))
 def n_hat(trial: Trial) -> float | None:
-    return _count(trial, COLUMN)
+    return _number_of_clusters(trial, COLUMN)
 
 
-@_rate("both cluster numbers right", "max")
+@metric("both cluster numbers right", "max", scorer=TABLES, is_rate=True)
 def clusters_hit(trial: Trial) -> float | None:
-    hits = [_count_is_right(trial, side) for side in (ROW, COLUMN)]
-    return None if None in hits else all(hits)
+    for_rows, for_columns = _has_right_count(trial, ROW), _has_right_count(trial, COLUMN)
+    if for_rows is None or for_columns is None:
+        return None
+    return for_rows and for_columns
 
 
-@_in_tables("row accuracy", "max")
+@metric("row accuracy", "max", scorer=TABLES, span=(0, 1))
 def row_accuracy(trial: Trial) -> float | None:
     return _accuracy(trial, ROW)
 
 
-@_in_tables("column accuracy", "max")
+@metric("column accuracy", "max", scorer=TABLES, span=(0, 1))
 def col_accuracy(trial: Trial) -> float | None:
     return _accuracy(trial, COLUMN)
 
 
-def _count(trial: Trial, side: Side) -> int | None:
+def _number_of_clusters(trial: Trial, side: Side) -> int | None:
     labels = trial.labels(trial.informed_fit, side)
-    return labels and len(np.unique(labels[1]))
+    return len(np.unique(labels[1])) if labels else None
 
 
-def _count_is_right(trial: Trial, side: Side) -> bool | None:
+def _has_right_count(trial: Trial, side: Side) -> bool | None:
     labels = trial.labels(trial.informed_fit, side)
-    return labels and len(np.unique(labels[0])) == len(np.unique(labels[1]))
+    if labels is None:
+        return None
+    true_labels, estimated_labels = labels
+    return len(np.unique(estimated_labels)) == len(np.unique(true_labels))
 
 
 def _accuracy(trial: Trial, side: Side) -> float | None:
+    """Return the share clustered correctly. As in the paper, a wrong count of clusters has none."""
     labels = trial.labels(trial.informed_fit, side)
-    return clustering_accuracy(*labels) if labels and _count_is_right(trial, side) else None
+    return clustering_accuracy(*labels) if labels and _has_right_count(trial, side) else None
 
 
-@_as_printed("k0+r0 right", "max", r"$\widehat{k}_0+\widehat{r}_0=k_0+r_0$")
+# The last three blocks of Tables 1 and 2 under their printed labels, for the audit alone
+
+
+@metric(
+    "k0+r0 right",
+    "max",
+    r"$\widehat{k}_0+\widehat{r}_0=k_0+r_0$",
+    scorer=TABLES,
+    is_rate=True,
+    compared=False,
+)
 def global_sum_hit(trial: Trial) -> float | None:
-    return _is_right(trial, "k0+r0")
+    return _are_right(trial, "k0+r0")
 
 
-@_as_printed("k right", "max", r"$\widehat{k}=k$")
+@metric("k right", "max", r"$\widehat{k}=k$", scorer=TABLES, is_rate=True, compared=False)
 def k_hit(trial: Trial) -> float | None:
-    return _is_right(trial, "k")
+    return _are_right(trial, "k")
 
 
-@_as_printed("k+r right", "max", r"$\widehat{k}+\widehat{r}=k+r$")
+@metric(
+    "k+r right",
+    "max",
+    r"$\widehat{k}+\widehat{r}=k+r$",
+    scorer=TABLES,
+    is_rate=True,
+    compared=False,
+)
 def local_sum_hit(trial: Trial) -> float | None:
-    return _is_right(trial, "k+r")
+    return _are_right(trial, "k+r")

@@ -1,22 +1,26 @@
-"""How a metric is declared, and how a group of them is scored."""
+"""Says how a built-in metric is declared, and scores a group of them. metrics.py has them all."""
 
 import math
-import warnings
-from collections.abc import Callable, Mapping
-from difflib import get_close_matches
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
-from simstudy.errors import InputError
-from simstudy.scoring.trial import OUTPUTS, Trial
+from simstudy.scoring.outputs import warn_of_misspelt_outputs
+from simstudy.scoring.trial import Trial
+from simstudy.study.plan import Scorer, Scores
 
-Scores = dict[str, float]
 Measure = Callable[[Trial], float | None]
+# Two scorers hold several metrics each. Neither can take another, since its stored results would
+# lack it. So a new metric is a scorer of its own, and only that is computed.
+TABLES = "tables"  # the metrics of the paper's tables, which every study has
+PIPELINE = "pipeline"  # those that only a comparison adds
 
 
 class Metric(NamedTuple):
+    """A built-in metric."""
+
     measure: Measure
-    plain: str
-    tex: str
+    plain: str  # its name in a table
+    tex: str  # the same in LaTeX
     goal: str | None  # "min", "max", or None where neither is better
     scorer: str  # metrics that share this are computed and stored together
     compared: bool  # whether `compare` gives it a line
@@ -39,49 +43,40 @@ def metric(
     span: tuple[float, float] = (-math.inf, math.inf),
     is_rate: bool = False,
 ) -> Callable[[Measure], Measure]:
-    """Declares a function of a Trial, under its own name. It returns None for a blank."""
+    """Return a decorator that declares a function of a `Trial` as the metric of its name.
+
+    The function returns None where the method or the draw lacks what it needs.
+    """
 
     def declare(measure: Measure) -> Measure:
-        name, latex = measure.__name__, tex or plain.replace("_", r"\_")
-        traits = compared, revision, span, is_rate
-        METRICS[name] = Metric(measure, plain, latex, goal, scorer or name, *traits)
+        METRICS[measure.__name__] = Metric(
+            measure=measure,
+            plain=plain,
+            tex=tex or plain.replace("_", r"\_"),
+            goal=goal,
+            scorer=scorer or measure.__name__,
+            compared=compared,
+            revision=revision,
+            span=(0, 1) if is_rate else span,
+            is_rate=is_rate,
+        )
         return measure
 
     return declare
 
 
-def metrics_of(scorer: str) -> dict[str, Metric]:
-    return {name: each for name, each in METRICS.items() if each.scorer == scorer}
+def metrics_of(scorer_name: str) -> dict[str, Metric]:
+    """Return the metrics that a built-in scorer computes."""
+    return {name: metric for name, metric in METRICS.items() if metric.scorer == scorer_name}
 
 
-def score(scorer: str, trial: Trial) -> Scores:
-    if scorer == "tables":  # which every study has
-        trial.check_scorable()
-    values = {name: each.measure(trial) for name, each in metrics_of(scorer).items()}
-    return {name: float(value) for name, value in values.items() if value is not None}
-
-
-def score_plug_in(function: Callable[..., Any], trial: Trial) -> Scores:
-    """A user's metric(model, draw), on the fit that was told the factor numbers."""
-    model, name = trial.informed_fit, function.__name__
-    try:
-        value = function(model, trial.draw)
-    except AttributeError as error:
-        if error.obj is not model or not error.name:
-            raise
-        if error.name not in OUTPUTS:  # which a method may well lack
-            near = get_close_matches(error.name, [*dir(model), *OUTPUTS], 1)
-            hint = f" Did you mean {near[0]!r}?" if near else ""
-            warnings.warn(f"Left blank: the model has no {error.name!r}.{hint}", stacklevel=1)
-        return {}
-    values = value if isinstance(value, Mapping) else {name: value}
-    try:
-        scores = {str(key): float(each) for key, each in values.items() if each is not None}
-    except (TypeError, ValueError):
-        raise InputError(
-            f"The metric {name} must return a number, a dict of numbers or None; "
-            f"got {type(value).__name__}."
-        ) from None
-    if lost := [key for key, each in scores.items() if not math.isfinite(each)]:
-        warnings.warn(f"Left out, being NaN or infinite: {', '.join(lost)}.", stacklevel=1)
-    return {key: each for key, each in scores.items() if key not in lost}
+def score_built_in(scorer: Scorer, trial: Trial) -> Scores:
+    """Return the values of a built-in scorer's metrics, without those that do not apply."""
+    if scorer.name == TABLES:  # so that it is said once
+        warn_of_misspelt_outputs(trial.informed_fit, trial.fitter.parameters)
+    scores = {}
+    for name, declared in metrics_of(scorer.name).items():
+        value = declared.measure(trial)
+        if value is not None:
+            scores[name] = float(value)
+    return scores

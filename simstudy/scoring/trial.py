@@ -1,175 +1,103 @@
-"""One method on one draw: the fits that the metrics ask for, each made once."""
+"""Makes the fits of one method to one draw that the metrics ask for, each once.
 
-import inspect
-import random
-import time
+The paper measures loadings and clusters with the true numbers of factors given, and it measures
+the estimates of those numbers apart. So a method may be fitted up to three times:
+
+    informed_fit   given the true numbers of factors, as far as the draw has them
+    blind_fit      given none of them, as a user would fit it
+    global_fit     a method with one level of factors, given the global numbers alone
+"""
+
 import warnings
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, nullcontext
-from difflib import get_close_matches
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from simstudy.dgp.model import Draw
-from simstudy.errors import FactorNumberError, InputError
+from simstudy.errors import FactorNumberError
 from simstudy.estimators.inputs import CheckedSeries, Counts
-from simstudy.estimators.linalg import Pair
-from simstudy.estimators.linalg.autocovariance import gram_is_cheaper
-from simstudy.scoring.functions import SECONDS, as_class
+from simstudy.scoring.fitting import Fit, Fitter
+from simstudy.scoring.outputs import Side, labels_of, numbers_of
+from simstudy.study.plan import Attempt
 
-OUTPUTS = [
-    f"{level}{side}_{kind}_"
-    for side in ("row", "column")
-    for level, kind in (
-        ("", "labels"),
-        ("", "loadings"),
-        ("global_", "loadings"),
-        ("local_", "loadings"),
-    )
-] + ["n_global_", "n_local_", "n_factors_", "reconstruct"]
-_NEAR = 0.85  # col_labels_ is this near to column_labels_, and block_row_loadings_ to no output
+FactorNumbers = dict[str, Counts]  # (row, column) pairs, under the arguments that take them
 
 
-class Side(NamedTuple):
-    name: str
-    axis: int  # of X
+def true_numbers(draw: Draw) -> FactorNumbers:
+    """Return the numbers of factors that a draw's loadings show.
 
-
-ROW, COLUMN = Side("row", 1), Side("column", 2)
-
-
-def fitted(model: Any, pattern: str, side: Side, X: np.ndarray) -> np.ndarray | None:
-    """The attribute that `pattern` names for this side, checked, or None if there is none."""
-    name, size = pattern.format(side.name), X.shape[side.axis]
-    if getattr(model, name, None) is None:
-        return None
-    value, is_labels = np.asarray(getattr(model, name)), "labels" in name
-    if value.ndim != (1 if is_labels else 2) or len(value) != size:
-        wanted = f"({size},)" if is_labels else f"({size}, number of factors)"
-        raise InputError(f"{name} must have shape {wanted}; got {value.shape}.")
-    if value.dtype.kind == "f" and not np.isfinite(value).all():
-        raise InputError(f"{name} holds NaN or infinite values.")
-    return value
-
-
-def working_memory(shape: tuple[int, int, int], l0: int) -> int:
-    """An upper estimate, in bytes, of what one replication of a built-in method holds at once."""
-    T, p, q = shape
-    square = 4 * T**2 if gram_is_cheaper(T, p * q, l0) else 2 * (p * q) ** 2
-    return 8 * (7 * T * p * q + square + (12 + 3 * l0) * (p**2 + q**2))
-
-
-def true_numbers(draw: Draw) -> dict[str, Counts]:
-    """The factor numbers, under the names of the constructor arguments that take them."""
-    loadings = (
-        draw.global_row_loadings,
-        draw.global_column_loadings,
-        draw.local_row_loadings,
-        draw.local_column_loadings,
-    )
-    widths = [np.shape(each)[1] for each in loadings if each is not None]
-    if len(widths) < 4:
-        return {}
-    k0, r0, k, r = widths
-    return {"n_global": (k0, r0), "n_local": (k, r), "n_factors": (k0 + k, r0 + r)}
-
-
-def _errors(found: Any, truth: Counts, name: str) -> list[int]:
-    errors = np.subtract(found, truth)
-    if not np.isfinite(errors).all():
-        raise InputError(f"{name} holds NaN or infinite values.")
-    return list(errors)
-
-
-def lacks(model: Any, name: str) -> bool:
-    """Unlike `hasattr`, this does not mistake a fault inside a property for an absence."""
-    try:
-        getattr(model, name)
-    except AttributeError as error:
-        if error.name not in (name, None) and not error.name.endswith("_"):
-            warnings.warn(f"{name} is left blank, as reading it failed: {error}", stacklevel=1)
-        return True
-    return False
+    `n_global` is (k0, r0), `n_local` is (k, r), and `n_factors` is their sum.
+    """
+    numbers = {}
+    R, C = draw.global_row_loadings, draw.global_column_loadings
+    Gamma, Lambda = draw.local_row_loadings, draw.local_column_loadings
+    if R is not None and C is not None:
+        numbers["n_global"] = R.shape[1], C.shape[1]
+    if Gamma is not None and Lambda is not None:
+        numbers["n_local"] = Gamma.shape[1], Lambda.shape[1]
+    if len(numbers) == 2:
+        (k0, r0), (k, r) = numbers["n_global"], numbers["n_local"]
+        numbers["n_factors"] = k0 + k, r0 + r
+    return numbers
 
 
 class Trial:
-    """`shared` lets one method's trials at different lags reuse each other's work."""
+    """One method on one draw. The attempt's tuning value is the largest lag, l0."""
 
-    def __init__(
-        self,
-        method: type,
-        params: Mapping[str, Any],
-        draw: Draw,
-        l0: int,
-        random_state: int,
-        shared: dict[str, CheckedSeries],
-    ) -> None:
-        self.draw, self.truth = draw, true_numbers(draw)
-        self._method, self._params, self._shared = method, params, shared
-        self._l0, self._random_state = l0, random_state
-        self._arguments = inspect.signature(method).parameters
-        # Not inherited: a subclass may well expect the plain array that its fit is promised.
-        self._shares_work = vars(method).get("accepts_checked_series", False)
-        self._told_everything = getattr(method, "_told_everything", False)
-        self.seconds: float | None = None
-        self.around_fit: Callable[[], AbstractContextManager[None]] = nullcontext
+    def __init__(self, attempt: Attempt) -> None:
+        self.attempt = attempt
+        self.draw: Draw = attempt.draw
+        self.fitter = Fitter(attempt.method)
+        self.truth = true_numbers(self.draw)
+        self.seconds: float | None = None  # of the blind fit, or the informed one if there is none
 
-    def takes(self, argument: str) -> bool:
-        return argument in self._arguments or self._told_everything
-
-    @cached_property
-    def can_fit_blind(self) -> bool:
-        """False if the method has no default for a factor number."""
-        named = self.truth.keys() & self._arguments.keys()
-        if self._told_everything and self.truth and not named:  # only trying can tell
-            try:
-                return self.blind_fit is not None
-            except FactorNumberError:
-                return True
-            except Exception as error:
-                warnings.warn(
-                    f"Scored only with the factor numbers given, as it fails without: {error!r}. "
-                    "If it needs them, name them among its arguments.",
-                    stacklevel=1,
-                )
-                return False
-        return not self._needed
-
-    @property
-    def _needed(self) -> dict[str, Counts]:
-        """The factor numbers for which the method has no default."""
-        return {
-            name: self.truth[name]
-            for name in self.truth.keys() & self._arguments.keys() - self._params.keys()
-            if self._arguments[name].default is inspect.Parameter.empty
-        }
+    # The three fits
 
     @cached_property
     def informed_fit(self) -> Any:
-        """Fitted with the true factor numbers; a one-level method gets the totals."""
-        if not any(map(self.takes, self.truth)):
-            return self.blind_fit
+        """Return the model fitted with the true numbers. A one-level method gets the totals."""
         if not self.can_fit_blind:
-            return self._timed_fit(self.truth)
+            return self._timed_fit(self._required_numbers | self.truth)
+        if not any(self.fitter.takes(name) for name in self.truth):
+            return self.blind_fit
         # Most methods cannot be told that there is no global factor, so none is.
-        return self._fit({name: pair for name, pair in self.truth.items() if all(pair)})
-
-    @cached_property
-    def global_fit(self) -> Any:
-        """A one-level method fitted with the global numbers, so that it estimates R and C."""
-        others = self.truth if self._told_everything else self._needed
-        return self._fit(others | {"n_factors": self.truth["n_global"]})
+        return self._fit({name: pair for name, pair in self.truth.items() if all(pair)}).model
 
     @cached_property
     def blind_fit(self) -> Any:
-        """Fitted with nothing given."""
+        """Return the model fitted with no number of factors given."""
         return self._timed_fit({})
 
     @cached_property
+    def global_fit(self) -> Any:
+        """Return a one-level model fitted with the global numbers, so that it estimates R and C."""
+        others = self.truth if self.fitter.wants_everything else self._required_numbers
+        return self._fit(others | {"n_factors": self.truth["n_global"]}).model
+
+    @cached_property
+    def can_fit_blind(self) -> bool:
+        """Return whether the method runs without being given any number of factors."""
+        names_a_number = any(name in self.fitter.parameters for name in self.truth)
+        if names_a_number or not (self.fitter.wants_everything and self.truth):
+            return not self._required_numbers
+        try:  # it takes **kwargs, so only trying can tell
+            return self.blind_fit is not None
+        except FactorNumberError:
+            return True
+        except Exception as error:
+            warnings.warn(
+                f"Scored only with the factor numbers given, as it fails without: {error!r}. "
+                "If it needs them, name them among its arguments.",
+                stacklevel=1,
+            )
+            return False
+
+    # What the metrics ask
+
+    @cached_property
     def gave_up(self) -> bool:
-        """Whether the method, with nothing given, said that it cannot count the factors."""
+        """Return whether the blind fit said that it cannot count the factors."""
         try:
             return self.blind_fit is None
         except FactorNumberError as error:
@@ -177,87 +105,88 @@ class Trial:
             return True
 
     @cached_property
-    def number_errors(self) -> dict[str, int]:
-        """Estimated less true, under names such as "k0+k", as far as the method gives them."""
+    def number_errors(self) -> dict[str, float]:
+        """Return each estimated number of factors less the true one, under names such as "k0+k".
+
+        It has those that both the method and the draw give.
+        """
         if not self.truth or not self.can_fit_blind:
             return {}
         try:
-            found = self._estimated_numbers()
+            estimates = self._estimated_numbers()
         except FactorNumberError as error:
-            # Leaving such a replication out would flatter the rates.
+            # Leaving such a replication out would flatter the rates, so every number is wrong.
             warnings.warn(f"Counted as a miss: {error}", stacklevel=1)
-            return dict.fromkeys(["k0", "r0", "k", "r", "k0+k", "r0+r", "k0+r0", "k+r"], 1)
-        if found is None:
-            totals = getattr(self.blind_fit, "n_factors_", None)
-            errors = (
-                [] if totals is None else _errors(totals, self.truth["n_factors"], "n_factors_")
-            )
-            return dict(zip(("k0+k", "r0+r"), errors, strict=False))
-        k0, r0 = _errors(found[0], self.truth["n_global"], "n_global_")
-        k, r = _errors(found[1], self.truth["n_local"], "n_local_")
-        sums = {"k0+k": k0 + k, "r0+r": r0 + r, "k0+r0": k0 + r0, "k+r": k + r}
-        return {"k0": k0, "r0": r0, "k": k, "r": r, **sums}
+            return dict.fromkeys(_number_errors(self.truth, self.truth), np.inf)
+        return _number_errors(estimates, self.truth)
 
-    def labels(self, model: Any, side: Side) -> Pair | None:
-        """The true labels and the model's, or None if either is lacking."""
-        truth = getattr(self.draw, f"{side.name}_labels")
-        found = fitted(model, "{}_labels_", side, self.draw.X)
-        return None if truth is None or found is None else (truth, found)
+    def labels(self, model: Any, side: Side) -> tuple[np.ndarray, np.ndarray] | None:
+        """Return the true labels and the model's, or None if either is lacking."""
+        true_labels = getattr(self.draw, f"{side.name}_labels")
+        labels = labels_of(model, side, self.draw.X)
+        return None if true_labels is None or labels is None else (true_labels, labels)
 
-    def check_scorable(self) -> None:
-        model = self.informed_fit
-        absent = [name for name in OUTPUTS if lacks(model, name)]
-        is_ours = self._method.__module__.startswith("simstudy.estimators.")
-        hints = [
-            f"{name} is not scored. Did you mean {near[0]}?"
-            for name in ([] if is_ours else dir(model))
-            if name[0] != "_" and name not in OUTPUTS and name not in self._arguments
-            if (near := get_close_matches(name, absent, 1, _NEAR))
-        ]
-        if absent == OUTPUTS:
-            raise InputError(
-                f"After fit, {type(model).__name__} has nothing to score. "
-                + " ".join([*hints, f"Set at least one of: {', '.join(OUTPUTS)}."])
-            )
-        if hints:
-            warnings.warn(" ".join(hints), stacklevel=1)
+    # Fitting
 
-    def _estimated_numbers(self) -> tuple[Counts, Counts] | None:
-        """(k0, r0) and (k, r) with nothing given, by a short cut where the method has one."""
-        model = self._build({})
-        if self._shares_work and hasattr(model, "estimate_factor_numbers"):
-            return model.estimate_factor_numbers(self._data(model))
-        model = self.blind_fit
-        has_both = hasattr(model, "n_global_") and hasattr(model, "n_local_")
-        return (model.n_global_, model.n_local_) if has_both else None
+    @cached_property
+    def _required_numbers(self) -> FactorNumbers:
+        """Return the true numbers for which the method has no default, and the user gave none."""
+        known = dict(self.truth)
+        if "n_global" in known:  # with no local loadings, the global factors are all that is known
+            known.setdefault("n_factors", known["n_global"])
+        given = self.attempt.load_arguments()
+        required = [name for name in known if self.fitter.needs(name) and name not in given]
+        return {name: known[name] for name in required}
 
-    def _timed_fit(self, numbers: Mapping[str, Counts]) -> Any:
-        self._shared.clear()  # the time must be that of a user's fit, from a cold start
-        model = self._fit(numbers)
-        self.seconds = self._latest_seconds
+    def _estimated_numbers(self) -> dict[str, Any]:
+        """Return the numbers that the method finds, without a whole fit if it has a shorter way."""
+        if self.fitter.shares_work and hasattr(self.fitter.method, "estimate_factor_numbers"):
+            model = self.fitter.method(**self._arguments({}))
+            n_global, n_local = model.estimate_factor_numbers(self._data_for(model))
+            return {"n_global": n_global, "n_local": n_local}
+        estimates = {name: numbers_of(self.blind_fit, f"{name}_") for name in self.truth}
+        return {name: pair for name, pair in estimates.items() if pair is not None}
+
+    def _timed_fit(self, numbers: FactorNumbers) -> Any:
+        self.attempt.shared_work.clear()  # the time must be that of a user's fit, from a cold start
+        model, self.seconds = self._fit(numbers)
         return model
 
-    def _fit(self, numbers: Mapping[str, Counts]) -> Any:
-        # A plug-in that draws from the global generators is reproducible too.
-        random.seed(self._random_state)
-        np.random.seed(self._random_state)
-        with self.around_fit():
-            start = time.perf_counter()
-            model = self._build(numbers)
-            model.fit(self._data(model))
-            self._latest_seconds = time.perf_counter() - start
-        if self._method.__module__ == as_class.__module__:
-            self._latest_seconds = vars(model).get(SECONDS, self._latest_seconds)
-        return model
+    def _fit(self, numbers: FactorNumbers) -> Fit:
+        arguments = self._arguments(numbers)
+        with self.attempt.fitting():
+            return self.fitter.fit(arguments, self._data_for)
 
-    def _build(self, numbers: Mapping[str, Counts]) -> Any:
-        offered = {"l0": self._l0, "random_state": self._random_state, **numbers}
-        taken = {name: value for name, value in offered.items() if self.takes(name)}
-        return self._method(**{**taken, **self._params})
+    def _arguments(self, numbers: FactorNumbers) -> dict[str, Any]:
+        """Return what the study fills in, overridden by the arguments that the user gave."""
+        offered = {"l0": self.attempt.tuning, "random_state": self.attempt.random_state, **numbers}
+        taken = {name: value for name, value in offered.items() if self.fitter.takes(name)}
+        return taken | self.attempt.load_arguments()
 
-    def _data(self, model: Any) -> CheckedSeries | np.ndarray:
-        if not self._shares_work:
+    def _data_for(self, model: Any) -> CheckedSeries | np.ndarray:
+        """Return a copy of X, or the series that keeps its products for the fits at other lags."""
+        if not self.fitter.shares_work:
             return self.draw.X.copy()  # the next method must see the same draw
-        if "series" not in self._shared:
-            self._shared["series"] = CheckedSeries(self.draw.X, model.center)
-        return self._shared["series"]
+        shared_work = self.attempt.shared_work
+        if "series" not in shared_work:
+            shared_work["series"] = CheckedSeries(self.draw.X, model.center)
+        return shared_work["series"]
+
+
+def _number_errors(estimates: dict[str, Any], truth: FactorNumbers) -> dict[str, float]:
+    """Return estimate less truth for k0, r0, k, r and their sums, where both are known."""
+    known = estimates.keys() & truth.keys()
+    by_argument = {name: np.subtract(estimates[name], truth[name]) for name in known}
+    errors = {}
+    if "n_factors" in known:
+        errors["k0+k"], errors["r0+r"] = by_argument["n_factors"]
+    if "n_global" in known:
+        errors["k0"], errors["r0"] = by_argument["n_global"]
+        errors["k0+r0"] = errors["k0"] + errors["r0"]
+    if "n_local" in known:
+        errors["k"], errors["r"] = by_argument["n_local"]
+        errors["k+r"] = errors["k"] + errors["r"]
+    if {"n_global", "n_local"} <= known:
+        errors["k0+k"] = errors["k0"] + errors["k"]
+        errors["r0+r"] = errors["r0"] + errors["r"]
+    return errors

@@ -1,0 +1,117 @@
+"""Plugs the paper's designs into the study's engine, with the paper's generator or the user's."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from simstudy.dgp.design import Design
+from simstudy.dgp.model import Draw
+from simstudy.errors import InputError
+from simstudy.estimators.inputs import as_series
+from simstudy.estimators.linalg.autocovariance import gram_is_cheaper
+from simstudy.study.plan import Experiment
+from simstudy.study.plugins.arguments import Arguments, pack_arguments
+
+# The axis of X that each array of labels or loadings runs along.
+_LABELS = {"row_labels": 1, "column_labels": 2}
+_LOADINGS = {
+    "global_row_loadings": 1,
+    "global_column_loadings": 2,
+    "local_row_loadings": 1,
+    "local_column_loadings": 2,
+}
+
+
+@dataclass(frozen=True)
+class FactorMechanism:
+    """A `Design`, as a `Mechanism` of study/plan.py, which says what each method is for."""
+
+    design: Design  # whose `params` are only described
+    arguments: Arguments  # the very `params`
+
+    @classmethod
+    def of(cls, design: Design) -> Self:
+        """Return the mechanism of a design, whose `params` may be any Python objects."""
+        arguments = pack_arguments(design.params)
+        return cls(replace(design, params=arguments.described), arguments)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return asdict(self.design)
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """Return what differs from the defaults, so that a key added later renames nothing."""
+        defaults = asdict(Design())
+        return {name: value for name, value in self.parameters.items() if value != defaults[name]}
+
+    @property
+    def seed_key(self) -> tuple[int, ...]:
+        """Return the dimensions alone, so that a sweep of any other key gives smooth curves."""
+        design = self.design
+        return design.T, design.m, design.n, design.p1, design.q1
+
+    @property
+    def size(self) -> str:
+        T, p, q = self.design.shape
+        return f"{T}×{p}×{q}"
+
+    @property
+    def cost(self) -> int:
+        T, p, q = self.design.shape
+        return T * (p * q + 500)  # the 500 stands for the work that does not grow with the size
+
+    def working_memory(self, tuning: int) -> int:
+        """Return the bytes for a built-in method: some copies of X, a Gram matrix, and moments."""
+        T, p, q = self.design.shape
+        l0 = max(tuning, 1)
+        gram = 4 * T**2 if gram_is_cheaper(T, p * q, l0) else 2 * (p * q) ** 2
+        return 8 * (7 * T * p * q + gram + (12 + 3 * l0) * (p**2 + q**2))
+
+    def draw(self, generate: Callable[..., Any], rng: np.random.Generator) -> Draw:
+        design = replace(self.design, params=self.arguments.load())
+        return _checked(generate(design, rng))
+
+    def arrays_of(self, draw: Draw) -> list[np.ndarray]:
+        return [array for array in vars(draw).values() if array is not None]
+
+    def with_parameters(self, parameters: Mapping[str, Any]) -> Self:
+        return self.of(Design(**parameters))
+
+
+def design_of(experiment: Experiment) -> Design:
+    """Return the design of an experiment on the paper's model."""
+    mechanism = experiment.stream.mechanism
+    assert isinstance(mechanism, FactorMechanism)
+    return mechanism.design
+
+
+def _checked(draw: Any) -> Draw:
+    """Return a generator's draw as read-only arrays, so that no metric can change it."""
+    if not isinstance(draw, Draw):
+        raise InputError(f"The generator must return a simstudy.Draw; got {type(draw).__name__}.")
+    X = as_series(draw.X, gaps=True)
+    arrays = {"X": X}
+    for name in (*_LABELS, *_LOADINGS, "signal"):
+        if getattr(draw, name) is not None:
+            arrays[name] = _checked_truth(name, np.asarray(getattr(draw, name)), X.shape)
+    views = {name: array.view() for name, array in arrays.items()}
+    for view in views.values():
+        view.flags.writeable = False
+    return Draw(**views)
+
+
+def _checked_truth(name: str, array: np.ndarray, shape_of_X: tuple[int, ...]) -> np.ndarray:
+    shape: tuple[int, ...]
+    if name in _LOADINGS:
+        array = array[:, None] if array.ndim == 1 else array  # a single factor
+        shape = (shape_of_X[_LOADINGS[name]], array.shape[-1] if array.ndim else 1)
+    else:
+        shape = (shape_of_X[_LABELS[name]],) if name in _LABELS else shape_of_X
+    if array.shape != shape:
+        raise InputError(f"The generator's {name} must have shape {shape}; got {array.shape}.")
+    if np.iscomplexobj(array):
+        raise InputError(f"The generator's {name} must be real, and is complex.")
+    return array
