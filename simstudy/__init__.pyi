@@ -1,7 +1,7 @@
 from .analysis.fit import bicluster as bicluster
 from .analysis.validation import rolling_validation as rolling_validation
 from .api.frames import read_runs as read_runs
-from .api.run_study import StudyResult as StudyResult
+from .api.result import StudyResult as StudyResult
 from .api.run_study import run_study as run_study
 from .dgp.design import Design as Design
 from .dgp.model import Draw as Draw

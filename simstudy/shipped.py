@@ -1,4 +1,4 @@
-"""Reads conf/ through Hydra, and a user's YAML files, as plain dictionaries."""
+"""Reads the config files that are shipped in conf/, and a user's own YAML files, as plain dicts."""
 
 import logging
 import warnings
@@ -17,55 +17,46 @@ CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / 
 
 
 def shipped(group: str, config_dir: str | None = None) -> list[str]:
-    """The names in a folder of conf/, and in that of the user's `config_dir`."""
-    if config_dir and not Path(config_dir).expanduser().is_dir():
-        raise InputError(f"The config folder {config_dir} does not exist. Check its path.")
-    folders = (Path(each, group).expanduser() for each in (CONF, config_dir) if each)
+    """Return the names in a folder of conf/, such as "method", and in that of `config_dir`."""
+    folders = [CONF / group]
+    if config_dir:
+        if not Path(config_dir).expanduser().is_dir():
+            raise InputError(f"The config folder {config_dir} does not exist. Check its path.")
+        folders.append(Path(config_dir, group).expanduser())
     return sorted({path.stem for folder in folders for path in folder.glob("*.yaml")})
 
 
+@cache
+def built_in_methods() -> dict[str, dict[str, Any]]:
+    """Return the content of each file in conf/method that names a target, by the method's name."""
+    files = {path.stem: read_yaml(path) for path in (CONF / "method").glob("*.yaml")}
+    return {name: content for name, content in files.items() if "target" in content}
+
+
 def warn_if_hidden(name: str, path: Path) -> None:
+    """Warn if the user has a file that a built-in name hides."""
     if path.is_file():
         logging.getLogger("simstudy").warning(
             f"{name} is a built-in name, so your {path} is not used. To use it, rename it."
         )
 
 
+def users_config_file(group: str, name: str, config_dir: str | None) -> Path | None:
+    """Return the file of this name in the user's config folder, or None if there is none."""
+    path = Path(config_dir or "", group, f"{name}.yaml").expanduser()
+    return path if config_dir and path.is_file() else None
+
+
 def composed(group: str, name: str, config_dir: str | None = None) -> dict[str, Any]:
-    """A config file, with those that its defaults list names. The user's own comes first."""
-    folder = Path(config_dir or CONF).expanduser()
-    if config_dir and (folder / group / f"{name}.yaml").is_file():
-        return _compose(folder, f"{group}/{name}").get(group, {})
+    """Return a config file over those that its `defaults` name. The user's own hides ours."""
+    if users_file := users_config_file(group, name, config_dir):
+        return _compose(users_file.parents[1], f"{group}/{name}").get(group, {})
     return deepcopy(_compose_once(CONF, f"{group}/{name}").get(group, {}))
 
 
-def _compose(folder: Path, name: str) -> Any:
-    from hydra import compose, initialize_config_dir  # late, so that help is instant
-    from hydra.core.global_hydra import GlobalHydra
-    from hydra.core.override_parser.types import Quote, QuotedString
-    from omegaconf import OmegaConf
-
-    ours = QuotedString(f"file://{CONF.absolute()}", Quote.single).with_quotes()
-    callers = GlobalHydra.instance().hydra  # if the caller is a Hydra application
-    GlobalHydra.instance().clear()
-    try:
-        with (
-            _reading(folder / f"{name}.yaml"),
-            warnings.catch_warnings(action="ignore"),  # of a defaults list without _self_
-            initialize_config_dir(str(folder.absolute()), version_base=None),
-        ):
-            found = compose(name, [f"hydra.searchpath=[{ours}]"])
-            return OmegaConf.to_container(found, resolve=True)
-    finally:
-        if callers:
-            GlobalHydra.instance().initialize(callers)
-
-
-_compose_once = cache(_compose)
-
-
 def read_yaml(path: Path) -> dict[str, Any]:
-    from omegaconf import OmegaConf
+    """Return the keys of one file, with every ${...} in it resolved."""
+    from omegaconf import OmegaConf  # late, so that help is instant
 
     with _reading(path):
         content: Any = OmegaConf.to_container(OmegaConf.load(path.expanduser()), resolve=True)
@@ -74,8 +65,35 @@ def read_yaml(path: Path) -> dict[str, Any]:
     return content
 
 
+def _compose(folder: Path, name: str) -> Any:
+    """Have Hydra compose a config from a folder, with conf/ on its search path."""
+    from hydra import compose, initialize_config_dir
+    from hydra.core.global_hydra import GlobalHydra
+    from hydra.core.override_parser.types import Quote, QuotedString
+    from omegaconf import OmegaConf
+
+    our_folder = QuotedString(f"file://{CONF.absolute()}", Quote.single).with_quotes()
+    callers_hydra = GlobalHydra.instance().hydra  # there is one if a Hydra application calls us
+    GlobalHydra.instance().clear()
+    try:
+        with (
+            _reading(folder / f"{name}.yaml"),
+            warnings.catch_warnings(action="ignore"),  # of a defaults list without _self_
+            initialize_config_dir(str(folder.absolute()), version_base=None),
+        ):
+            config = compose(name, [f"hydra.searchpath=[{our_folder}]"])
+            return OmegaConf.to_container(config, resolve=True)
+    finally:
+        if callers_hydra:
+            GlobalHydra.instance().initialize(callers_hydra)
+
+
+_compose_once = cache(_compose)
+
+
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
+    """Turn any fault of a YAML file into a message that names it."""
     from hydra.errors import HydraException
     from omegaconf.errors import OmegaConfBaseException
     from yaml import YAMLError

@@ -1,88 +1,135 @@
-"""What went wrong in a study, with a command to copy."""
+"""Tells the user what went wrong in a study, with a command to copy where one helps."""
 
-import re
-import shlex
-import sys
+import logging
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
-from simstudy.api.config import StudyConfig
-from simstudy.api.keys.values import exactly, quoted
+from simstudy.api.config import StudyConfig, Sweep
+from simstudy.api.keys.kinds import Keys, texts_from_keys
+from simstudy.dgp.mechanism import design_of
+from simstudy.report.wording import title_of_experiment
+from simstudy.scoring.outputs import OUTPUTS
+from simstudy.shell import quote_for_shell
 from simstudy.study.execution.environment import mixed_versions
 from simstudy.study.plan import Experiment, Method
-from simstudy.study.store.folder import log
 from simstudy.study.store.results import Results
 
-_PROBLEMS_SHOWN = 3
+_MESSAGES_SHOWN = 3  # different ones, for each method and outcome
+log = logging.getLogger("simstudy")
 
 
-def show_problems(outcomes: Sequence[Results], config: StudyConfig) -> None:
-    for results in outcomes:
-        for method in results.experiment.methods:
-            own = results.problems[results.problems["method"] == method.name]
-            _show(method.name, own, results.experiment, method, config)
-            own = results.metric_problems[results.metric_problems["method"] == method.name]
-            for scorer, rows in own.groupby("scorer"):
-                culprit = f"the metric {scorer} (on {method.name}, which is not at fault)"
-                _show(culprit, rows, results.experiment, method, config)
-    for scorer in sorted(set.intersection(*(each.valueless for each in outcomes))):
-        log.warning(f"The metric {scorer} gave no value for any method, so no table has it.")
+class Advice:
+    """Collects what to say, one experiment at a time, so that their values need not be kept."""
+
+    def __init__(self, config: StudyConfig) -> None:
+        self._config = config
+        self._notes: dict[str, None] = {}  # in order, and without repeats
+        self._problems: list[str] = []
+        self._environments: list[dict[str, Any]] = []
+        self._valueless_scorers: list[set[str]] = []  # a set for each experiment
+        self._methods_that_ran: set[str] = set()
+        self._methods_with_figures: set[str] = set()
+
+    def add(self, results: Results) -> None:
+        """Take note of one experiment's results."""
+        experiment = results.experiment
+        self._notes |= dict.fromkeys(results.notes)
+        if results.repeats_one_draw:
+            self.add_note(_on_one_draw(experiment))
+        self._environments += results.environments
+        self._valueless_scorers.append(results.valueless)
+        for method in experiment.methods:
+            self._add_problems_of(method, results)
+
+        failed = results.problems[results.problems["status"] == "failed"]
+        values = results.values.drop(index=failed.set_index(results.values.index.names).index)
+        has_figure = values.drop(columns="seconds", errors="ignore").notna().any(axis=1)
+        self._methods_that_ran.update(values.index.get_level_values("method"))
+        self._methods_with_figures.update(values[has_figure].index.get_level_values("method"))
+
+    def add_note(self, note: str) -> None:
+        self._notes[note] = None
+
+    def show(self) -> None:
+        """Log all that there is to say, as warnings."""
+        for line in (*self._problems, *self._notes):
+            log.warning(line)
+        for method in sorted(self._methods_that_ran - self._methods_with_figures):
+            log.warning(
+                f"The method {method} ran, and no metric gave a figure for it. Set at least one "
+                f"of: {', '.join(OUTPUTS)}. The draw needs the truth for that output too. Or score "
+                "the method's own outputs with a metric of your own."
+            )
+        for scorer in sorted(set.intersection(*self._valueless_scorers or [set()])):
+            log.warning(f"The metric {scorer} gave no value for any method, so no table has it.")
+        if mixed := mixed_versions(self._environments):
+            log.warning(
+                f"These results pool different versions: {'; '.join(mixed)}. provenance.json lists "
+                "them. To compute all under today's, use a new runs_dir."
+            )
+
+    def _add_problems_of(self, method: Method, results: Results) -> None:
+        of_method = results.problems[results.problems["method"] == method.name]
+        self._describe(method.name, of_method, results.experiment, method)
+        in_metrics = results.metric_problems[results.metric_problems["method"] == method.name]
+        for scorer, problems in in_metrics.groupby("scorer"):
+            culprit = f"the metric {scorer} (on {method.name}, which is not at fault)"
+            self._describe(culprit, problems, results.experiment, method)
+
+    def _describe(
+        self, culprit: str, problems: pd.DataFrame, experiment: Experiment, method: Method
+    ) -> None:
+        """Count the failures and the warnings, and show how to replay the first of each kind."""
+        for status, alike in problems.groupby("status"):
+            retry = " retry_failed=true tries them again." if status == "failed" else ""
+            self._problems.append(
+                f"{title_of_experiment(experiment)}, {culprit}: {alike['rep'].nunique()} of "
+                f"{experiment.reps} replications {status}.{retry}"
+            )
+            differs_only_in_numbers = (
+                alike["message"].str.replace(r"[\d.]+", "", regex=True).duplicated()
+            )
+            for problem in alike[~differs_only_in_numbers][:_MESSAGES_SHOWN].to_dict("records"):
+                replay = self._how_to_replay(experiment, method, problem["l0"], problem["rep"])
+                self._problems.append(f"  {problem['message']}\n    {replay}")
+
+    def _how_to_replay(self, experiment: Experiment, method: Method, l0: int, rep: int) -> str:
+        can_be_typed = method.arguments.is_plain and experiment.stream.mechanism.arguments.is_plain
+        if self._config.names_python_objects or not can_be_typed:
+            return f"The result's .replay({method.name!r}, {rep}) runs it here."
+        texts = texts_from_keys(StudyConfig, _replay_keys(experiment, method, self._config))
+        words = [f"{key}={text}" for key, text in texts.items()]
+        return command_line(["replay", *words, f"l0={l0}", f"rep={rep}"])
 
 
-def show_versions(outcomes: Sequence[Results]) -> None:
-    if mixed := mixed_versions(each for results in outcomes for each in results.environments):
-        log.warning(
-            f"These results pool different versions: {'; '.join(mixed)}. provenance.json lists "
-            "them. To compute all under today's, use a new runs_dir."
-        )
+def command_line(words: Sequence[str], system: str | None = None) -> str:
+    """Return a command of simstudy's as it must be typed in this system's shell."""
+    return " ".join(["python -m simstudy", *(quote_for_shell(word, system) for word in words)])
 
 
-def _show(
-    culprit: str,
-    problems: pd.DataFrame,
-    experiment: Experiment,
-    method: Method,
-    config: StudyConfig,
-) -> None:
-    for outcome, group in problems.groupby("status"):
-        log.warning(
-            f"{experiment.title}, {culprit}: {group['rep'].nunique()} of {experiment.reps} "
-            f"replications {outcome}."
-            + (" retry_failed=true tries them again." if outcome == "failed" else "")
-        )
-        is_repeat = group["message"].str.replace(r"[\d.]+", "", regex=True).duplicated()
-        for row in group[~is_repeat][:_PROBLEMS_SHOWN].itertuples():
-            again = f"The result's .replay({method.name!r}, {row.rep}) runs it here."
-            if not config.objects:
-                keys = _replay_keys(experiment, method, config)
-                again = command_line(["replay", *keys, f"l0={row.l0}", f"rep={row.rep}"])
-            log.warning(f"  {row.message}\n    {again}")
+def _on_one_draw(experiment: Experiment) -> str:
+    return (
+        f"{title_of_experiment(experiment)}: every replication has the same data, so the standard "
+        f"errors mean nothing. The generator {experiment.stream.generator_name} should draw from "
+        "its argument rng, and set no seed of its own."
+    )
 
 
-def _replay_keys(experiment: Experiment, method: Method, config: StudyConfig) -> list[str]:
-    design, is_variant = experiment.stream.design, method.name in config.variants
-    texts = {"scenario": quoted(config.scenarios[experiment.scenario])}
+def _replay_keys(experiment: Experiment, method: Method, config: StudyConfig) -> Keys:
+    """Return the keys that give just this method on this design."""
+    keys: Keys = {"scenario": [config.scenarios[experiment.scenario]]}
     for key, value in experiment.chosen.items():
         is_anothers = key.startswith("method.") and not key.startswith(f"method.{method.name}.")
         if key != "reps" and not is_anothers:
-            texts[key] = quoted(value) if key == "scenario.generator" and value else exactly(value)
-    texts |= {
-        "config_dir": config.config_dir or "",
-        "metrics": ",".join(quoted(each.spec) for each in experiment.scorers if each.spec),
-        "sizes": f"[[{design.p1},{design.q1}]]",
-        "methods": quoted(method.name if is_variant else method.spec),
-        f"variants.{method.name}": method.spec if is_variant else "",
-    }
-    return [f"{key}={text}" for key, text in texts.items() if text]
-
-
-def command_line(words: Sequence[str], system: str = sys.platform) -> str:
-    words = ["python", "-m", "simstudy", *words]
-    if system != "win32":
-        return shlex.join(words)
-    # cmd.exe knows no single quotes, and PowerShell splits at a bare comma. Both take "...".
-    return " ".join(
-        word if re.fullmatch(r"[\w.=/\\-]+", word) else '"{}"'.format(word.replace('"', '""'))
-        for word in words
-    )
+            keys[key] = Sweep((value,))
+    if config.config_dir:
+        keys["config_dir"] = config.config_dir
+    if users_metrics := [scorer.spec for scorer in experiment.scorers if scorer.spec]:
+        keys["metrics"] = users_metrics
+    design = design_of(experiment)
+    keys["sizes"] = [[design.p1, design.q1]]
+    if method.name in config.variants:
+        return keys | {"methods": [method.name], f"variants.{method.name}": method.spec}
+    return keys | {"methods": [method.spec]}

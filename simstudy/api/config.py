@@ -1,20 +1,36 @@
-"""The settings of a study, checked before any work starts. docs/config.md describes each."""
+"""Declares the keys of a study, each with its default, help and check. docs/config.md has more."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
+from simstudy.api.keys.spelling import Written
 from simstudy.checks import check_choice, check_integer, check_number
+from simstudy.dgp.design import Design
 from simstudy.errors import InputError
-from simstudy.settings import as_typed, setting
-from simstudy.study.config import Execution
+from simstudy.settings import as_typed, keys_of, setting
+from simstudy.study.config import Execution, Specs
+from simstudy.study.plugins.specs import Spec
 
 _MOST_REPS = 10_000_000
-Specs = Sequence[str]  # names in conf/, or the user's own files
+_PAPERS_SIZES = ((10, 10), (10, 15), (20, 20), (25, 20))
+# What may follow "scenario.". The sizes of the clusters have a key of their own.
+SCENARIO_KEYS = [*(key for key in keys_of(Design) if key not in ("p1", "q1")), "generator"]
+
+# A key's type decides how its value is read; see keys/kinds.py.
 Lags = Sequence[int]
 Sizes = Sequence[Sequence[int]]
-ByName = Mapping[str, str]
+TextByName = Mapping[str, str]
+SpecByName = Mapping[str, Spec]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The values of a key that may be swept. Most have just one."""
+
+    values: tuple[Any, ...]
+    doubts: tuple[Written, ...] = ()  # numbers and flags in them that may be meant as text
 
 
 def _check_lags(name: str, lags: Any) -> tuple[int, ...]:
@@ -23,60 +39,81 @@ def _check_lags(name: str, lags: Any) -> tuple[int, ...]:
     return tuple(sorted({check_integer(name, lag) for lag in lags}))
 
 
-def _check_sizes(name: str, sizes: Any) -> tuple[tuple[int, ...], ...]:
-    if not sizes or any(not isinstance(size, list | tuple) or len(size) != 2 for size in sizes):
+def _check_sizes(name: str, sizes: Any) -> tuple[tuple[int, int], ...]:
+    if not sizes or not all(isinstance(size, list | tuple) and len(size) == 2 for size in sizes):
         raise InputError(
             f"sizes must hold (p1,q1) pairs, such as [[10,10],[20,20]]; got {as_typed(sizes)}."
         )
-    return tuple(sorted({tuple(check_integer(name, each) for each in size) for size in sizes}))
+    return tuple(sorted({(check_integer(name, p1), check_integer(name, q1)) for p1, q1 in sizes}))
 
 
-def _check_named(name: str, specs: Any) -> Any:
-    if not specs:
+def _check_not_empty(name: str, specs: Any) -> Any:
+    if specs is not None and not specs:
         raise InputError(f"{name} must hold at least one name.")
+    return specs
+
+
+def _check_scenarios(name: str, specs: Any) -> Any:
+    if not specs or not all(isinstance(spec, str) for spec in specs):
+        raise InputError(
+            f"{name} must hold at least one name or .yaml file. A function of your own goes in "
+            "scenario.generator."
+        )
     return specs
 
 
 @dataclass(frozen=True)
 class StudyConfig(Execution):
-    SWEPT: ClassVar = ("seed", "reps", "scenario.", "method.")  # keys, and prefixes of keys
-    ALL_METRICS: ClassVar = False  # if not, those of the paper's tables
+    """The keys of `run`, `audit`, `tables` and `status`."""
 
-    scenario: Specs = setting(("I", "II"), "names in conf/scenario, or your files", _check_named)
-    sizes: Sizes = setting(
-        ((10, 10), (10, 15), (20, 20), (25, 20)), "(p1,q1): a cluster's size", _check_sizes
+    HAS_ALL_METRICS: ClassVar = False  # if not, it has those of the paper's tables
+
+    scenario: Sequence[str] = setting(
+        ("I", "II"), "names in conf/scenario, or your files", _check_scenarios
     )
+    sizes: Sizes = setting(_PAPERS_SIZES, "(p1,q1): a cluster's size", _check_sizes)
     l0: Lags = setting((1, 2, 3, 4, 5), "largest lags", _check_lags)
-    reps: int = setting(500, "", check_integer, 1, _MOST_REPS)
-    seed: int = setting(0, "", check_integer, 0, 2**63 - 1)
-    methods: Specs | None = setting(("paper",), "names in conf/method, or your files", _check_named)
-    variants: ByName = setting({}, "variants.NAME=METHOD adds it again, under that name")
-    labels: ByName = setting({}, "labels.NAME=TEXT is what tables and figures call a method")
+    reps: int = setting(500, "replications", check_integer, 1, _MOST_REPS)
+    seed: int = setting(0, "of all random numbers", check_integer, 0, 2**63 - 1)
+    methods: Specs | None = setting(
+        ("paper",), "names in conf/method, or your files", _check_not_empty
+    )
+    variants: SpecByName = setting({}, "variants.NAME=METHOD adds it again, under that name")
+    labels: TextByName = setting({}, "labels.NAME=TEXT is what tables and figures call a method")
     metrics: Specs = setting((), "your own files; built-in names choose what compare shows")
     config_dir: str | None = setting(None, "with your own scenario, method and experiment folders")
-    # For each key of SWEPT that was given, its values.
-    sweeps: Mapping[str, Sequence[Any]] = field(default_factory=dict)
-    # The classes and functions that were given in Python, each under its spec "<name>".
-    objects: Mapping[str, Any] = field(default_factory=dict)
+    # Those that were given of seed, reps, and the keys that begin with "scenario." or "method.".
+    sweeps: Mapping[str, Sweep] = field(default_factory=dict)
 
     @property
     def scenarios(self) -> dict[str, str]:
-        """Each one's name, and what was given for it."""
+        """Return what was given for each scenario, under its name."""
         by_name = {Path(spec).stem: spec for spec in self.scenario}
         if len(by_name) < len(self.scenario):
             raise InputError("Two scenarios have the same name. Rename one of the files.")
         return by_name
 
+    @property
+    def names_python_objects(self) -> bool:
+        """Return whether a method, metric or generator is one that no command line can name."""
+        generators = self.sweeps.get("scenario.generator", Sweep(())).values
+        specs = [*(self.methods or ()), *self.variants.values(), *self.metrics, *generators]
+        return any(callable(spec) for spec in specs)
+
 
 @dataclass(frozen=True)
 class CompareConfig(StudyConfig):
-    ALL_METRICS: ClassVar = True
+    """The keys of `compare`."""
 
-    scenario: Specs = setting(("I",), "names in conf/scenario, or your files", _check_named)
+    HAS_ALL_METRICS: ClassVar = True
+
+    scenario: Sequence[str] = setting(
+        ("I",), "names in conf/scenario, or your files", _check_scenarios
+    )
     l0: Lags = setting((1,), "largest lags", _check_lags)
-    methods: Specs | None = setting(None, "null: all of conf/method", _check_named)
+    methods: Specs | None = setting(None, "null: all of conf/method", _check_not_empty)
     reference: str | None = setting(None, "the method that differences are from; null: the first")
-    show: Specs = setting((), "the metrics of the tables and figures, in order")
+    show: Sequence[str] = setting((), "the metrics of the tables and figures, in order")
     digits: int = setting(4, "decimals", check_integer, 0, 12)
     width: str = setting("page", "or column", check_choice, ("page", "column"))
     target_metric: str | None = setting(None, "with target_se, in place of reps")
@@ -84,13 +121,13 @@ class CompareConfig(StudyConfig):
         None, "add replications until target_metric has this standard error", check_number, 0
     )
     batch: int = setting(50, "replications added at a time", check_integer, 2, _MOST_REPS)
-    max_reps: int = setting(2000, "the cap", check_integer, 2, _MOST_REPS)
+    max_reps: int = setting(2000, "the most that are added", check_integer, 2, _MOST_REPS)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         target = self.target_metric, self.target_se
-        usual = CompareConfig.batch, CompareConfig.max_reps
-        if target == (None, None) and (self.batch, self.max_reps) == usual:
+        usual_batches = (self.batch, self.max_reps) == (CompareConfig.batch, CompareConfig.max_reps)
+        if target == (None, None) and usual_batches:
             return
         if None in target:
             raise InputError(
@@ -106,9 +143,16 @@ class CompareConfig(StudyConfig):
 
 @dataclass(frozen=True)
 class ReplayConfig(StudyConfig):
-    ALL_METRICS: ClassVar = True
+    """The keys of `replay`."""
 
-    scenario: Specs = setting(("I",), "a name in conf/scenario, or your file", _check_named)
+    HAS_ALL_METRICS: ClassVar = True
+
+    scenario: Sequence[str] = setting(
+        ("I",), "a name in conf/scenario, or your file", _check_scenarios
+    )
     sizes: Sizes = setting(((10, 10),), "(p1,q1): a cluster's size", _check_sizes)
     l0: Lags = setting((1,), "largest lags", _check_lags)
     rep: int = setting(0, "the replication's index, from 0", check_integer, 0)
+
+
+COMPARE_ONLY = set(keys_of(CompareConfig)) - set(keys_of(StudyConfig))

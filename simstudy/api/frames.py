@@ -1,4 +1,4 @@
-"""Stored replications as DataFrames, with a column for all that tells two of them apart."""
+"""Makes DataFrames of stored replications, with a column for all that tells two of them apart."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
@@ -9,8 +9,10 @@ import pandas as pd
 
 from simstudy.dgp.design import Design
 from simstudy.errors import InputError
-from simstudy.study.execution.messages import DESIGN_COLUMNS
-from simstudy.study.store.folder import Store
+from simstudy.study.store.folder import SUPERSEDED, Store
+from simstudy.study.store.pieces import Config
+
+_FIRST_COLUMNS = ["T", "m", "n", "p1", "q1", "seed"]
 
 
 def read_runs(folder: Path | str = "runs") -> pd.DataFrame:
@@ -33,54 +35,58 @@ def read_runs(folder: Path | str = "runs") -> pd.DataFrame:
     Traceback (most recent call last):
     simstudy.errors.InputError: There are no stored results in elsewhere. ...
     """
-    store, parts = Store(folder), []
-    for key in store.stream_keys():
-        frame = store.read(key)
-        headers = {id(header): header for header in store.headers.values()}.values()
-        configs = {
-            (cell, config["code"]): config
-            for header in headers
-            for cell, config in header["cells"].items()
-        }
-        for (cell, code), rows in frame.groupby(["cell", "code"]):
-            parts.append((rows, configs[cell, code.partition(" ")[0]]))
+    store = Store(folder)
+    parts = []
+    for stream_key in store.stream_keys():
+        stored = store.read(stream_key)
+        configs: dict[tuple[str, str], Config] = {}
+        for header in stored.headers.values():
+            configs |= {(cell, config["code"]): config for cell, config in header["cells"].items()}
+        for (cell, code), rows in stored.rows.groupby(["cell", "code"]):
+            parts.append((rows, configs[cell, code.partition(SUPERSEDED)[0]]))
     if not parts:
         raise InputError(f"There are no stored results in {folder}. Give the runs_dir of a study.")
     return with_settings(parts)
 
 
-def with_settings(parts: Iterable[tuple[pd.DataFrame, Mapping[str, Any]]]) -> pd.DataFrame:
-    """The rows of all the parts, each beside what its evaluation's config says."""
+def with_settings(parts: Iterable[tuple[pd.DataFrame, Config]]) -> pd.DataFrame:
+    """Join groups of rows, and add to each row the design and the arguments of its group."""
     frames, configs = zip(*parts, strict=True)
-    rows = pd.concat(frames, ignore_index=True)
-    rows = rows.drop(columns=list(DESIGN_COLUMNS), errors="ignore")
-    settings = [_settings(config) for config in configs]
-    names: dict[str, str] = {}
-    # A key goes by its last word, unless a metric, or a key of the design, has that name.
-    for key in sorted({key: 0 for each in settings for key in each}, key=lambda key: key[0] == "m"):
-        short = key.partition(".")[2]
-        names[key] = key if short in (*rows.columns, *names.values()) else short
-    described = pd.DataFrame(settings)[list(names)].rename(columns=names)
-    described = described.loc[described.index.repeat([len(frame) for frame in frames])]
-    described = described.reset_index(drop=True)
-    first = list(DESIGN_COLUMNS)
-    return pd.concat([described[first], rows, described.drop(columns=first)], axis=1)
+    rows = pd.concat(frames, ignore_index=True).drop(columns=_FIRST_COLUMNS, errors="ignore")
+    settings = pd.DataFrame([_settings_of(config) for config in configs])
+    names = _column_names(list(settings.columns), taken=set(rows.columns))
+    settings = settings[list(names)].rename(columns=names)
+    row_counts = [len(frame) for frame in frames]
+    settings = settings.loc[settings.index.repeat(row_counts)].reset_index(drop=True)
+    first, others = settings[_FIRST_COLUMNS], settings.drop(columns=_FIRST_COLUMNS)
+    return pd.concat([first, rows, others], axis=1)
 
 
-def _settings(config: Mapping[str, Any]) -> dict[str, Any]:
-    design = asdict(Design()) | config["design"]  # an older release had fewer keys
-    design |= {f"params.{key}": value for key, value in design.pop("params").items()}
+def _settings_of(config: Config) -> dict[str, Any]:
+    """Return an evaluation's design and arguments, under keys such as "scenario.T"."""
+    design = asdict(Design()) | config["design"]  # a key added since it was stored has its default
+    params = design.pop("params")
+    design |= {f"params.{name}": value for name, value in params.items()}
     design |= {"seed": config["seed"], "generator": config["generator"]}
     arguments = {**config.get("defaults", {}), **config["params"]}
-    return {
-        f"{family}.{key}": _hashable(value)
-        for family, keys in (("scenario", design), ("method", arguments))
-        for key, value in keys.items()
-    }
+    settings = {f"scenario.{name}": value for name, value in design.items()}
+    settings |= {f"method.{name}": value for name, value in arguments.items()}
+    return {key: _hashable(value) for key, value in settings.items()}
+
+
+def _column_names(keys: list[str], taken: set[str]) -> dict[str, str]:
+    """Return each key without its prefix, unless a metric or a key of the design has that name."""
+    names: dict[str, str] = {}
+    for key in sorted(keys, key=lambda key: key.startswith("method.")):
+        short = key.partition(".")[2]
+        names[key] = key if short in taken or short in names.values() else short
+    return names
 
 
 def _hashable(value: Any) -> Any:
-    """So that `groupby` takes it."""
+    """Return a value with its lists and dicts as tuples, which `groupby` can take."""
     if isinstance(value, Mapping):
         value = sorted(value.items())
-    return tuple(map(_hashable, value)) if isinstance(value, list | tuple) else value
+    if isinstance(value, list | tuple):
+        return tuple(_hashable(member) for member in value)
+    return value

@@ -1,37 +1,41 @@
-"""A config as the YAML file that gives it again, which every output folder gets."""
+"""Writes a command's config as a "recipe": the experiment.yaml that makes its output again."""
 
 import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from simstudy.api.config import CompareConfig, Execution, StudyConfig
+from simstudy.api.config import CompareConfig, StudyConfig
+from simstudy.api.keys.study_file import PATH_KEYS
 from simstudy.errors import InputError
 from simstudy.files import remove_file, write_file
 from simstudy.settings import Settings, keys_of
-from simstudy.shipped import shipped
-from simstudy.study.plugins import loading as plugins
+from simstudy.shipped import read_yaml, shipped
+from simstudy.study.config import Execution
+from simstudy.study.plugins.specs import as_text, names_a_file
 
-_MARK = (
+Recipe = dict[str, Any]
+_FIRST_LINE = (
     "# Written by simstudy. To make these files again: python -m simstudy experiment=THIS_FILE\n"
 )
+# Where and how a command ran is no part of its recipe. But a timeout can make a fit fail.
 _WHERE_AND_HOW = {*keys_of(Execution), "out"} - {"timeout"}
-_TARGET = ("target_metric", "target_se", "batch", "max_reps")
+_TARGET_KEYS = ("target_metric", "target_se", "batch", "max_reps")
 
 
 class _Dumper(yaml.SafeDumper):
-    """Lists on one line, and quotes round any text that a reader might take for more."""
+    """Writes a list on one line, and quotes any text that could be read as something else."""
 
     def represent_data(self, data: Any) -> Any:
         if isinstance(data, list | tuple):
             return self.represent_sequence("tag:yaml.org,2002:seq", data, flow_style=True)
-        if isinstance(data, str | Path):
-            text = str(data).replace("${", r"\${")
+        if isinstance(data, str | Path) or callable(data):
+            text = as_text(data) if callable(data) else str(data).replace("${", r"\${")
             style = "'" if re.match(r"[-+.\d]", text) else None
             return self.represent_scalar("tag:yaml.org,2002:str", text, style)
         self.alias_key = None
@@ -42,104 +46,114 @@ class _Dumper(yaml.SafeDumper):
 
 
 def as_yaml(values: Mapping[str, Any]) -> str:
+    """Return keys as the text of a study file."""
     return yaml.dump(dict(values), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=100)
 
 
-def resolved(verb: str, config: Settings) -> dict[str, Any]:
-    """Every key with its value."""
-    own = sorted(keys_of(type(config)), key=lambda key: key in keys_of(Execution))
-    values: dict[str, Any] = {"verb": verb} | {key: getattr(config, key) for key in own}
-    if isinstance(config, StudyConfig):
-        values["methods"] = config.methods or shipped("method", config.config_dir)
-        if isinstance(config, CompareConfig) and config.target_se:
-            del values["reps"]
-        for key, swept in sorted(config.sweeps.items()):
-            if len(swept) == 1 and isinstance(swept[0], int | float):
-                values[key] = swept[0]
-            else:
-                values.pop(key, None)
-                values.setdefault("sweep", {})[key] = list(swept)
+def all_keys_of(verb: str, config: Settings) -> Recipe:
+    """Return every key of a command with its value, as a study file would give it."""
+    keys = sorted(keys_of(type(config)), key=lambda key: key in keys_of(Execution))
+    values: Recipe = {"verb": verb} | {key: getattr(config, key) for key in keys}
+    if not isinstance(config, StudyConfig):
+        return values
+
+    from simstudy.study.plugins.arguments import describe  # late, since it needs NumPy
+
+    values["methods"] = config.methods or shipped("method", config.config_dir)
+    if isinstance(config, CompareConfig) and config.target_se:
+        del values["reps"]
+    for key, sweep in sorted(config.sweeps.items()):
+        swept = list(sweep.values) if key == "scenario.generator" else describe(sweep.values)
+        if len(swept) == 1 and isinstance(swept[0], int | float):
+            values[key] = swept[0]
+        else:  # under sweep, a list or a text such as "2,3" is one value
+            values.pop(key, None)
+            values.setdefault("sweep", {})[key] = swept
     return values
 
 
-def described_designs(config: StudyConfig) -> str:
-    """Comments with each scenario's keys, at the first size and the first value of each sweep."""
-    from simstudy.api.planning.experiments import expand
-
-    lines: list[str] = []
-    for name, experiment in {each.scenario: each for each in reversed(expand(config))}.items():
-        methods = {each.name: {**each.defaults, **each.params} for each in experiment.methods}
-        whole = {f"scenario {name}": asdict(experiment.stream.design), "method": methods}
-        lines = [*as_yaml(whole).splitlines(), *lines]
-    return "".join(f"# {line}\n" for line in lines)
-
-
 def write_recipe(verb: str, config: Settings, folder: Path) -> None:
-    """experiment.yaml is the latest command's. Others keep a file while their output stays."""
-    usual = {each.name: each.default for each in fields(config)}
-    values = {
-        key: _paths_from(folder, key, value)
-        for key, value in resolved(verb, config).items()
-        if key not in _WHERE_AND_HOW and value not in (None, (), [], {})
-        if key not in _TARGET or value != usual[key]
-    }
+    """Write experiment.yaml for this command, and keep a file for each earlier one in the folder.
+
+    A command replaces the output of its own verb on its own scenarios, and leaves the rest.
+    """
+    recipe = _recipe_for(verb, config, folder)
     earlier = _recipes_in(folder)
-    kept = {}
+    files = {}
     for old in earlier.values():
         if old.get("verb") == verb:
-            replaced = {Path(spec).stem for spec in values.get("scenario", [])}
-            left = [spec for spec in old.get("scenario", []) if Path(spec).stem not in replaced]
-            if not left:
+            replaced = {Path(spec).stem for spec in recipe.get("scenario", [])}
+            remaining = [
+                spec for spec in old.get("scenario", []) if Path(spec).stem not in replaced
+            ]
+            if not remaining:
                 continue
-            if as_yaml(old | {"scenario": 0}) == as_yaml(values | {"scenario": 0}):
-                values["scenario"] = sorted([*values["scenario"], *left])
+            if _differ_only_in_scenario(old, recipe):
+                recipe["scenario"] = sorted([*recipe["scenario"], *remaining])
                 continue
-            old = old | {"scenario": left}
-        words = [old.get("verb"), *(Path(spec).stem for spec in old.get("scenario", [])[:1])]
-        kept[folder / f"experiment_{'_'.join(map(str, words))}.yaml"] = old
+            old = old | {"scenario": remaining}
+        files[folder / _file_name_of_earlier(old)] = old
+
     latest = folder / "experiment.yaml"
-    if latest.exists() and latest not in earlier:  # the user's own
+    if latest.exists() and latest not in earlier:  # it is the user's own
         latest = folder / "experiment_latest.yaml"
-    for path, content in (kept | {latest: values}).items():
-        write_file(path, _MARK + as_yaml(content))
-    for path in earlier.keys() - {latest, *kept}:
+    files[latest] = recipe
+    for path, content in files.items():
+        write_file(path, _FIRST_LINE + as_yaml(content))
+    for path in earlier.keys() - files.keys():
         remove_file(path)
 
 
-def _recipes_in(folder: Path) -> dict[Path, dict[str, Any]]:
-    from simstudy.shipped import read_yaml
+def _recipe_for(verb: str, config: Settings, folder: Path) -> Recipe:
+    """Return the keys that say what to compute, with paths from the recipe's folder."""
+    defaults = {field.name: field.default for field in fields(config)}
+    recipe = {}
+    for key, value in all_keys_of(verb, config).items():
+        is_empty = value in (None, (), [], {})
+        is_unused_target = key in _TARGET_KEYS and value == defaults[key]
+        if key not in _WHERE_AND_HOW and not is_empty and not is_unused_target:
+            recipe[key] = _with_paths_from(folder, key, value)
+    return recipe
 
-    found = {}
+
+def _recipes_in(folder: Path) -> dict[Path, Recipe]:
+    """Return the recipes that we have written in a folder, by their paths."""
+    recipes = {}
     for path in sorted(folder.glob("experiment*.yaml")):
-        with suppress(InputError):
-            if path.read_bytes().startswith(_MARK.encode()):
-                found[path] = read_yaml(path)
-    return found
+        if path.read_bytes().startswith(_FIRST_LINE.encode()):
+            with suppress(InputError):
+                recipes[path] = read_yaml(path)
+    return recipes
 
 
-def _paths_from(folder: Path, key: str, value: Any) -> Any:
-    """With paths from the folder, so that the file works from anywhere."""
-    if isinstance(value, Mapping) and key in ("sweep", "variants"):
-        inner = {name: name if key == "sweep" else "methods" for name in value}
-        return {name: _paths_from(folder, inner[name], each) for name, each in value.items()}
-    if key not in (
-        "scenario",
-        "methods",
-        "metrics",
-        "scenario.generator",
-        "config_dir",
-        "data",
-        "groups",
-    ):
+def _differ_only_in_scenario(first: Recipe, second: Recipe) -> bool:
+    return as_yaml(first | {"scenario": None}) == as_yaml(second | {"scenario": None})
+
+
+def _file_name_of_earlier(recipe: Recipe) -> str:
+    """Return a name such as experiment_run_II.yaml."""
+    first_scenario = [Path(spec).stem for spec in recipe.get("scenario", [])[:1]]
+    return "_".join(["experiment", str(recipe.get("verb")), *first_scenario]) + ".yaml"
+
+
+def _with_paths_from(folder: Path, key: str, value: Any) -> Any:
+    """Return a key's value with each path in it as seen from a folder."""
+    if key == "sweep":
+        return {name: _with_paths_from(folder, name, swept) for name, swept in value.items()}
+    if key == "variants":
+        return {name: _with_paths_from(folder, "methods", spec) for name, spec in value.items()}
+    if key not in PATH_KEYS:
         return value
     if isinstance(value, list | tuple):
-        return [_paths_from(folder, key, each) for each in value]
-    if value is None or value in shipped("scenario" if key == "scenario" else "method"):
+        return [_with_paths_from(folder, key, spec) for spec in value]
+    if not isinstance(value, str) or value in shipped(
+        "scenario" if key == "scenario" else "method"
+    ):
         return value
     path = Path(value).expanduser()
-    is_file = path.is_file() or plugins.locate(value)[0].is_file()
-    if not (is_file or key in ("config_dir", "data")):
+    if not (path.is_file() or names_a_file(value) or key in ("config_dir", "data")):
         return value
-    with suppress(ValueError):  # on another drive
+    try:
         return Path(os.path.relpath(path, folder)).as_posix()
-    return str(path.absolute())
+    except ValueError:  # it is on another drive
+        return str(path.absolute())

@@ -1,141 +1,193 @@
-"""The three kinds of study: what each computes, and what it writes."""
+"""Defines the three kinds of study: what each computes, and what it writes."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
-from simstudy.api.advice import show_problems, show_versions
-from simstudy.api.config import CompareConfig, Execution, StudyConfig
-from simstudy.api.planning.experiments import built_in_metrics, expand
+from simstudy.api.advice import Advice
+from simstudy.api.config import CompareConfig, StudyConfig
+from simstudy.api.keys.configure import make_config
+from simstudy.api.keys.kinds import Keys, texts_from_keys
+from simstudy.api.planning.experiments import expand
+from simstudy.api.planning.recompute import selections_to_recompute
+from simstudy.api.planning.scorers import built_in_metrics_named
 from simstudy.api.recipe import write_recipe
 from simstudy.errors import InputError
 from simstudy.paper import audit as paper_audit
 from simstudy.paper.tables import study_tables, write_study
 from simstudy.report.comparison import Comparison, Style
 from simstudy.report.table import Table
+from simstudy.report.wording import title_of_experiment
 from simstudy.settings import keys_of
+from simstudy.study.config import Execution
 from simstudy.study.plan import Experiment
-from simstudy.study.precision import grown_to_target, largest_error
+from simstudy.study.precision import Target, grown_to_target, largest_error
 from simstudy.study.runner import Runner
 from simstudy.study.store.folder import Store
+from simstudy.study.store.lookup import Lookup
 from simstudy.study.store.results import Results, load
+from simstudy.study.store.stand_ins import StandIns
 
 Complete = Callable[[list[Experiment]], None]  # computes what is missing, or does nothing
 
 
-def what_to_compute(texts: Mapping[str, str]) -> dict[str, str]:
-    """The keys that say that within a scenario, as they were typed."""
-    skipped = {"scenario", *keys_of(Execution)}
-    return {key: text for key, text in texts.items() if key not in skipped}
+def what_to_compute(keys: Keys) -> Keys:
+    """Return the keys that say what to compute within a scenario, and not where or how."""
+    left_out = {"scenario", *keys_of(Execution)}
+    return {key: value for key, value in keys.items() if key not in left_out}
 
 
 class Study:
-    """Computes what is missing, and writes the paper's tables. A subclass changes either part."""
+    """Computes what is missing, and writes the paper's tables. A subclass changes either part.
 
-    VERB, CONFIG, SUBFOLDER = "run", StudyConfig, ""
+    A study that is `only_reporting` computes nothing, and so can do without its plug-ins.
+    """
 
-    def __init__(self, config: StudyConfig) -> None:
-        self.config, self.store = config, Store(config.runs_dir)
-        self.requested = expand(config)
+    VERB: ClassVar = "run"
+    CONFIG: ClassVar = StudyConfig
+    SUBFOLDER: ClassVar = ""  # of tables_dir
+
+    def __init__(self, keys: Keys, only_reporting: bool = False) -> None:
+        self._keys = keys
+        self.config = make_config(self.CONFIG, keys)
+        store = Store(self.config.runs_dir)
+        self.lookup = Lookup(store, only_reporting)
+        self.requested = expand(self.config, StandIns(store) if only_reporting else None)
+
+    # Computing
+
+    def compute(self) -> tuple[list[Experiment], int]:
+        """Compute and store all that is missing. Return the experiments, and how much that was."""
+        if self.config.recompute:
+            selections = selections_to_recompute(self.config.recompute, self.requested)
+            self.lookup.store.supersede(selections)
+        try:
+            with Runner(self.lookup, self.config, on_start=self._log_request) as runner:
+                experiments = self.experiments(runner.complete)
+        except KeyboardInterrupt as stop:
+            but = ", without recompute," if self.config.recompute else ""
+            stop.add_note(
+                f"Finished replications are stored: run the same command again{but} to go on."
+            )
+            raise
+        with suppress(InputError):  # a finished study can be read from a read-only folder
+            self._log_request()
+        return experiments, runner.computed
 
     def experiments(self, complete: Complete) -> list[Experiment]:
+        """Return the experiments that the study reports, once `complete` has been given them."""
         complete(self.requested)
         return self.requested
 
+    def _log_request(self) -> None:
+        """Note the keys in the store, so that `tables` and `status` need not be given them."""
+        if self.config.names_python_objects:  # the command line could not make those again
+            return
+        texts = texts_from_keys(self.CONFIG, what_to_compute(self._keys))
+        for name, spec in self.config.scenarios.items():
+            self.lookup.store.log_request(self.VERB, name, {"scenario": spec} | texts)
+
+    # Summarising
+
+    def results(self, experiments: list[Experiment], advice: Advice) -> Iterator[Results]:
+        """Yield each experiment's results in turn, and note in `advice` what went wrong in it."""
+        for experiment in experiments:
+            results = load(self.lookup, experiment)
+            advice.add(results)
+            yield results
+
     def tables(self, results: Iterable[Results], **style: Any) -> list[Table]:
+        """Return the study's main tables."""
         return study_tables(results)
 
-    def _write(self, results: Iterable[Results], folder: Path, **style: Any) -> str:
-        return write_study(results, folder)
-
-    def compute(self, texts: Mapping[str, str]) -> tuple[list[Experiment], int]:
-        """The experiments, and how many replications they lacked. `texts` is logged in runs/."""
-
-        def remember() -> None:
-            # The command line cannot make a notebook's functions again.
-            for name, spec in () if self.config.objects else self.config.scenarios.items():
-                self.store.remember(self.VERB, name, {"scenario": spec, **what_to_compute(texts)})
-
-        try:
-            with Runner(self.store, self.config, remember) as runner:
-                experiments = self.experiments(runner.complete)
-        except KeyboardInterrupt as stop:
-            stop.add_note("Finished replications are stored: run the same command again to go on.")
-            raise
-        with suppress(InputError):  # a finished study can be read from a read-only folder
-            remember()
-        return experiments, runner.computed
-
     def write(self, results: Iterable[Results], folder: Path, **style: Any) -> str:
-        """Returns the terminal's view."""
-        view = self._write(results, folder, **style)
+        """Write all the study's files, and return its tables as text for the terminal."""
+        view = self._write_output(results, folder, **style)
         write_recipe(self.VERB, replace(self.config, **style), folder)
         return view
 
-    def report(self, experiments: list[Experiment]) -> None:
-        """Writes and prints the tables, and then what went wrong."""
-        without_values: list[Results] = []
-
-        def loaded() -> Iterator[Results]:  # one design in memory at a time
-            for experiment in experiments:
-                results = load(self.store, experiment)
-                without_values.append(replace(results, values=results.values[:0].copy()))
-                yield results
-
-        folder = self.config.tables_dir / self.SUBFOLDER
-        print(self.write(loaded(), folder))
-        print(f"Wrote {folder}; pdflatex compiles tables.tex there.", flush=True)
-        self.warn(without_values)
-
-    def warn(self, results: list[Results]) -> None:
-        show_problems(results, self.config)
-        show_versions(results)
+    def _write_output(self, results: Iterable[Results], folder: Path, **style: Any) -> str:
+        return write_study(results, folder)
 
 
 class Audit(Study):
-    VERB = "audit"
+    """Sets each printed figure of the paper beside ours."""
+
+    VERB: ClassVar = "audit"
 
     def experiments(self, complete: Complete) -> list[Experiment]:
         needed = paper_audit.experiments_needed(self.requested)
         complete(needed)
         return needed
 
-    def _write(self, results: Iterable[Results], folder: Path, **style: Any) -> str:
+    def _write_output(self, results: Iterable[Results], folder: Path, **style: Any) -> str:
         return paper_audit.write_audit(results, self.requested, folder)
 
 
-class Race(Study):
-    VERB, CONFIG, SUBFOLDER = "compare", CompareConfig, "compare"
+class Compare(Study):
+    """Sets several methods beside each other, on the same draws."""
+
+    VERB: ClassVar = "compare"
+    CONFIG: ClassVar = CompareConfig
+    SUBFOLDER: ClassVar = "compare"
     config: CompareConfig
 
+    @property
+    def target(self) -> Target | None:
+        """Return the precision that stands in place of `reps`, if one was given."""
+        config = self.config
+        if config.target_metric is None or config.target_se is None:
+            return None
+        return Target(config.target_metric, config.target_se, config.batch, config.max_reps)
+
     def experiments(self, complete: Complete) -> list[Experiment]:
-        return grown_to_target(self.store, self.requested, self.config, complete)
+        if self.target is None:
+            return super().experiments(complete)
+        return grown_to_target(self.lookup, self.requested, self.target, complete)
+
+    def results(self, experiments: list[Experiment], advice: Advice) -> Iterator[Results]:
+        for results in super().results(experiments, advice):
+            remark, is_met = self._on_the_target(results)
+            if not is_met:
+                advice.add_note(f"{remark} Raise max_reps to go on.")
+            yield results
 
     def comparison(self, results: Iterable[Results], **style: Any) -> Comparison:
+        """Return the summaries behind the tables and figures. `style` overrides the study's."""
         config = replace(self.config, **style)
-        chosen = Style(tuple(config.show), built_in_metrics(config), config.digits, config.width)
-        return Comparison(results, config.reference, chosen)
+        shown = Style(
+            tuple(config.show), built_in_metrics_named(config), config.digits, config.width
+        )
+        return Comparison(results, config.reference, shown)
 
     def tables(self, results: Iterable[Results], **style: Any) -> list[Table]:
         return self.comparison(results, **style).tables()
 
-    def _write(self, results: Iterable[Results], folder: Path, **style: Any) -> str:
-        metric, wanted, remarks = self.config.target_metric, self.config.target_se, []
+    def _write_output(self, results: Iterable[Results], folder: Path, **style: Any) -> str:
+        remarks = []
 
-        def judged(each: Results) -> Results:
-            if metric and wanted and not each.missing and not each.values.empty:
-                error = largest_error(each, metric)
-                verdict = "met" if error <= wanted else "NOT met by max_reps"
-                remarks.append(
-                    f"{each.experiment.title}: standard error {error:.2g} at "
-                    f"{each.experiment.reps} replications, target {verdict}."
-                )
-            return each
+        def with_remarks() -> Iterator[Results]:
+            for of_experiment in results:
+                remarks.append(self._on_the_target(of_experiment)[0])
+                yield of_experiment
 
-        view = self.comparison(map(judged, results), **style).write(folder)
-        return "\n".join([view, *remarks])
+        view = self.comparison(with_remarks(), **style).write(folder)
+        return "\n".join([view, *filter(None, remarks)])
+
+    def _on_the_target(self, results: Results) -> tuple[str, bool]:
+        """Return a sentence on the precision reached, if one is due, and whether it is enough."""
+        if self.target is None or results.missing or results.values.empty:
+            return "", True
+        error = largest_error(results, self.target.metric)
+        is_met = error <= self.target.standard_error
+        experiment = results.experiment
+        remark = (
+            f"{title_of_experiment(experiment)}: standard error {error:.2g} at {experiment.reps} "
+            f"replications, target {'met' if is_met else 'NOT met by max_reps'}."
+        )
+        return remark, is_met
 
 
-STUDIES: dict[str, type[Study]] = {each.VERB: each for each in (Study, Audit, Race)}
+STUDIES: dict[str, type[Study]] = {kind.VERB: kind for kind in (Study, Audit, Compare)}

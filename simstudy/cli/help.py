@@ -1,16 +1,17 @@
-"""What `--help` prints. The keys come from the typed configs, so they cannot drift from them."""
+"""Writes the text of `--help`. Its keys come from the typed configs, so they cannot drift."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import MISSING, fields
 
-from simstudy.api.config import Execution, StudyConfig
-from simstudy.api.planning.scenarios import SCENARIO_KEYS
+from simstudy.api.config import SCENARIO_KEYS, StudyConfig
 from simstudy.cli.verbs import VERBS
 from simstudy.dgp.design import Design
 from simstudy.settings import Settings, as_typed, keys_of
 from simstudy.shipped import shipped
+from simstudy.study.config import Execution
 
 _EXAMPLES = """\
+examples:
   simstudy scenario=I,II
   simstudy scenario=I scenario.T=200,400 "sizes=[[10,10]]" l0=1,2 reps=50
   simstudy compare scenario=I methods=paper,adaptive,my_method.py reps=100
@@ -23,38 +24,46 @@ with any verb:
 
 
 def help_text(verb: str) -> str:
-    config = VERBS[verb].config
-    verbs = "\n".join(f"  {name:<10} {each.purpose}" for name, each in VERBS.items())
-    parts = [
-        f"usage: simstudy [verb] [key=value ...]\n\nverbs (each has a --help):\n{verbs}",
-        f"examples:\n{_EXAMPLES}",
+    """Return the list of verbs, some examples, and the keys of one verb."""
+    verbs = [f"  {name:<10} {entry.purpose}" for name, entry in VERBS.items()]
+    paragraphs = [
+        "usage: simstudy [verb] [key=value ...]",
+        "\n".join(["verbs (each has a --help):", *verbs]),
+        _EXAMPLES,
     ]
-    if not issubclass(config, StudyConfig):
-        keys = _lines(config, keys_of(config))
-        return "\n\n".join([*parts, f"keys of {verb}, with their defaults:\n{keys}"])
-    own = [key for key in keys_of(config) if key not in keys_of(Execution)]
-    parts += [
-        f"keys of {verb}, with their defaults (a comma sweeps a key):\n{_lines(config, own)}",
-        f"how to run:\n{_lines(config, keys_of(Execution))}",
-        f"scenario keys:\n{_lines(Design, SCENARIO_KEYS, 'scenario.')}\n"
-        + _line("scenario.generator=null", "your own file, in place of the paper's model"),
+    config = VERBS[verb].config
+    if issubclass(config, StudyConfig):
+        paragraphs += _paragraphs_on_a_study(verb, config)
+    else:
+        paragraphs.append(_listing(f"keys of {verb}, with their defaults", config, keys_of(config)))
+    return "\n\n".join(paragraphs)
+
+
+def _paragraphs_on_a_study(verb: str, config: type[StudyConfig]) -> list[str]:
+    how_to_run = keys_of(Execution)
+    what_to_run = [key for key in keys_of(config) if key not in how_to_run]
+    generator = _line("scenario.generator=null", "your own file, in place of the paper's model")
+    return [
+        _listing(
+            f"keys of {verb}, with their defaults (a comma sweeps a key)", config, what_to_run
+        ),
+        _listing("how to run", config, how_to_run),
+        _listing("scenario keys", Design, SCENARIO_KEYS, prefix="scenario.") + f"\n{generator}",
         f"scenario= takes: {', '.join(shipped('scenario'))}",
         f"methods= takes: {', '.join(shipped('method'))}",
         f"experiment= takes: {', '.join(shipped('experiment'))}",
     ]
-    return "\n\n".join(parts)
 
 
-def _lines(config: type[Settings], keys: Iterable[str], prefix: str = "") -> str:
-    return "\n".join(
-        _line(
-            f"{prefix}{each.name}={as_typed({} if each.default is MISSING else each.default)}",
-            each.metadata["help"],
-        )
-        for each in fields(config)
-        if each.name in keys
-    )
+def _listing(heading: str, config: type[Settings], keys: Collection[str], prefix: str = "") -> str:
+    """Return a heading, and under it a line for each of these keys of a config."""
+    lines = [f"{heading}:"]
+    for field in fields(config):
+        if field.name in keys:
+            default = {} if field.default is MISSING else field.default  # a dict has a factory
+            lines.append(_line(f"{prefix}{field.name}={as_typed(default)}", field.metadata["help"]))
+    return "\n".join(lines)
 
 
-def _line(setting: str, meaning: str) -> str:
-    return f"  {setting:<34} {meaning}".rstrip()
+def _line(key_and_default: str, meaning: str) -> str:
+    return f"  {key_and_default:<34} {meaning}".rstrip()

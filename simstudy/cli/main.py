@@ -1,4 +1,4 @@
-"""The entry point. Verbs are imported late, so that help and refusals are instant."""
+"""Runs a command line, and turns each way that it can end into a message and an exit code."""
 
 import io
 import logging
@@ -6,65 +6,78 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
 
 from simstudy import __version__
 from simstudy.api.config import StudyConfig
+from simstudy.api.recipe import all_keys_of, as_yaml
 from simstudy.cli.help import help_text
-from simstudy.cli.verbs import VERBS, Command, read_command
+from simstudy.cli.verbs import VERBS, Command, make_command
+from simstudy.cli.words import sort_words
 from simstudy.errors import InputError
+
+_SUCCESS, _BAD_INPUT, _STOPPED = 0, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with these words, by default the program's own, and return its exit code."""
     words = list(sys.argv[1:] if argv is None else argv)
     _set_up_output()
     if "--version" in words:
         print(f"simstudy {__version__}")
-        return 0
-    if {"-h", "--help", "help"} & set(words):
-        print(help_text(next((word for word in words if word in VERBS), "run")))
-        return 0
+        return _SUCCESS
+    if {"-h", "--help", "help"}.intersection(words):
+        verbs = [word for word in words if word in VERBS]
+        print(help_text(verbs[0] if verbs else "run"))
+        return _SUCCESS
+
     # threadpoolctl cannot reach Apple's BLAS, which reads this when NumPy loads it.
     os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
     # A batch scheduler's time limit should save what is done, as Ctrl-C does.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    former_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        words, wants_config = _without_cfg(words)
-        command = read_command(words)
-        (_print_config if wants_config else VERBS[command.verb].load())(command)
+        verb, texts, prints_config = sort_words(words)
+        command = make_command(verb, texts)
+        act = _print_config if prints_config else VERBS[command.verb].load()
+        act(command)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
-        return 2
+        return _BAD_INPUT
     except KeyboardInterrupt as stop:
         print("\nStopped.", *getattr(stop, "__notes__", []), file=sys.stderr)
-        return 130
+        return _STOPPED
     except BrokenPipeError:  # as in `simstudy | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         print(f"Error: {error}. Check the path and its permissions.", file=sys.stderr)
-        return 2
+        return _BAD_INPUT
     finally:
-        signal.signal(signal.SIGTERM, previous)
-    return 0
-
-
-def _without_cfg(words: list[str]) -> tuple[list[str], bool]:
-    """Takes out Hydra's `--cfg job`, and its `--resolve`, which is always done."""
-    words = [
-        part for word in words for part in (word.split("=") if word[:6] == "--cfg=" else [word])
-    ]
-    flags = [place for place, word in enumerate(words) if word in ("--cfg", "-c")]
-    if not flags:
-        return words, False
-    if words[flags[0] + 1 : flags[0] + 2] not in (["job"], ["all"]):
-        raise InputError("Write --cfg job, which prints the config and runs nothing.")
-    return [word for word in words[: flags[0]] + words[flags[0] + 2 :] if word != "--resolve"], True
+        signal.signal(signal.SIGTERM, former_handler)
+    return _SUCCESS
 
 
 def _print_config(command: Command) -> None:
-    from simstudy.api.recipe import as_yaml, described_designs, resolved
+    """Print the command as a study file. For a study, comments add each scenario's first design."""
+    comments = _first_designs(command.config) if isinstance(command.config, StudyConfig) else []
+    print(as_yaml(all_keys_of(command.verb, command.config)), end="")
+    for line in comments:
+        print(f"# {line}")
 
-    comments = described_designs(command.config) if isinstance(command.config, StudyConfig) else ""
-    print(as_yaml(resolved(command.verb, command.config)), comments, sep="", end="")
+
+def _first_designs(config: StudyConfig) -> list[str]:
+    from simstudy.api.planning.experiments import expand  # late, so that help is instant
+    from simstudy.dgp.mechanism import design_of
+
+    first_by_scenario: dict[str, Any] = {}
+    for experiment in expand(config):
+        first_by_scenario.setdefault(experiment.scenario, experiment)
+    lines = []
+    for name, experiment in first_by_scenario.items():
+        methods = {m.name: {**m.defaults, **m.arguments.described} for m in experiment.methods}
+        described = {f"scenario {name}": asdict(design_of(experiment)), "method": methods}
+        lines += as_yaml(described).splitlines()
+    return lines
 
 
 def _set_up_output() -> None:

@@ -1,41 +1,62 @@
-"""The verbs that only read `runs/`. Given no study keys, they use the commands logged there."""
+"""Has the verbs that only read `runs/`: tables and status.
 
+Given no keys of a study, they take those of the commands that are logged in that folder.
+"""
+
+import logging
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from tabulate import tabulate
 
-from simstudy.api.advice import command_line
+from simstudy.api.advice import Advice, command_line
+from simstudy.api.keys.kinds import Keys, texts_from_keys
 from simstudy.api.studies import STUDIES, Study, what_to_compute
+from simstudy.cli.study_verbs import report
 from simstudy.cli.verbs import Command, make_command
 from simstudy.errors import InputError
+from simstudy.report.wording import title_of_experiment
 from simstudy.study.plan import Experiment
-from simstudy.study.store.folder import Store, log
+from simstudy.study.store.folder import Store
 from simstudy.study.store.results import Results, load, load_by_method
 
-_COUNTS = ["stored", "missing", "stale", "failed", "warned"]
+_STATUS_HEADER = ["design", "method", "stored", "missing", "stale", "failed", "warned"]
+log = logging.getLogger("simstudy")
+
+
+class _StoredStudy(NamedTuple):
+    """A study that is to be reported, and the command line that would complete it."""
+
+    study: Study
+    experiments: list[Experiment]
+    command_line: str
 
 
 def tables(command: Command) -> None:
-    written = False
-    for earlier, study, experiments in _studies_meant(command):
-        if study.config.methods is None:  # all methods, of which an older release had fewer
-            experiments = _with_stored_methods(study.store, experiments)
+    """Write the tables of each study that is meant, from the results that are current."""
+    has_written = False
+    for study, experiments, completing_command in _studies_meant(command):
+        if study.config.methods is None:  # all methods, of which there may have been fewer then
+            experiments = _with_stored_methods_only(study.lookup.store, experiments)
             names = [method.name for method in experiments[0].methods]
             study.config = replace(study.config, methods=names)
-        loaded = [load(study.store, experiment) for experiment in experiments]
-        present = {
-            one.experiment.scenario for one in loaded if len(one.values) or len(one.problems)
-        }
-        if present:
-            study.report([one for one in experiments if one.scenario in present])
-            written = True
-        if missing := sum(one.missing for one in loaded):
+        loaded = [load(study.lookup, experiment) for experiment in experiments]
+        scenarios = {results.experiment.scenario for results in loaded if len(results.values)}
+        if scenarios:
+            report(study, [e for e in experiments if e.scenario in scenarios])
+            has_written = True
+        unreported = [results for results in loaded if results.experiment.scenario not in scenarios]
+        for note in sorted({note for results in unreported for note in results.notes}):
+            log.warning(note)
+        missing = sum(results.missing for results in loaded)
+        if missing:
+            stale = sum(results.stale for results in loaded)
             log.warning(
-                f"{missing} replications are missing ({sum(one.stale for one in loaded)} of them "
-                f"stale: the code has changed). To compute them: {earlier}"
+                f"{missing} replications are missing ({stale} of them stale). To compute them: "
+                f"{completing_command}"
             )
-    if not written:
+    if not has_written:
         raise InputError(
             f"{command.config.runs_dir} holds no current results for this. Run the study first, or "
             "set runs_dir."
@@ -43,69 +64,91 @@ def tables(command: Command) -> None:
 
 
 def status(command: Command) -> None:
-    others = set(Store(command.config.runs_dir).stream_keys())
-    for earlier, study, experiments in _studies_meant(command):
-        others -= {experiment.stream.key for experiment in experiments}
-        loaded = [one for each in experiments for one in load_by_method(study.store, each)]
-        print(earlier, tabulate(map(_counts, loaded), ["design", "method", *_COUNTS]), "", sep="\n")
-        study.warn(loaded)
-    if others:
+    """Print how many replications of each design and method are stored, and what went wrong."""
+    other_streams = set(Store(command.config.runs_dir).stream_keys())
+    for study, experiments, completing_command in _studies_meant(command):
+        advice, lines = Advice(study.config), []
+        for experiment in experiments:
+            other_streams.discard(experiment.stream.key)
+            for results in load_by_method(study.lookup, experiment):
+                advice.add(results)
+                lines.append(_status_line(results))
+        print(completing_command, tabulate(lines, _STATUS_HEADER), "", sep="\n")
+        advice.show()
+    if other_streams:
         print(
-            f"{command.config.runs_dir} also holds {len(others)} other design(s); "
+            f"{command.config.runs_dir} also holds {len(other_streams)} other design(s); "
             "simstudy.read_runs reads them all."
         )
 
 
-def _counts(results: Results) -> list[str | int]:
-    experiment, reps_with = results.experiment, results.problems.groupby("status")["rep"].nunique()
-    failed, warned = reps_with.get("failed", 0), reps_with.get("warned", 0)
+def _status_line(results: Results) -> list[str | int]:
+    """Return the line of `status` for the results of a single method."""
+    experiment = results.experiment
+    reps_by_status = results.problems.groupby("status")["rep"].nunique()
+    failed, warned = reps_by_status.get("failed", 0), reps_by_status.get("warned", 0)
     stored = max(experiment.reps - results.missing - failed, 0)
-    counts = stored, results.missing - results.stale, results.stale, failed, warned
-    return [experiment.title, experiment.methods[0].name, *counts]
+    never_computed = results.missing - results.stale
+    names = [title_of_experiment(experiment), experiment.methods[0].name]
+    return [*names, stored, never_computed, results.stale, failed, warned]
 
 
-def _with_stored_methods(store: Store, experiments: list[Experiment]) -> list[Experiment]:
-    stored = {name for each in experiments for name in store.read(each.stream.key)["method"]}
-    return [
-        replace(
-            each, methods=tuple(one for one in each.methods if one.name in stored) or each.methods
+def _with_stored_methods_only(store: Store, experiments: list[Experiment]) -> list[Experiment]:
+    stored_names = set()
+    for experiment in experiments:
+        stored_names.update(store.read(experiment.stream.key).rows["method"])
+    if not stored_names.intersection(method.name for method in experiments[0].methods):
+        return experiments
+    narrowed = []
+    for experiment in experiments:
+        methods = tuple(method for method in experiment.methods if method.name in stored_names)
+        narrowed.append(replace(experiment, methods=methods))
+    return narrowed
+
+
+def _studies_meant(command: Command) -> Iterator[_StoredStudy]:
+    """Yield the study that the command's keys give, or else each that is logged in the store."""
+    if command.config.recompute:
+        raise InputError(
+            f"{command.verb} computes nothing. Give recompute to the study's own verb."
         )
-        for each in experiments
-    ]
-
-
-def _studies_meant(command: Command) -> Iterator[tuple[str, Study, list[Experiment]]]:
-    """Each with the command line that would complete it."""
-    folders = {key: text for key, text in command.texts.items() if key.endswith("_dir")}
     logged = _logged_commands(command)
-    for verb, texts in logged or [(command.study, command.texts)]:
+    if not logged:
+        yield _stored_study(command.study_verb, command.keys)
+    folders = {key: value for key, value in command.keys.items() if key.endswith("_dir")}
+    for verb, texts in logged:
         try:
-            study = STUDIES[verb](make_command(verb, texts | folders).config)
+            stored_study = _stored_study(verb, make_command(verb, texts).keys | folders)
         except InputError as error:
-            if not logged:
-                raise
             log.warning(f"Skipped the stored {verb} of scenario {texts['scenario']}: {error}")
-            continue
-        words = [f"{key}={text}" for key, text in (texts | folders).items()]
-        yield (
-            command_line([verb, *words][verb == "run" :]),
-            study,
-            study.experiments(lambda _: None),
-        )
+        else:
+            yield stored_study
+
+
+def _stored_study(verb: str, keys: Keys) -> _StoredStudy:
+    study = STUDIES[verb](keys, only_reporting=True)
+    words = [f"{key}={text}" for key, text in texts_from_keys(study.CONFIG, keys).items()]
+    completing_command = command_line(words if verb == "run" else [verb, *words])
+    return _StoredStudy(study, study.experiments(complete=lambda _: None), completing_command)
 
 
 def _logged_commands(command: Command) -> list[tuple[str, dict[str, str]]]:
-    """The latest of each verb on each scenario, or none if this command names its own study."""
-    logged = {} if what_to_compute(command.texts) else Store(command.config.runs_dir).requests()
-    if "scenario" in command.texts:
+    """Return the latest command of each verb on each scenario, unless this one has its own keys."""
+    if what_to_compute(command.keys):
+        return []
+    logged = Store(command.config.runs_dir).requests()
+    if "scenario" in command.keys:
         named = set(command.config.scenarios)
-        logged = {key: texts for key, texts in logged.items() if key[1] in named}
+        logged = {(verb, name): texts for (verb, name), texts in logged.items() if name in named}
         if {name for _, name in logged} != named:
             return []
-    # Scenarios that were run alike are one command again, as the audit needs.
-    commands: dict[tuple[str, str], dict[str, str]] = {}
+
+    # Scenarios that were run alike become one command again, as the audit needs.
+    commands: dict[tuple[str, frozenset[tuple[str, str]]], dict[str, str]] = {}
     for (verb, _), texts in sorted(logged.items()):
-        alike = verb, repr(sorted(item for item in texts.items() if item[0] != "scenario"))
-        earlier = [commands[alike]["scenario"]] if alike in commands else []
-        commands[alike] = texts | {"scenario": ",".join([*earlier, texts["scenario"]])}
+        other_keys = frozenset(item for item in texts.items() if item[0] != "scenario")
+        if (verb, other_keys) in commands:
+            commands[verb, other_keys]["scenario"] += f",{texts['scenario']}"
+        else:
+            commands[verb, other_keys] = dict(texts)
     return [(verb, texts) for (verb, _), texts in commands.items()]

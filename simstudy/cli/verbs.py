@@ -1,26 +1,40 @@
-"""The table of verbs, and a command's words to one of them with its config."""
+"""Lists the verbs, and makes a command of a verb and its typed keys."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from simstudy.analysis.config import FitConfig
-from simstudy.api.config import CompareConfig, ReplayConfig, StudyConfig
-from simstudy.api.keys.study_file import COMPARE_ONLY, StudyFile, overridden
-from simstudy.api.keys.text import parse, text_in
+from simstudy.api.config import COMPARE_ONLY, CompareConfig, ReplayConfig, StudyConfig
+from simstudy.api.keys.configure import make_config, overridden
+from simstudy.api.keys.grammar import read_text
+from simstudy.api.keys.kinds import Keys, keys_from_texts
+from simstudy.api.keys.study_file import StudyFile
 from simstudy.checks import suggest
+from simstudy.cli.words import sort_words
 from simstudy.errors import InputError
 from simstudy.paper.config import EmpiricalConfig
 from simstudy.settings import Settings
 
 
+class Command(NamedTuple):
+    """What a verb's function is given."""
+
+    verb: str
+    keys: Keys  # those that were typed, over those of a study file
+    config: Any  # the same, checked and with the defaults
+    study_verb: str = "run"  # of the study that `tables` or `status` is asked about
+
+
 class Verb(NamedTuple):
+    """A verb's keys, its function, and its line in the help."""
+
     config: type[Settings]
-    place: str  # of its function in this folder, which is imported late so that help is instant
+    function: str  # as "module:name" in this folder; it is imported late, so that help is instant
     purpose: str
 
-    def load(self) -> Any:
-        return resolve_name(f"simstudy.cli.{self.place}")
+    def load(self) -> Callable[[Command], None]:
+        return resolve_name(f"simstudy.cli.{self.function}")
 
 
 VERBS = {
@@ -51,57 +65,35 @@ VERBS = {
         EmpiricalConfig, "data_verbs:empirical", "the paper's Section 5, on the OECD panel"
     ),
 }
-
-
-class Command(NamedTuple):
-    verb: str
-    texts: dict[str, str]  # as typed: only its key can say whether one is a path or a number
-    config: Any
-    study: str = "run"  # the verb of the study that `tables` or `status` is asked about
-
-
-def make_command(verb: str | None, texts: dict[str, str]) -> Command:
-    texts = dict(texts)
-    spec, folder = (text_in(key, texts.get(key, "null")) for key in ("experiment", "config_dir"))
-    texts.pop("experiment", None)
-    file = StudyFile(spec, folder) if spec else None
-    study = str((file and file.verb) or "run")
-    verb = verb or study
-    for name in (verb, study):
-        if name not in VERBS:
-            raise InputError(f"Unknown verb {name!r}. {suggest(name, VERBS)}")
-    config = VERBS[study if verb in ("tables", "status") else verb].config
-    if not issubclass(config, StudyConfig):
-        if verb in ("tables", "status"):
-            raise InputError(f"{spec} is for {study}, which stores nothing. Run it with no verb.")
-        texts.pop("config_dir", None)
-    below = file.texts(config) if file else {}
-    if verb == "replay":
-        below = {key: text for key, text in below.items() if key not in COMPARE_ONLY}
-    texts = overridden(below, texts)
-    return Command(verb, texts, parse(config, texts), study)
+_VERBS_ABOUT_A_STUDY = ("tables", "status")  # they take the keys of that study's verb
 
 
 def read_command(words: Sequence[str]) -> Command:
-    words = [word for word in words if word not in ("-m", "--multirun")]
-    while flags := [word for word in words[:-1] if word in ("--config-dir", "-cd")]:
-        place = words.index(flags[0])
-        words[place : place + 2] = [f"--config-dir={words[place + 1]}"]
-    words.sort(key=lambda word: word.startswith("--config-dir="))  # it may precede the verb
-    verb = words.pop(0) if words and "=" not in words[0] and words[0][:1] not in "-~" else None
-    texts: dict[str, str] = {}
-    for word in words:
-        key, equals, value = word.partition("=")
-        key = "config_dir" if key == "--config-dir" else key.lstrip("+")
-        if not (key and (equals or key[0] == "~")) or key.startswith("-"):
-            example = f"data={word}" if "." in word and word[0] != "-" else "reps=100"
-            raise InputError(
-                f"Expected key=value, such as {example}; got {word!r}. Put quotes round a setting "
-                "that holds spaces. --help lists the keys."
-            )
-        if key in texts:
-            raise InputError(
-                f"{key} is given twice. Give it once; a comma separates several values."
-            )
-        texts[key] = value
+    """Return the command that the words of a command line give."""
+    verb, texts, _ = sort_words(words)
     return make_command(verb, texts)
+
+
+def make_command(verb: str | None, texts: Mapping[str, str]) -> Command:
+    """Return a command from typed keys. Without a verb it is the study file's, or else `run`."""
+    texts = dict(texts)
+    spec = read_text(texts.pop("experiment", "null"))
+    file = StudyFile(spec, read_text(texts.get("config_dir", "null"))) if spec else None
+    study_verb = (file.verb if file else None) or "run"
+    verb = verb or study_verb
+    for name in (verb, study_verb):
+        if name not in VERBS:
+            raise InputError(f"Unknown verb {name!r}. {suggest(name, VERBS)}")
+
+    config = VERBS[study_verb if verb in _VERBS_ABOUT_A_STUDY else verb].config
+    if not issubclass(config, StudyConfig):
+        if verb in _VERBS_ABOUT_A_STUDY:
+            raise InputError(
+                f"{spec} is for {study_verb}, which stores nothing. Run it with no verb."
+            )
+        texts.pop("config_dir", None)  # it has served to find the file
+    in_file = file.keys(config) if file else {}
+    if verb == "replay":
+        in_file = {key: value for key, value in in_file.items() if key not in COMPARE_ONLY}
+    keys = overridden(in_file, keys_from_texts(config, texts))
+    return Command(verb, keys, make_config(config, keys), study_verb)

@@ -1,4 +1,4 @@
-"""A study in a YAML file: `experiment=`, under the keys that override it."""
+"""Reads a study from a YAML file, as `experiment=` names it."""
 
 import os
 import re
@@ -7,121 +7,112 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from simstudy.api.config import CompareConfig, StudyConfig
-from simstudy.api.keys.text import names_in, text_in
-from simstudy.api.keys.values import Typist, quoted
+from simstudy.api.config import COMPARE_ONLY, Sweep
+from simstudy.api.keys.configure import overridden
+from simstudy.api.keys.kinds import Keys
+from simstudy.api.keys.nested import keys_from_python
+from simstudy.api.keys.spelling import read_yaml_as_written
 from simstudy.checks import suggest
 from simstudy.errors import InputError
-from simstudy.settings import Settings, keys_of, refuse_unknown
-from simstudy.shipped import CONF, read_yaml, shipped, warn_if_hidden
-from simstudy.study.plugins import loading as plugins
+from simstudy.settings import Settings, refuse_unknown
+from simstudy.shipped import CONF, shipped, warn_if_hidden
+from simstudy.study.plugins.specs import locate, names_a_file
 
-_LISTS_OF_FILES = ("scenario", "methods", "metrics", "scenario.generator")
-_SINGLE_FILES = ("config_dir", "data", "groups")
-COMPARE_ONLY = set(keys_of(CompareConfig)) - set(keys_of(StudyConfig))
+# The keys whose values may be paths. Every `variants.NAME` is one too.
+PATH_KEYS = ("scenario", "methods", "metrics", "scenario.generator", "config_dir", "data", "groups")
 
 
 class StudyFile:
+    """A study file, with the files that its `defaults` list builds on.
+
+    `within` holds the files that build on this one, so that a circle is noticed.
+    """
+
     def __init__(self, spec: str, config_dir: str | None, within: tuple[Path, ...] = ()) -> None:
         self.path = _locate(spec, config_dir)
         if self.path.resolve() in within:
             raise InputError(f"{self.path} is among its own defaults. Take it out of them.")
-        self._values = read_yaml(self.path)
-        self._groups: dict[str, Any] = {}
+        self._values = read_yaml_as_written(self.path)
+        self._own_verb = self._values.pop("verb", None)
+        self._hydra_section = self._values.pop("hydra", None) or {}
+        self._chosen_in_defaults: dict[str, Any] = {}
         self._bases: list[StudyFile] = []
         for entry in self._values.pop("defaults", None) or []:
-            if isinstance(entry, Mapping):  # as Hydra's `override /scenario: II`
-                for key, value in entry.items():
-                    group = re.sub(r"^(override\s+)?/?", "", key)
-                    self._groups["methods" if group == "method" else group] = value
+            if isinstance(entry, Mapping):  # as in Hydra's `override /scenario: II`
+                for key, choice in entry.items():
+                    group = re.sub(r"^(override\s+)?/?", "", str(key))
+                    self._chosen_in_defaults["methods" if group == "method" else group] = choice
             elif entry != "_self_":
                 beside = self.path.parent / f"{str(entry).removesuffix('.yaml')}.yaml"
                 base = str(beside if beside.is_file() else entry)
                 self._bases.append(StudyFile(base, config_dir, (*within, self.path.resolve())))
-        self._verb = self._values.pop("verb", None)
 
     @property
     def verb(self) -> str | None:
-        implied = "compare" if COMPARE_ONLY & self._values.keys() else None
-        inherited = (base.verb for base in reversed(self._bases))
-        return self._verb or next(filter(None, inherited), implied)
+        """Return the verb that the file or its latest base names, or that its keys imply."""
+        for verb in (self._own_verb, *(base.verb for base in reversed(self._bases))):
+            if verb:
+                return str(verb)
+        return "compare" if COMPARE_ONLY & self._values.keys() else None
 
-    def texts(self, config: type[Settings]) -> dict[str, str]:
-        texts: dict[str, str] = {}
+    def keys(self, config: type[Settings]) -> Keys:
+        """Return the file's keys over those of its bases, with paths from the current folder."""
+        inherited: Keys = {}
         for base in self._bases:
-            texts = overridden(texts, base.texts(config))
-        values, typist = dict(self._values), Typist(config)
-        swept = self._hydras_sweep(values.pop("hydra", None) or {})
-        own = typist.texts(self._groups) | typist.texts(values) | typist.texts({"sweep": swept})
-        variants = {key.partition(".")[2] for key in (*texts, *own) if key.startswith("variants.")}
-        moved = {key: self._from_here(key, text, variants) for key, text in own.items()}
-        return overridden(texts, moved)
+            inherited = overridden(inherited, base.keys(config))
+        keys: Keys = {}
+        for values in (self._chosen_in_defaults, self._values, {"sweep": self._hydras_sweep()}):
+            keys |= keys_from_python(config, values)
+        variants = [key for key in (*inherited, *keys) if key.startswith("variants.")]
+        for key, value in keys.items():
+            if key in PATH_KEYS or key in variants:
+                keys[key] = self._with_paths_from_here(key, value, variants)
+        return overridden(inherited, keys)
 
-    def _hydras_sweep(self, section: Any) -> Any:
-        place = f" under hydra in {self.path}, of which only sweeper.params has a meaning here"
+    def _hydras_sweep(self) -> dict[str, Any]:
+        """Return the keys under `hydra.sweeper.params`, which is Hydra's way to write a sweep."""
+        where = f" under hydra in {self.path}, of which only sweeper.params has a meaning here"
         try:
-            refuse_unknown(section, ("mode", "sweeper"), place)
-            return {key.lstrip("+"): each for key, each in section["sweeper"]["params"].items()}
+            refuse_unknown(self._hydra_section, ("mode", "sweeper"), where)
+            params = self._hydra_section["sweeper"]["params"]
+            return {key.lstrip("+"): values for key, values in params.items()}
         except (KeyError, TypeError, AttributeError):
             return {}
 
-    def _from_here(self, key: str, text: str, variants: set[str]) -> str:
-        """With paths from the current folder, for files that lie where this one says."""
+    def _with_paths_from_here(self, key: str, value: Any, variants: list[str]) -> Any:
+        if isinstance(value, Sweep):
+            return Sweep(tuple(self._with_paths_from_here(key, list(value.values), variants)))
+        if isinstance(value, list):
+            return [self._with_paths_from_here(key, spec, variants) for spec in value]
+        is_a_variants_name = key == "methods" and f"variants.{value}" in variants
+        return value if not value or is_a_variants_name else self._path_from_here(key, str(value))
 
-        def moved(spec: str) -> str:
-            path = os.path.normpath(self.path.parent / spec)
-            with suppress(ValueError):  # on another drive
-                path = spec if Path(spec).is_absolute() else os.path.relpath(path)
-            file = plugins.locate(path)[0]
-            if spec in variants and key == "methods":
-                return spec
-            if spec in shipped("scenario" if key == "scenario" else "method"):
-                if path != spec and key != "scenario":
-                    warn_if_hidden(spec, file)
-                return spec
-            may_be_folder = key == "config_dir" or "*" in spec
-            exists = Path(path).parent.is_dir() if may_be_folder else Path(path).is_file()
-            return path if exists or file.is_file() else spec
-
-        if key in _LISTS_OF_FILES:
-            return ",".join(
-                quoted(moved(each)) if each != "null" else each for each in names_in(key, text)
-            )
-        if key in _SINGLE_FILES or key.startswith("variants."):
-            return moved(spec) if (spec := text_in(key, text)) else text
-        return text
-
-
-def overridden(below: Mapping[str, str], above: Mapping[str, str]) -> dict[str, str]:
-    """`above` wins, and `~key` in it removes a key. Its new variants join the methods."""
-    texts = {key: text for key, text in {**below, **above}.items() if f"~{key}" not in above}
-    texts = {key: text for key, text in texts.items() if key[0] != "~"}
-    new = {key.partition(".")[2]: above[key] for key in above if key.startswith("variants.")}
-    if texts.get("methods", "null") == "null" and not new:
-        return texts
-    methods = names_in("", texts["methods"]) if "methods" in texts else list(new.values())
-    if new:
-        methods = list(dict.fromkeys([*methods, *new]))
-        texts["methods"] = ",".join(map(quoted, methods))
-    # What the file says of a method that is now left out goes with it.
-    names = {*methods, *(plugins.method_name(spec, {}) for spec in methods)}
-    for key in below.keys() - above.keys() if "methods" in above else ():
-        family, _, name = key.partition(".")
-        name = texts.get(key, "") if key == "reference" else name.partition(".")[0]
-        if family in ("method", "variants", "labels", "reference") and name not in names:
-            texts.pop(key, None)
-    return texts
+    def _path_from_here(self, key: str, spec: str) -> str:
+        """Return a path from the current folder, if it exists as seen from this file's folder."""
+        path = os.path.normpath(self.path.parent / spec)
+        with suppress(ValueError):  # it is on another drive
+            path = spec if Path(spec).is_absolute() else os.path.relpath(path)
+        if spec in shipped("scenario" if key == "scenario" else "method"):
+            if path != spec and key != "scenario":
+                warn_if_hidden(spec, locate(path).path)
+            return spec
+        is_folder_or_pattern = key == "config_dir" or "*" in spec
+        exists = Path(path).parent.is_dir() if is_folder_or_pattern else Path(path).is_file()
+        return path if exists or names_a_file(path) else spec
 
 
 def _locate(spec: str, config_dir: str | None) -> Path:
+    """Return a .yaml path itself, or look for a name in the config folders and then here."""
     if spec.endswith((".yaml", ".yml")):
-        places = [Path(spec).expanduser()]
+        candidates = [Path(spec).expanduser()]
     else:
-        folders = [Path(each, "experiment").expanduser() for each in (config_dir, CONF) if each]
-        places = [folder / f"{spec}.yaml" for folder in (*folders, Path())]
-    if not (path := next((each for each in places if each.is_file()), None)):
-        known = suggest(spec, shipped("experiment", config_dir))
-        raise InputError(f"Unknown experiment {spec!r}, and there is no file {places[-1]}. {known}")
-    if path != places[-1]:
-        warn_if_hidden(spec, places[-1])
-    return path
+        folders = [Path(root, "experiment").expanduser() for root in (config_dir, CONF) if root]
+        candidates = [folder / f"{spec}.yaml" for folder in (*folders, Path())]
+    last = candidates[-1]
+    for path in candidates:
+        if path.is_file():
+            if path != last:
+                warn_if_hidden(spec, last)
+            return path
+    known = suggest(spec, shipped("experiment", config_dir))
+    raise InputError(f"Unknown experiment {spec!r}, and there is no file {last}. {known}")

@@ -1,4 +1,4 @@
-"""A study's config, expanded into experiments."""
+"""Expands a study's config into its experiments."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,100 +6,140 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from simstudy.api.config import CompareConfig, StudyConfig
-from simstudy.api.planning.methods import Found, find_methods, keys_under, with_arguments
-from simstudy.api.planning.scenarios import make_scenario
+from simstudy.api.config import CompareConfig, StudyConfig, Sweep
+from simstudy.api.planning.arguments import check_spellings, keys_under, with_arguments
+from simstudy.api.planning.methods import NamedMethod, find_methods
+from simstudy.api.planning.plug_ins import PlugIns, title_of
+from simstudy.api.planning.scenarios import make_scenario, read_scenario_file
+from simstudy.api.planning.scorers import find_scorers
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
+from simstudy.scoring.metrics import METRICS
+from simstudy.settings import as_typed
 from simstudy.shipped import shipped, warn_if_hidden
-from simstudy.study.code.built_in import built_in_scorer
-from simstudy.study.plan import Experiment, Scorer, Stream
-from simstudy.study.plugins import loading as plugins
+from simstudy.study.plan import Experiment, Stream
+from simstudy.study.plugins.arguments import describe, has_placeholder
+from simstudy.study.store.stand_ins import StandIns
 
 
-def expand(config: StudyConfig) -> list[Experiment]:
-    """One for each scenario, combination of swept values, and size."""
-    sweeps, methods = dict(sorted(config.sweeps.items())), _without_mix_ups(find_methods(config))
-    experiments = [
-        experiment
-        for name in config.scenarios
-        for values in product(*sweeps.values())
-        for experiment in _experiments(
-            config, name, methods, dict(zip(sweeps, values, strict=True))
-        )
-    ]
-    scorers = _scorers(config)
-    for spec in set(config.scenario).intersection(shipped("scenario")):
-        warn_if_hidden(spec, Path(f"{spec}.yaml"))
+def expand(config: StudyConfig, stand_ins: StandIns | None = None) -> list[Experiment]:
+    """Return an experiment for each scenario, combination of swept values, and size.
+
+    `stand_ins` is for a study that is only reported, and whose plug-ins need not be loadable.
+    """
+    plug_ins = PlugIns(stand_ins)
+    named_methods = find_methods(config, plug_ins)
+    scorers = find_scorers(config, plug_ins)
+    if not plug_ins.only_reporting:
+        _check_given_arguments(config, named_methods)
+
+    experiments = []
+    for name, spec in config.scenarios.items():
+        in_file = read_scenario_file(spec, config.config_dir)
+        if spec in shipped("scenario"):
+            warn_if_hidden(spec, Path(f"{spec}.yaml"))
+        for chosen in _combinations(config):
+            # Replacing them in the config checks them.
+            checked = replace(
+                config, **{key: chosen[key] for key in ("seed", "reps") if key in chosen}
+            )
+            scenario = make_scenario(name, in_file, chosen, config, plug_ins)
+            _check_lags(max(config.l0), scenario.mechanisms[0].design.T)
+            methods, changed_arguments = with_arguments(named_methods, chosen)
+            for mechanism in scenario.mechanisms:
+                experiment = Experiment(
+                    scenario=name,
+                    changes=scenario.changes | changed_arguments,
+                    stream=Stream(
+                        mechanism, checked.seed, scenario.generator, scenario.generator_name
+                    ),
+                    methods=methods,
+                    tunings=tuple(config.l0),
+                    scorers=scorers,
+                    reps=checked.reps,
+                    chosen={key: _described(key, value) for key, value in chosen.items()},
+                )
+                experiments.append(experiment)
+    _check_generators_names(experiments)
     if isinstance(config, CompareConfig):
-        _check_comparison(config, experiments[0], scorers)
-    return [replace(each, scorers=scorers) for each in experiments]
+        _check_comparison(config, experiments[0])
+    return experiments
 
 
-def built_in_metrics(config: StudyConfig) -> list[str]:
-    """Those of `metrics` that name no plug-in."""
-    from simstudy.scoring.metrics import METRICS  # late, so that most refusals need no NumPy
+def _combinations(config: StudyConfig) -> Iterator[dict[str, Any]]:
+    """Yield every choice of one value for each key that was given and may be swept."""
+    keys = sorted(config.sweeps)
+    distinct = [_distinct_values(key, config.sweeps[key]) for key in keys]
+    for values in product(*distinct):
+        yield dict(zip(keys, values, strict=True))
 
-    named = [spec for spec in config.metrics if spec in METRICS]
-    return [spec for spec in named if not plugins.locate(spec)[0].is_file()]
+
+def _distinct_values(key: str, sweep: Sweep) -> list[Any]:
+    """Return a sweep's values without repeats, and refuse two that a table would show alike."""
+    by_text: dict[str, Any] = {}
+    for value in sweep.values:
+        described = _described(key, value)
+        earlier = by_text.setdefault(as_typed(described), value)
+        is_repeat = type(earlier) is type(value) and _described(key, earlier) == described
+        are_numbers = all(isinstance(_described(key, v), int | float) for v in (earlier, value))
+        is_another_generator = key == "scenario.generator" and earlier != value
+        if is_another_generator or not (is_repeat or are_numbers):
+            raise InputError(
+                f"Two values of {key} would both be shown as {as_typed(described)}. Leave one out, "
+                "or give it another name."
+            )
+    return list(by_text.values())
 
 
-def _experiments(
-    config: StudyConfig, name: str, found: list[Found], chosen: dict[str, Any]
-) -> Iterator[Experiment]:
-    config = replace(config, **{key: value for key, value in chosen.items() if "." not in key})
-    scenario = make_scenario(config.scenarios[name], config, keys_under("scenario.", chosen))
-    if (l0 := max(config.l0)) > (T := scenario.designs[0].T) - 2:
+def _described(key: str, value: Any) -> Any:
+    """Return a chosen value as tables and files show it."""
+    if key == "scenario.generator" and value:
+        return title_of(value)
+    return describe(value)
+
+
+def _check_given_arguments(config: StudyConfig, methods: list[NamedMethod]) -> None:
+    """Look for arguments that would not reach the user's code as the user meant them."""
+    for key, sweep in config.sweeps.items():
+        if key != "scenario.generator" and any(map(has_placeholder, sweep.values)):
+            raise InputError(
+                f"{key} was given as a Python object, of which only the name is written here. Run "
+                "this study from Python, with that object."
+            )
+    for name, sweep in keys_under("scenario.params.", config.sweeps).items():
+        check_spellings(f"scenario.params.{name}", sweep.doubts)
+    for method in methods:
+        prefix = f"method.{method.name}."
+        given = {name: sweep.doubts for name, sweep in keys_under(prefix, config.sweeps).items()}
+        for name, doubts in (method.doubts | given).items():
+            if method.fitter:
+                check_spellings(prefix + name, doubts, method.fitter.parameters.get(name))
+
+
+def _check_lags(l0: int, T: int) -> None:
+    if l0 > T - 2:
         raise InputError(f"l0={l0} needs scenario.T of at least {l0 + 2}; got {T}.")
-    methods, method_changes = with_arguments(found, keys_under("method.", chosen))
-    for design in scenario.designs:
-        stream = Stream(design, config.seed, scenario.generator, scenario.generator_name)
-        changes = (*scenario.changes, *method_changes)
-        yield Experiment(name, changes, stream, methods, tuple(config.l0), (), config.reps, chosen)
 
 
-def _without_mix_ups(found: list[Found]) -> list[Found]:
-    """Version 0.1.0 let helpers of one name stand in for each other, so its results won't do."""
-    texts: dict[str, set[bytes]] = {}
-    for each in found:
-        for source in each.method.code.sources[1:]:
-            texts.setdefault(source.module, set()).add(source.text)
-    return [
-        each._replace(method=replace(each.method, code=replace(each.method.code, former=())))
-        if any(len(texts[source.module]) > 1 for source in each.method.code.sources[1:])
-        else each
-        for each in found
-    ]
+def _check_generators_names(experiments: list[Experiment]) -> None:
+    """Refuse two generators whose results would be stored under one name."""
+    by_name: dict[str, Any] = {}
+    for stream in (experiment.stream for experiment in experiments):
+        identity = stream.generator.version, getattr(stream.generator, "folder", None)
+        if by_name.setdefault(stream.generator_name, identity) != identity:
+            raise InputError(
+                f"Two generators have the same name, {stream.generator_name}. Rename one of the "
+                "files or functions."
+            )
 
 
-def _scorers(config: StudyConfig) -> tuple[Scorer, ...]:
-    from simstudy.scoring.metrics import METRICS
-
-    # In the order of declaration, "pipeline" is first: it times a fit that the others then reuse.
-    names = dict.fromkeys(each.scorer for each in METRICS.values())
-    scorers = [
-        Scorer(name, built_in_scorer(name))
-        for name in (names if config.ALL_METRICS else ["tables"])
-    ]
-    for spec in sorted(set(config.metrics) - set(built_in_metrics(config))):
-        if spec.isidentifier() and not plugins.locate(spec)[0].is_file():
-            check_choice(f"metric (there is no file {spec}.py)", spec, METRICS)
-        scorers.append(plugins.metric(spec, config.objects))
-    if len({each.name for each in scorers}) < len(scorers):
-        raise InputError("Two metrics have the same name. Rename one of the files or functions.")
-    return tuple(scorers)
-
-
-def _check_comparison(
-    config: CompareConfig, experiment: Experiment, scorers: tuple[Scorer, ...]
-) -> None:
-    from simstudy.scoring.metrics import METRICS
-
+def _check_comparison(config: CompareConfig, experiment: Experiment) -> None:
     if config.reference:
-        check_choice("reference", config.reference, (each.name for each in experiment.methods))
-    if not any(each.code.is_users for each in scorers):  # whose names are known once they have run
-        if config.target_metric:
-            compared = (name for name, each in METRICS.items() if each.compared)
-            check_choice("target_metric", config.target_metric, compared)
-        for name in config.show:
-            check_choice("metric in show", name, METRICS)
+        check_choice("reference", config.reference, [method.name for method in experiment.methods])
+    if any(scorer.code.is_users for scorer in experiment.scorers):
+        return  # the names of the user's metrics are known only once they have run
+    if config.target_metric:
+        compared = [name for name, metric in METRICS.items() if metric.compared]
+        check_choice("target_metric", config.target_metric, compared)
+    for name in config.show:
+        check_choice("metric in show", name, METRICS)

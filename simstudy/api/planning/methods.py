@@ -1,193 +1,157 @@
-"""Methods' names or files, and the arguments given for them, to the methods of a study."""
+"""Finds the methods that a study names, among the built-in ones and the user's own."""
 
-import inspect
 import logging
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from functools import partial
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from simstudy.api.config import StudyConfig
-from simstudy.checks import check_flag, check_integer, check_number, suggest
+from simstudy.api.keys.spelling import Written, doubts_in, read_yaml_as_written
+from simstudy.api.planning.plug_ins import PlugIns
+from simstudy.checks import suggest
 from simstudy.errors import InputError
-from simstudy.settings import as_typed, refuse_unknown
-from simstudy.shipped import composed, shipped, warn_if_hidden
+from simstudy.scoring.fitting import Fitter
+from simstudy.settings import refuse_unknown
+from simstudy.shipped import composed, shipped, users_config_file, warn_if_hidden
 from simstudy.study.code.built_in import built_in
-from simstudy.study.plan import Method
-from simstudy.study.plugins import loading as plugins
+from simstudy.study.code.reference import Code
+from simstudy.study.plugins.specs import Spec, as_text, locate, names_a_file, short_name
 
-# What the paper states. Captions report departures from this, even if conf/ has been edited.
-_PAPER_PARAMS = {"center": False, "n_init": 10}
-# Any other built-in name may be that of a user's older file, which therefore keeps it.
+# These names always mean the built-in method. Any other built-in name is younger than some users'
+# files, so a file of that name in the current folder keeps it.
 _RESERVED = {"paper", "refined", "acce", "iacce", "tipup", "itipup", "alpha_pca", "pe", "naive"}
-_FILLED_BY_THE_STUDY = {"l0", "random_state", "n_global", "n_local", "n_factors"}
-_UNPLACED = 1000  # in a table, after those whose files give a place
-_PARAM_CHECKS: dict[str, Callable[[str, Any], Any]] = {
-    "center": check_flag,
-    "iterate": check_flag,
-    "n_init": check_integer,
-    "max_iter": check_integer,
-    "max_clusters": partial(check_integer, least=2),
-    "max_factors": lambda name, value: value is None or check_integer(name, value),
-    "alpha": partial(check_number, low=-1, closed=True),
-    "tol": partial(check_number, low=0, closed=True),
-}
+_KEYS_OF_A_FILE = ("label", "target", "params", "revision", "place", "uses_l0")
+_LAST = 1000  # the place in a table of a method whose file gives none
 log = logging.getLogger("simstudy")
 
 
-class Found(NamedTuple):
-    """A method before the study's own arguments are applied."""
+@dataclass(frozen=True)
+class NamedMethod:
+    """A method as the study names it, before the study's arguments for it are added."""
 
-    method: Method
-    place: int
-    arguments: Mapping[str, inspect.Parameter] | None = None  # of a plug-in
-
-
-def find_methods(config: StudyConfig) -> list[Found]:
-    """In a fixed order, whatever the order in which they were given."""
-    refuse_unknown(
-        (
-            f"variants.{name}"
-            for name in config.variants
-            if not name.replace("-", "_").isidentifier()
-        ),
-        ["variants.NAME"],
-    )
-    found = []
-    for name in config.methods or shipped("method", config.config_dir):
-        one = _find(config.variants.get(name, name), config)
-        if name in config.variants:
-            if name in shipped("method"):
-                raise InputError(f"The name {name!r} belongs to a built-in method. Choose another.")
-            one = one._replace(method=replace(one.method, name=name, label=name))
-        label = config.labels.get(one.method.name, one.method.label)
-        found.append(one._replace(method=replace(one.method, label=label)))
-    names = [each.method.name for each in found]
-    if doubled := [name for name in names if names.count(name) > 1]:
-        raise InputError(
-            f"Two methods have the same name, {doubled[0]}. Rename one of the files or classes, or "
-            "give it a name with variants.NAME=METHOD."
-        )
-    refuse_unknown((f"labels.{name}" for name in config.labels), (f"labels.{n}" for n in names))
-    labels = [each.method.label for each in found]
-    for place, each in enumerate(found):
-        if labels.count(labels[place]) > 1 and labels[place] != names[place]:
-            label = f"{labels[place]} ({names[place]})"
-            found[place] = each._replace(method=replace(each.method, label=label))
-    return sorted(
-        found, key=lambda each: (each.place, each.method.name in config.variants, each.method.name)
-    )
+    name: str
+    label: str
+    spec: str
+    code: Code
+    takes_lag: bool
+    place: int = _LAST
+    arguments: dict[str, Any] = field(default_factory=dict)  # from its config file
+    doubts: dict[str, tuple[Written, ...]] = field(default_factory=dict)  # about those
+    defaults: dict[str, Any] = field(default_factory=dict)  # of a plug-in
+    fitter: Fitter | None = None  # of a plug-in that could be loaded
 
 
-def with_arguments(
-    found: list[Found], given: dict[str, Any]
-) -> tuple[tuple[Method, ...], list[str]]:
-    """The methods, and what was changed. `given` has keys such as "pe.center"."""
-    valid = ["methods"]
-    for method, _, arguments in found:  # a plug-in's arguments get a message of their own
-        keys = method.params if arguments is None else keys_under(f"{method.name}.", given)
-        valid += [f"method.{method.name}.{key}" for key in keys]
-    refuse_unknown((f"method.{key}" for key in given), valid)
-    methods, changes = [], []
-    for method, _, arguments in found:
-        stated = _PAPER_PARAMS if method.name == "paper" else method.params
-        params = {**method.params, **keys_under(f"{method.name}.", given)}
-        if arguments is None:
-            for key in params.keys() & _PARAM_CHECKS.keys():
-                _PARAM_CHECKS[key](f"method.{method.name}.{key}", params[key])
+def find_methods(config: StudyConfig, plug_ins: PlugIns) -> list[NamedMethod]:
+    """Return the study's methods in the order of its tables, whatever order they were given in."""
+    for name in config.variants:
+        if not name.replace("-", "_").isidentifier():
+            refuse_unknown([f"variants.{name}"], ["variants.NAME"])
+    methods = []
+    for spec in config.methods or shipped("method", config.config_dir):
+        if isinstance(spec, str) and spec in config.variants:
+            methods.append(_find_variant(spec, config, plug_ins))
         else:
-            _check_arguments(method, params, arguments)
-        methods.append(replace(method, params=params))
-        changes += [
-            f"method.{method.name}.{key}={as_typed(value)}"
-            for key, value in params.items()
-            if (key, value) not in stated.items()
-        ]
-    return tuple(methods), changes
+            methods.append(_find(spec, short_name(spec), config, plug_ins))
+
+    names = [method.name for method in methods]
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(
+                f"Two methods have the same name, {name}. Rename one of the files or classes, or "
+                "give it a name with variants.NAME=METHOD."
+            )
+    valid_labels = [f"labels.{name}" for name in names]
+    refuse_unknown([f"labels.{name}" for name in config.labels], valid_labels)
+    methods = _with_distinct_labels(methods, config)
+    return sorted(methods, key=lambda m: (m.place, m.name in config.variants, m.name))
 
 
-def keys_under(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
-    return {key.removeprefix(prefix): given[key] for key in given if key.startswith(prefix)}
-
-
-def _find(spec: str, config: StudyConfig) -> Found:
-    known, path = shipped("method", config.config_dir), plugins.locate(spec)[0]
-    is_users_own = config.methods and spec not in _RESERVED and path.is_file()
-    if spec in known and not is_users_own:
-        if config.methods:
-            warn_if_hidden(spec, path)
-        return _from_config(spec, composed("method", spec, config.config_dir), config)
-    if spec in known:
-        log.warning(f"{spec} means your {path} here, and not the built-in method of that name.")
-    elif spec.isidentifier() and not path.is_file():
-        raise InputError(
-            f"Unknown method {spec!r}, and there is no file {path}. {suggest(spec, known)}"
+def _with_distinct_labels(methods: list[NamedMethod], config: StudyConfig) -> list[NamedMethod]:
+    """Apply the `labels` key, and add its name to each method whose label another has too."""
+    labels = [config.labels.get(method.name, method.label) for method in methods]
+    labelled = []
+    for method, label in zip(methods, labels, strict=True):
+        is_ambiguous = labels.count(label) > 1 and label != method.name
+        labelled.append(
+            replace(method, label=f"{label} ({method.name})" if is_ambiguous else label)
         )
-    elif spec.isidentifier() and path.suffix == ".py" and path.with_suffix(".R").is_file():
-        log.warning(f"{spec} means {path} here. For the R file, write {spec}.R.")
-    name = plugins.method_name(spec, config.objects)
-    if name in _RESERVED and spec not in config.variants.values():
-        raise InputError(f"The name {name!r} belongs to a built-in method. Rename {spec}.")
-    return _plug_in(name, spec, config)
+    return labelled
 
 
-def _from_config(name: str, file: dict[str, Any], config: StudyConfig) -> Found:
-    if "_target_" in file:  # Hydra's own form, with the arguments beside it
-        label, target = file.pop("label", name), file.pop("_target_")
-        file = {"label": label, "target": target, "params": file}
-    place = f" in method/{name}.yaml"
-    refuse_unknown(file, ("label", "target", "params", "revision", "place", "uses_l0"), place)
-    if not isinstance(target := file.get("target"), str):
-        raise InputError(f"Add target: FILE, or a dotted name,{place}.")
-    label, params = str(file.get("label", name)), file.get("params") or {}
+def _find_variant(name: str, config: StudyConfig, plug_ins: PlugIns) -> NamedMethod:
+    method = _find(config.variants[name], name, config, plug_ins)
+    if name in shipped("method"):
+        raise InputError(f"The name {name!r} belongs to a built-in method. Choose another.")
+    return replace(method, name=name, label=name)
+
+
+def _find(spec: Spec, name: str, config: StudyConfig, plug_ins: PlugIns) -> NamedMethod:
+    """Return the method that a spec means, under `name`: that of a config file, or a plug-in."""
+    if isinstance(spec, str):
+        known = shipped("method", config.config_dir)
+        path = locate(spec).path
+        is_users_file = config.methods and spec not in _RESERVED and path.is_file()
+        if spec in known and not is_users_file:
+            if config.methods:
+                warn_if_hidden(spec, path)
+            return _from_config_file(spec, name, config, plug_ins)
+        if spec in known:
+            log.warning(f"{spec} means your {path} here, and not the built-in method of that name.")
+        elif spec.isidentifier() and not path.is_file() and not plug_ins.has_stored(name):
+            raise InputError(
+                f"Unknown method {spec!r}, and there is no file {path}. {suggest(spec, known)}"
+            )
+        elif spec.isidentifier() and path.suffix == ".py" and path.with_suffix(".R").is_file():
+            log.warning(f"{spec} means {path} here. For the R file, write {spec}.R.")
+    if name in _RESERVED and name not in config.variants:
+        raise InputError(f"The name {name!r} belongs to a built-in method. Rename {as_text(spec)}.")
+    return _from_plug_in(spec, name, plug_ins)
+
+
+def _from_config_file(
+    file_name: str, name: str, config: StudyConfig, plug_ins: PlugIns
+) -> NamedMethod:
+    """Return the method of a file in conf/method, or in the method folder of `config_dir`."""
+    file = _in_our_form(composed("method", file_name, config.config_dir))
+    where = f" in method/{file_name}.yaml"
+    refuse_unknown(file, _KEYS_OF_A_FILE, where)
+    target = file.get("target")
+    if not isinstance(target, str):
+        raise InputError(f"Add target: FILE, or a dotted name,{where}.")
+
     if target.startswith("simstudy.estimators.") and "uses_l0" in file:
         code = built_in(target, file.get("revision", 1))
-        method = Method(name, label, name, code, params, file["uses_l0"])
-        return Found(method, file.get("place", _UNPLACED))
-    beside = str(Path(config.config_dir or "", "method", target))
-    found = _plug_in(name, beside if plugins.locate(beside)[0].is_file() else target, config)
-    return found._replace(method=replace(found.method, label=label, spec=name, params=params))
+        method = NamedMethod(name, name, name, code, file["uses_l0"], file.get("place", _LAST))
+    else:
+        beside = str(Path(config.config_dir or "", "method", target))
+        method = _from_plug_in(beside if names_a_file(beside) else target, name, plug_ins)
+
+    users_file = users_config_file("method", file_name, config.config_dir)
+    as_written = _in_our_form(read_yaml_as_written(users_file)) if users_file else {}
+    doubts = {str(key): doubts_in(value) for key, value in (as_written.get("params") or {}).items()}
+    label = str(as_written.get("label", file.get("label", file_name)))
+    arguments = file.get("params") or {}
+    return replace(method, label=label, spec=file_name, arguments=arguments, doubts=doubts)
 
 
-def _plug_in(name: str, spec: str, config: StudyConfig) -> Found:
-    from simstudy.scoring.functions import as_class
-
-    _, code, value = plugins.method(spec, config.objects)
-    kind = value if inspect.isclass(value) else as_class(value)
-    arguments = inspect.signature(kind).parameters
-    defaults = {
-        key: each.default
-        for key, each in arguments.items()
-        if key not in _FILLED_BY_THE_STUDY and isinstance(each.default, str | int | float | None)
-    }
-    uses_l0 = "l0" in arguments or getattr(kind, "_told_everything", False)
-    label = str(getattr(value, "label", name))
-    return Found(Method(name, label, spec, code, {}, uses_l0, defaults), _UNPLACED, arguments)
+def _in_our_form(file: dict[str, Any]) -> dict[str, Any]:
+    """Translate Hydra's form of a method's file, which has the arguments beside `_target_`."""
+    if "_target_" not in file:
+        return file
+    arguments = {key: value for key, value in file.items() if key not in ("_target_", "label")}
+    label = {"label": file["label"]} if "label" in file else {}
+    return label | {"target": file["_target_"], "params": arguments}
 
 
-def _check_arguments(
-    method: Method, params: dict[str, Any], arguments: Mapping[str, inspect.Parameter]
-) -> None:
-    title = f"{method.code.attribute} in {method.spec}"
-    named = {
-        key: each
-        for key, each in arguments.items()
-        if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
-    }
-    takes_any = any(each.kind is each.VAR_KEYWORD for each in arguments.values())
-    for key, value in params.items():
-        if key not in named and not takes_any:
-            others = suggest(key, named) if named else "It takes only X."
-            raise InputError(f"{title} takes no argument {key!r}. {others}")
-        if isinstance(value, list) and isinstance(method.defaults.get(key), int | float):
-            log.warning(
-                f"method.{method.name}.{key} is one value, the list {as_typed(value)}. To sweep "
-                "it, leave out the brackets, or put it under sweep."
-            )
-    for key, each in named.items():
-        if each.default is each.empty and key not in _FILLED_BY_THE_STUDY and key not in params:
-            raise InputError(
-                f"{title} needs {key!r}: give it a default, or add "
-                f"method.{method.name}.{key}=VALUE."
-            )
+def _from_plug_in(spec: Spec, name: str, plug_ins: PlugIns) -> NamedMethod:
+    method = plug_ins.method(name, spec)
+    return NamedMethod(
+        name=name,
+        label=method.label or name,
+        spec=as_text(spec),
+        code=method.code,
+        takes_lag=method.takes_lag,
+        defaults=method.defaults,
+        fitter=method.fitter,
+    )

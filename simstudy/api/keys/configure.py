@@ -1,0 +1,89 @@
+"""Lays some keys over others, and makes the typed config from them."""
+
+from dataclasses import fields
+from typing import Any, TypeVar
+
+from simstudy.analysis.config import Logs, Orders
+from simstudy.api.config import SCENARIO_KEYS, SpecByName, StudyConfig, Sweep, TextByName
+from simstudy.api.keys.kinds import Keys
+from simstudy.errors import InputError
+from simstudy.io.options import Filters
+from simstudy.settings import Settings, keys_of, refuse_unknown
+from simstudy.shipped import CONF, read_yaml
+from simstudy.study.plugins.specs import Spec, short_name
+
+Config = TypeVar("Config", bound=Settings)
+
+
+def overridden(below: Keys, above: Keys) -> Keys:
+    """Return the keys of a file, `below`, under those that were given with it.
+
+    `~key` above removes a key. A variant above joins the methods. If the methods are given above,
+    whatever the file says about another method goes with that method.
+    """
+    keys = {}
+    for key, value in (below | above).items():
+        if not key.startswith("~") and f"~{key}" not in above:
+            keys[key] = value
+
+    new_variants = {_name_in(key): above[key] for key in above if key.startswith("variants.")}
+    if new_variants:
+        methods = keys.get("methods") or _without_repeats(list(new_variants.values()))
+        keys["methods"] = [*methods, *(name for name in new_variants if name not in methods)]
+    if above.get("methods"):
+        names = {spec for spec in keys["methods"] if isinstance(spec, str)}
+        names |= {short_name(spec) for spec in keys["methods"]}
+        for key in (below.keys() - above.keys()) & keys.keys():
+            if _method_meant(key, keys[key]) not in (None, *names):
+                del keys[key]
+    return keys
+
+
+def make_config(config: type[Config], keys: Keys) -> Config:
+    """Return the config that these keys give, or say which key is unknown or unfit."""
+    types = {field.name: field.type for field in fields(config)}
+    valid = keys_of(config)
+    values: dict[str, Any] = {}
+    if issubclass(config, StudyConfig):
+        values = read_yaml(CONF / "config.yaml")
+        refuse_unknown(values, valid, " in conf/config.yaml")
+        valid += [f"scenario.{key}" for key in SCENARIO_KEYS]
+
+    for key in sorted(keys):  # so that log comes before log.NAME
+        value, family, name = keys[key], key.partition(".")[0], _name_in(key)
+        if isinstance(value, Sweep) and issubclass(config, StudyConfig):
+            values.setdefault("sweeps", {})[key] = value
+        elif types.get(family) == Filters:
+            if not name:
+                raise InputError(f"Name the column in the key, as in {family}.COUNTRY=USA,CAN.")
+            values.setdefault(family, {})[name] = value
+        elif types.get(family) in (TextByName, SpecByName):
+            if not name or value in (None, ""):
+                raise InputError(f"Write {family}.NAME=..., with a name and a value; got {key}.")
+            values.setdefault(family, {})[name] = value
+        elif types.get(family) in (Logs, Orders) and name:
+            for_all = values.get(family, getattr(config, family))
+            by_column = for_all if isinstance(for_all, dict) else {"*": for_all}
+            values[family] = by_column | {name: value}
+        else:
+            refuse_unknown([key], valid)
+            values[key] = value
+    return config(**values)
+
+
+def _name_in(key: str) -> str:
+    """Return what follows a key's first dot."""
+    return key.partition(".")[2]
+
+
+def _method_meant(key: str, value: Any) -> str | None:
+    """Return the name of the one method that a key is about, if it is about one."""
+    if key == "reference":
+        return value
+    if key.startswith(("method.", "variants.", "labels.")):
+        return key.split(".")[1]
+    return None
+
+
+def _without_repeats(specs: list[Spec]) -> list[Spec]:
+    return [spec for index, spec in enumerate(specs) if spec not in specs[:index]]

@@ -1,0 +1,48 @@
+"""Finds the metrics that a study computes: the built-in ones, and the user's own."""
+
+from collections import Counter
+
+from simstudy.api.config import StudyConfig
+from simstudy.api.planning.plug_ins import PlugIns, title_of
+from simstudy.api.planning.revisions import built_in_scorer
+from simstudy.checks import check_choice
+from simstudy.errors import InputError
+from simstudy.scoring.metrics import METRICS
+from simstudy.scoring.registry import TABLES, score_built_in
+from simstudy.study.plan import Scorer
+from simstudy.study.plugins.specs import Spec, names_a_file
+
+
+def find_scorers(config: StudyConfig, plug_ins: PlugIns) -> tuple[Scorer, ...]:
+    """Return the scorers in the order in which a worker applies them."""
+    # In the order of declaration "pipeline" is first. It times a fit that the others then reuse.
+    built_in_names = dict.fromkeys(metric.scorer for metric in METRICS.values())
+    scorers = []
+    for name in built_in_names if config.HAS_ALL_METRICS else [TABLES]:
+        scorers.append(
+            Scorer(name, built_in_scorer(name), score_built_in, unrepeatable=("seconds",))
+        )
+
+    users_specs = {id(spec): spec for spec in config.metrics if not _is_built_in(spec)}
+    for spec in sorted(users_specs.values(), key=title_of):
+        try:
+            scorers.append(plug_ins.metric(spec))
+        except InputError:
+            if isinstance(spec, str) and spec.isidentifier() and not names_a_file(spec):
+                check_choice(f"metric (there is no file {spec}.py)", spec, METRICS)
+            raise
+    for name, count in Counter(scorer.name for scorer in scorers).items():
+        if count > 1:
+            raise InputError(
+                f"Two metrics have the same name, {name}. Rename one of the files or functions."
+            )
+    return tuple(scorers)
+
+
+def built_in_metrics_named(config: StudyConfig) -> list[str]:
+    """Return the built-in metrics among `metrics`, which choose what a comparison shows."""
+    return [str(spec) for spec in config.metrics if _is_built_in(spec)]
+
+
+def _is_built_in(spec: Spec) -> bool:
+    return isinstance(spec, str) and spec in METRICS and not names_a_file(spec)

@@ -1,0 +1,152 @@
+"""Presents a study's results in Python: as DataFrames, LaTeX, a figure or files."""
+
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from simstudy.api.frames import with_settings
+from simstudy.api.keys.configure import make_config
+from simstudy.api.keys.nested import keys_from_python
+from simstudy.api.studies import Compare, Study
+from simstudy.checks import check_choice
+from simstudy.errors import InputError
+from simstudy.report.summary import summarise, values_of
+from simstudy.report.table import latex_of
+from simstudy.scoring.metrics import METRICS
+from simstudy.study.execution.worker import run_task
+from simstudy.study.plan import Evaluation, Experiment, Method, Task
+from simstudy.study.store.pieces import Config, config_of
+from simstudy.study.store.results import Results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class StudyResult:
+    """What `run_study` returns. In a notebook it shows itself as a table.
+
+    Parameters
+    ----------
+    study, results, computed
+        Filled in by `run_study`.
+
+    Attributes
+    ----------
+    summary : DataFrame
+        A row for each design, lag, method and metric, as in summary.csv.
+    replications : DataFrame
+        A row for each design, lag, method and replication, with a column for each metric. Both
+        have a column for each key of the design and each argument of a method.
+    computed : int
+        The replications that were not stored before.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as runs:
+    ...     study = run_study(sizes=[[5, 5]], methods=["pe"], reps=2, runs_dir=runs, n_jobs=1)
+    >>> "toprule" in study.to_latex(show=["dist_R"], digits=2)
+    True
+    """
+
+    def __init__(self, study: Study, results: list[Results], computed: int) -> None:
+        self._study, self._results, self.computed = study, results, computed
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        if isinstance(self._study, Compare):
+            parts = self._study.comparison(self._results).parts
+            summaries = [(part.experiment, part.summary) for part in parts]
+        else:
+            summaries = [(r.experiment, summarise(r, _metrics_in(r))) for r in self._results]
+        by_method = []
+        for experiment, summary in summaries:
+            for method in experiment.methods:
+                rows = summary[summary["method"] == method.name]
+                by_method.append((rows, config_of(_evaluation(experiment, method, l0=0))))
+        return with_settings(by_method)
+
+    @cached_property
+    def replications(self) -> pd.DataFrame:
+        # A method may stand in several experiments alike, as when another's argument is swept. It
+        # is listed once, with the most replications that it has.
+        longest: dict[tuple[str, str], tuple[pd.DataFrame, Config]] = {}
+        for results in self._results:
+            experiment = results.experiment
+            for method in experiment.methods:
+                for l0 in experiment.tunings if method.is_tuned else experiment.tunings[:1]:
+                    rows = _replications_of(results, method.name, l0)
+                    evaluation = _evaluation(experiment, method, l0)
+                    key = experiment.scenario, evaluation.key
+                    if key not in longest or len(rows) > len(longest[key][0]):
+                        longest[key] = rows, config_of(evaluation)
+        return with_settings(longest.values())
+
+    def to_latex(self, **style: Any) -> str:
+        """Return the tables. `show`, `digits` and `width` take the place of the study's own."""
+        return latex_of(self._study.tables(self._results, **self._checked(style)), "study")
+
+    def plot(self, scenario: str | None = None, **style: Any) -> "Figure":
+        """Return a figure with a curve for each method, of one scenario: by default the first."""
+        if not isinstance(self._study, Compare):
+            raise InputError('Only a study with verb="compare" has a plot.')
+        names = list(self._study.config.scenarios)
+        scenario = check_choice("scenario", scenario or names[0], names)
+        figure = self._study.comparison(self._results, **self._checked(style)).curves(scenario)
+        if not figure:
+            raise InputError("No method gave any of these metrics. Name others in show.")
+        return figure
+
+    def write(self, tables_dir: str | PathLike[str] = "tables", **style: Any) -> Path:
+        """Write all that the command line would, and return the folder."""
+        folder = Path(tables_dir).expanduser() / self._study.SUBFOLDER
+        self._study.write(self._results, folder, **self._checked(style))
+        return folder
+
+    def replay(self, method: str, rep: int) -> None:
+        """Run a replication of each design in this process, and let its error rise."""
+        for results in self._results:
+            experiment = results.experiment
+            check_choice("method", method, [known.name for known in experiment.methods])
+            evaluations = [e for e in experiment.evaluations() if e.method.name == method]
+            run_task(Task(experiment.stream, rep, tuple(evaluations)), catch=False)
+
+    def __repr__(self) -> str:
+        return "\n".join(table.terminal() for table in self._study.tables(self._results))
+
+    def _repr_html_(self) -> str:
+        return "\n".join(table.html() for table in self._study.tables(self._results))
+
+    def _checked(self, style: dict[str, Any]) -> dict[str, Any]:
+        """Return the keys of a table's style, read and checked as the study's own are."""
+        if style and not isinstance(self._study, Compare):
+            raise InputError('Only a study with verb="compare" takes show, digits and width.')
+        for key in style:
+            check_choice("key", key, ("show", "digits", "width"))
+        config = make_config(Compare.CONFIG, keys_from_python(Compare.CONFIG, style))
+        return {key: getattr(config, key) for key in style}
+
+
+def _evaluation(experiment: Experiment, method: Method, l0: int) -> Evaluation:
+    """Return any one evaluation of a method. All have the same design and arguments."""
+    return Evaluation(experiment.stream, method, l0, experiment.scorers[0])
+
+
+def _metrics_in(results: Results) -> list[str]:
+    """Return the metrics that have a value: the built-in ones, and then the user's."""
+    return [name for name in (*METRICS, *results.goals) if name in results.values]
+
+
+def _replications_of(results: Results, method: str, l0: int) -> pd.DataFrame:
+    """Return a row for each stored replication of a method, with its status and its metrics."""
+    values = values_of(results, method, l0, _metrics_in(results))
+    problems = results.problems
+    problems = problems[(problems["method"] == method) & (problems["l0"] == l0)].set_index("rep")
+    outcomes = problems[["status", "message"]].reindex(values.index)
+    outcomes = outcomes.fillna({"status": "ok", "message": ""})
+    names = {"scenario": results.experiment.scenario, "method": method, "l0": l0}
+    front = pd.DataFrame(names | {"rep": values.index}, index=values.index)
+    return pd.concat([front, outcomes, values], axis=1).reset_index(drop=True)
