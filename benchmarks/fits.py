@@ -21,10 +21,11 @@ from simstudy import (
 )
 from simstudy.api.config import StudyConfig
 from simstudy.api.planning.experiments import expand
+from simstudy.dgp.mechanism import design_of
 from simstudy.scoring.trial import true_numbers
 from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import Experiment, Task
-from simstudy.study.seeds import streams
+from simstudy.study.seeds import seeds_of
 
 Rows = list[dict[str, Any]]
 _GRID_REPS = 3
@@ -86,21 +87,26 @@ def against_mavats() -> Rows:
 
 def our_replication(experiment: Experiment, rep: int) -> list[dict[str, float]]:
     return [
-        record.scores for record in run_task(Task(rep, tuple(experiment.evaluations()))).records
+        record.scores
+        for record in run_task(
+            Task(experiment.stream, rep, tuple(experiment.evaluations()))
+        ).records
     ]
 
 
 def plain_replication(experiment: Experiment, rep: int) -> list[dict[str, Any]]:
     """The same draw, from the same generator, so that the answers can be compared."""
-    design = experiment.stream.design
-    draw = generate(design, streams(experiment.stream.seed, design, rep)[0])
+    design = design_of(experiment)
+    draw = generate(
+        design, seeds_of(experiment.stream.seed, experiment.stream.mechanism.seed_key, rep).rng
+    )
     numbers = true_numbers(draw)
     R, C = draw.global_row_loadings, draw.global_column_loadings
     local = zip((R, C), (draw.local_row_loadings, draw.local_column_loadings), strict=True)
     truths = [R, C, *(weak - strong @ np.linalg.pinv(strong) @ weak for strong, weak in local)]
     true_peaks = np.column_stack([numbers["n_global"], numbers["n_factors"]])
     scores = []
-    for l0 in experiment.lags:
+    for l0 in experiment.tunings:
         fit = plain.fit(draw.X, numbers["n_global"], numbers["n_local"], l0)
         values = [
             *(fit["peaks"] == true_peaks).ravel(),
@@ -138,7 +144,7 @@ def against_plain_numpy() -> Rows:
         slow, fast = seconds / _GRID_REPS
         rows.append(
             {
-                "design": "×".join(map(str, experiment.stream.design.shape)),
+                "design": "×".join(map(str, design_of(experiment).shape)),
                 "plain": slow,
                 "simstudy": fast,
             }
@@ -176,7 +182,7 @@ def where_the_time_goes() -> Rows:
     }
     seconds["copies, scoring and the rest"] = report.total_tt - sum(seconds.values())
     # The eleven full-size products alone: one Gram matrix, and two M̂ pairs at each of five lags.
-    shapes = (experiment.stream.design.shape for experiment in experiments)
+    shapes = (design_of(experiment).shape for experiment in experiments)
     flops = sum(T * p * q * (T + 10 * (T + p + q)) for T, p, q in shapes) / 1e9
     seconds[f"floor: {flops:.0f} GFLOP at the matrix-product rate"] = flops / product_rate()
     return [

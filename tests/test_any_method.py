@@ -6,9 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from simstudy import Design, generate, read_runs, subspace_distance
-from simstudy.study.seeds import streams
-from tests.studies import TINY, computed, means, needs_r, summary
+from simstudy import read_runs, subspace_distance
+from tests.studies import TINY, computed, means, needs_r, summary, tiny_draw
 
 COMPARE = ("compare", *TINY, "reps=2", "n_jobs=1")
 PCA = """
@@ -32,10 +31,9 @@ def test_a_function_is_scored_as_the_formula_says(cli):
     Path("pca.py").write_text(PCA)
     Path("pair.py").write_text("def two(X):\n    return [i % 2 for i in range(18)], [0] * 18\n")
     cli(*COMPARE, "methods=pca,pair")
-    design = Design(T=40, p1=6, q1=6)
     distances = []
     for rep in range(2):
-        draw = generate(design, streams(0, design, rep)[0])
+        draw = tiny_draw(rep)
         top = np.linalg.svd(np.hstack(list(draw.X)))[0][:, :3]
         distances.append(subspace_distance(top, draw.global_row_loadings))
     assert means()["dist_R", "pca"] == pytest.approx(np.mean(distances))

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from simstudy import read_runs
+from simstudy.dgp.mechanism import design_of
 from simstudy.paper.audit import experiments_needed, judge, printed_figures
 from simstudy.paper.rescoring import accuracy_on_some_labels
 from tests.studies import computed, experiments_of, summary
@@ -14,10 +15,10 @@ def test_the_whole_audit_needs_the_study_and_the_inferred_lengths():
     extra = {
         (
             each.scenario,
-            each.stream.design.p1,
-            each.stream.design.q1,
-            each.stream.design.T,
-        ): each.lags
+            design_of(each).p1,
+            design_of(each).q1,
+            design_of(each).T,
+        ): each.tunings
         for each in needed[8:]
     }
     every = (1, 2, 3, 4, 5)

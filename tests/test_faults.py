@@ -137,7 +137,7 @@ def test_a_plug_in_that_always_crashes_is_recorded_as_failed(cli, backend):
 
 
 def test_a_hopeless_method_is_not_tried_for_every_replication(cli, monkeypatch):
-    monkeypatch.setattr(supervisor, "_CRASHES_BEFORE_GIVING_UP", 1)
+    monkeypatch.setattr(supervisor, "CRASHES_BEFORE_GIVING_UP", 1)
     write_method("bomb", "open('tries', 'a', 1).write('x\\n'); os._exit(1)")
     cli(*TINY, "reps=20", "methods=paper,bomb", "n_jobs=1")
     assert summary().groupby("method")["failed"].max().to_dict() == {"bomb": 20, "paper": 0}

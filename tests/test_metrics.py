@@ -17,17 +17,18 @@ from simstudy import (
 from simstudy.scoring import registry
 from simstudy.scoring.metrics import METRICS
 from simstudy.scoring.trial import Trial
+from simstudy.study.plan import Attempt, Scorer
 from tests.oracles import projector
 
 DRAW = generate(Design(T=40), 0)
 
 
 def score(method):
-    trial = Trial(method, {}, DRAW, 1, 0, {})
+    trial = Trial(Attempt(method, DRAW, tuning=1, random_state=0))
     return {
         name: value
         for scorer in dict.fromkeys(each.scorer for each in METRICS.values())
-        for name, value in registry.score(scorer, trial).items()
+        for name, value in registry.score_built_in(Scorer(scorer, None, None), trial).items()
     }
 
 

@@ -10,8 +10,7 @@ import pytest
 from scipy import stats
 
 from simstudy import read_runs, run_study
-from simstudy.api.keys.text import alternatives
-from simstudy.api.keys.values import exactly
+from simstudy.api.keys.grammar import read_alternatives, write_alternatives
 from simstudy.report.inference import best_and_its_equals, interval
 from simstudy.study.execution import environment as provenance
 from tests.studies import TINY, computed, means, summary, write_method
@@ -136,7 +135,7 @@ def test_a_metrics_fault_is_named_and_is_not_the_methods(cli):
     }.items():
         Path(f"{name}.py").write_text(f"def {name}(model, draw):\n    return {body}\n")
     err = cli(*COMPARE, "reps=6", "methods=pe", "metrics=misspelt,gappy,broken,absent").err
-    assert "Did you mean 'reconstruct'" in err and "NaN or infinite: gappy" in err
+    assert "Did you mean 'reconstruct'" in err and "NaN: gappy" in err
     assert "broken:broken (on pe, which is not at fault): 6 of 6 replications failed" in err
     assert "absent:absent gave no value" in err
     assert summary("tables/compare")[["failed", "warned"]].max(axis=None) == 0
@@ -176,4 +175,4 @@ def test_the_advised_replay_fails_as_the_study_did(cli, value):
     "value", [1, 1.0, 1e-7, "1", "true", "", "a\\", "é,'\"", [None, {"a": 2.0}]]
 )
 def test_a_value_reads_back_as_itself(value):
-    assert repr(alternatives("key", exactly(value))) == repr([value])
+    assert repr(read_alternatives("key", write_alternatives([value]))) == repr([value])

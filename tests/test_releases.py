@@ -114,8 +114,8 @@ def stale_methods():
         ("conf/method/pe.yaml", "revision: 1", "revision: 2", {"pe"}),
         (
             "simstudy/study/execution/worker.py",
-            "design, task.rep)",
-            "design, task.rep + 1)",
+            "seed_key, task.rep)",
+            "seed_key, task.rep + 1)",
             {"paper", "pe"},
         ),
         ("simstudy/dgp/model.py", "X += signal", "X -= signal", {"paper", "pe"}),

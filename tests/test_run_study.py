@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from simstudy import InputError, ProjectedEstimation, read_runs, run_study
-from simstudy.api.keys.text import alternatives
+from simstudy.api.keys.grammar import read_alternatives
 from simstudy.report.comparison_pictures import style_of
 from simstudy.report.text import tex_escape
 from simstudy.report.wording import number
@@ -210,8 +210,8 @@ def test_a_faulty_file_is_refused(cli, text, message):
 
 
 def test_a_range_of_floats_has_the_decimals_that_were_typed():
-    assert alternatives("key", "range(0,0.7,0.1)") == [each / 10 for each in range(7)]
-    assert alternatives("key", "range(0.9,0,-0.3)") == [0.9, 0.6, 0.3]
+    assert read_alternatives("key", "range(0,0.7,0.1)") == [each / 10 for each in range(7)]
+    assert read_alternatives("key", "range(0.9,0,-0.3)") == [0.9, 0.6, 0.3]
 
 
 def test_small_numbers_and_greek_letters_are_printed():

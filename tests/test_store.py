@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from simstudy import read_runs
-from simstudy.study.store.folder import Store
+from simstudy.study.store.pieces import decode_piece
 from tests.studies import TINY, computed, pieces, snapshot
 
 STUDY = (*TINY, "reps=3", "n_jobs=1")
@@ -76,14 +76,15 @@ def test_every_released_format_opens_whole(cli, folder):
     assert line.split()[-5:-2] == ["4", "0", "0"]  # stored, missing, stale
 
 
-def test_no_flipped_bit_in_a_footer_changes_what_is_read(tmp_path):
+def test_no_flipped_bit_in_a_footer_changes_what_is_read():
     original = min((RELEASED / "format_1").glob("pieces/*/*"), key=lambda each: each.stat().st_size)
-    content, piece = original.read_bytes(), tmp_path / "piece.parquet"
+    content = original.read_bytes()
 
     def read(data):
-        piece.write_bytes(data)
-        store = Store(tmp_path)
-        return store._read_piece(piece), store.headers
+        try:
+            return decode_piece(data)
+        except ValueError:
+            return None, None
 
     expected, noticed = read(content), 0
     footer = len(content) - 8 - int.from_bytes(content[-8:-4], "little")

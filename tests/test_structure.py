@@ -8,8 +8,7 @@ from importlib.metadata import packages_distributions
 import pytest
 
 import simstudy
-from simstudy.api.config import StudyConfig
-from simstudy.api.planning.scenarios import SCENARIO_KEYS
+from simstudy.api.config import SCENARIO_KEYS, StudyConfig
 from simstudy.cli.verbs import VERBS
 from simstudy.settings import keys_of
 from simstudy.study.code.edits import imported_by
@@ -17,14 +16,14 @@ from tests.studies import ROOT
 
 BASE = {"errors", "checks", "files", "memory", "settings", "shell", "shipped", "threads"}
 MAY_IMPORT = {
-    "dgp": set(),
+    "study": set(),
     "estimators": set(),
     "io": set(),
-    "scoring": {"dgp", "estimators"},
-    "study": {"dgp", "estimators", "scoring"},
+    "dgp": {"study", "estimators"},
+    "scoring": {"study", "dgp", "estimators"},
     "analysis": {"io", "estimators"},
-    "report": {"study", "scoring", "analysis", "estimators"},
-    "paper": {"study", "scoring", "io", "analysis", "estimators", "report"},
+    "report": {"study", "dgp", "scoring", "analysis", "estimators"},
+    "paper": {"study", "dgp", "scoring", "io", "analysis", "estimators", "report"},
     "api": {"dgp", "scoring", "study", "io", "analysis", "report", "paper"},
     "cli": {"api", "dgp", "estimators", "study", "io", "analysis", "report", "paper"},
     "__main__": {"cli"},

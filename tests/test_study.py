@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simstudy import Design, FactorBiclustering, generate, read_runs, subspace_distance
+from simstudy import Design, FactorBiclustering, read_runs, subspace_distance
 from simstudy.api.advice import command_line
+from simstudy.dgp.mechanism import design_of
 from simstudy.study.execution import environment as provenance
 from simstudy.study.execution import resources
-from simstudy.study.seeds import streams
 from tests.studies import (
     ROOT,
     SMALL,
@@ -24,6 +24,7 @@ from tests.studies import (
     pieces,
     snapshot,
     summary,
+    tiny_draw,
     write_method,
 )
 
@@ -32,21 +33,21 @@ GRID = (*SMALL, "sizes=[[6,6],[7,8]]", "l0=1,3", "reps=4")
 
 def test_the_shipped_scenarios_are_the_papers():
     experiments = experiments_of()
-    assert [each.stream.design.shape for each in experiments] == [
+    assert [design_of(each).shape for each in experiments] == [
         (400, 30, 30), (400, 30, 45), (400, 60, 60), (400, 75, 60),
         (500, 50, 40), (500, 50, 60), (500, 100, 80), (500, 125, 80),
     ]  # fmt: skip
-    assert asdict(experiments[0].stream.design) == asdict(Design())
-    assert {(each.reps, each.lags, each.changes) for each in experiments} == {
-        (500, (1, 2, 3, 4, 5), ())
+    assert asdict(design_of(experiments[0])) == asdict(Design())
+    assert {(each.reps, each.tunings, len(each.changes)) for each in experiments} == {
+        (500, (1, 2, 3, 4, 5), 0)
     }
 
 
 def test_the_summary_is_that_of_fits_made_by_hand(cli):
     cli(*TINY, "reps=3", "seed=5", "n_jobs=1")
-    design, distances = Design(T=40, p1=6, q1=6), []
+    distances = []
     for rep in range(3):
-        draw = generate(design, streams(5, design, rep)[0])
+        draw = tiny_draw(rep, seed=5)
         model = FactorBiclustering(1, (3, 2), (9, 6), center=False).fit(draw.X)
         distances.append(subspace_distance(model.global_row_loadings_, draw.global_row_loadings))
     row = summary().set_index("metric").loc["dist_R"]
@@ -146,8 +147,7 @@ def test_errors_and_warnings_are_counted_and_can_be_replayed(cli):
     write_method("shaky", "1 / int(X[0, 0, 0] > 0); warnings.warn('wobbly')")
     words = (*TINY, "reps=6", "methods=paper,shaky", "n_jobs=2")
     outcome = cli(*words)
-    design = Design(T=40, p1=6, q1=6)
-    good = sum(generate(design, streams(0, design, rep)[0]).X[0, 0, 0] > 0 for rep in range(6))
+    good = sum(tiny_draw(rep).X[0, 0, 0] > 0 for rep in range(6))
     row = summary().set_index(["method", "metric"]).loc["shaky", "m_hat"]
     assert 0 < good < 6 and list(row[["count", "failed", "warned"]]) == [good, 6 - good, good]
     assert f"{{[}}{good}{{]}}" in Path("tables/I_shaky_clusters.tex").read_text()

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simstudy.dgp.mechanism import FactorMechanism, design_of
 from simstudy.errors import InputError
 from simstudy.files import write_file
 from simstudy.paper.oecd import shipped_table
@@ -42,9 +43,9 @@ def _cells(experiments: list[Experiment]) -> pd.DataFrame:
     """The printed cells within these experiments, once for each reading, with the T to run."""
     grid = pd.DataFrame(
         [
-            (e.scenario, e.stream.design.p1, e.stream.design.q1, l0, e.stream.design.T)
+            (e.scenario, design_of(e).p1, design_of(e).q1, l0, design_of(e).T)
             for e in experiments
-            for l0 in e.lags
+            for l0 in e.tunings
         ],
         columns=["scenario", "p1", "q1", "l0", "T"],
     )
@@ -69,14 +70,15 @@ def _cells(experiments: list[Experiment]) -> pd.DataFrame:
 
 def experiments_needed(experiments: list[Experiment]) -> list[Experiment]:
     """The study at the stated T, and at each inferred T the lags that need it."""
-    by_size = {(e.scenario, e.stream.design.p1, e.stream.design.q1): e for e in experiments}
+    by_size = {(e.scenario, design_of(e).p1, design_of(e).q1): e for e in experiments}
     needed = []
     for key, cells in _cells(experiments).groupby(["scenario", "p1", "q1", "T"], sort=False):
         base = by_size[key[:3]]
         T = int(cells["T"].iloc[0])
-        stream = replace(base.stream, design=replace(base.stream.design, T=T))
+        mechanism = FactorMechanism(replace(design_of(base), T=T), base.stream.mechanism.arguments)
+        stream = replace(base.stream, mechanism=mechanism)
         lags, chosen = tuple(sorted(set(cells["l0"].tolist()))), {**base.chosen, "scenario.T": T}
-        needed.append(replace(base, stream=stream, lags=lags, chosen=chosen))
+        needed.append(replace(base, stream=stream, tunings=lags, chosen=chosen))
     return needed
 
 
@@ -101,9 +103,7 @@ def write_audit(outcomes: Iterable[Results], experiments: list[Experiment], fold
     cells = _cells(experiments)
     is_rescored = cells["reading"] == "rescored"
     # A plug-in is run only in the workers, where it is watched.
-    to_rescore = [
-        each.stream.key for each in experiments if not each.evaluations()[0].runs_a_plug_in
-    ]
+    to_rescore = [each.stream.key for each in experiments if not each.evaluations()[0].plug_ins]
     summaries, rescorings, records = [], [], []
     for each in outcomes:
         summaries.append(summarise(each, PAPER_METRICS))

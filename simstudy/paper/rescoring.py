@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from simstudy.scoring.measures import clustering_accuracy
-from simstudy.scoring.trial import COLUMN, ROW, Trial
-from simstudy.study.seeds import streams
+from simstudy.scoring.outputs import COLUMN, ROW
+from simstudy.scoring.trial import Trial
+from simstudy.study.plan import Attempt
+from simstudy.study.seeds import seeds_of
 from simstudy.study.store.results import Results
 from simstudy.threads import one_thread
 
@@ -33,12 +35,21 @@ def rescored(results: Results) -> Results:
     values = results.values.reindex(columns=[*ACCURACIES, *counts]).astype(float)
     is_left_out = values[list(ACCURACIES)].isna().to_numpy() & values[counts].notna().to_numpy()
     for rep, fits in values[is_left_out.any(axis=1)].groupby("rep"):
-        rng, random_state = streams(stream.seed, stream.design, rep)
+        rng, random_state, *_ = seeds_of(stream.seed, stream.mechanism.seed_key, rep)
         shared: dict[str, Any] = {}
         with one_thread():
-            draw = stream.generator.load()(stream.design, rng)
+            draw = stream.mechanism.draw(stream.generator.load(), rng)
             for key in fits.index:
-                trial = Trial(method.code.load(), method.params, draw, key[1], random_state, shared)
+                trial = Trial(
+                    Attempt(
+                        method.code.load(),
+                        draw,
+                        key[1],
+                        random_state,
+                        method.arguments.load,
+                        shared,
+                    )
+                )
                 for axis, (metric, (_, side)) in enumerate(ACCURACIES.items()):
                     if labels := trial.labels(trial.informed_fit, side):
                         chance = np.random.default_rng([random_state, key[1], axis])

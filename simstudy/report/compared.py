@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simstudy.dgp.mechanism import design_of
 from simstudy.report.inference import best_and_its_equals, interval, paired_difference
 from simstudy.report.summary import circumstances, describe, summarise, values_of
 from simstudy.report.text import Text
-from simstudy.report.wording import changes_in, replications_text, settings_text, value_name
+from simstudy.report.wording import replications_text, settings_text, value_name
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.store.results import Results
 
@@ -21,13 +22,13 @@ class Compared:
         self.experiment = experiment = results.experiment
         self.labels = {method.name: method.label for method in experiment.methods}
         self.reference = reference or experiment.methods[0].name
-        design = experiment.stream.design
+        design = design_of(experiment)
         self.place = {**experiment.chosen, "sizes": (design.p1, design.q1), "l0": l0}
         self.goals = {name: each.goal for name, each in METRICS.items() if each.compared}
         self.goals |= results.goals
         goals = self.goals | {name: each.goal for name, each in METRICS.items()}
         values = {name: values_of(results, name, l0, goals) for name in self.labels}
-        at_lag = replace(results, experiment=replace(experiment, lags=(l0,)))
+        at_lag = replace(results, experiment=replace(experiment, tunings=(l0,)))
         rows = summarise(at_lag, goals)
         pairs = list(zip(rows["method"], rows["metric"], strict=True))
         best = {
@@ -111,9 +112,9 @@ def is_number(value: Any) -> bool:
 def setting_of(parts: list[Compared], varying: list[str]) -> Text:
     """For a caption: what these designs share, and their true numbers of replications."""
     first, experiment = parts[0], parts[0].experiment
-    shared = {"scenario.T": str(experiment.stream.design.T)}
+    shared = {"scenario.T": str(design_of(experiment).T)}
     shared |= {key: value_name(key, first.place[key]) for key in ("sizes", "l0")}
-    shared |= dict(changes_in(" ".join(experiment.changes)))
+    shared |= experiment.changes
     shared |= {key: value_name(key, first.place[key]) for key in first.timing if "." in key}
     text = settings_text((item for item in shared.items() if item[0] not in varying), first.labels)
     count = replications_text(pd.concat(part.timing for part in parts), first.labels)

@@ -35,7 +35,7 @@ class Comparison:
         self._records: dict[str, list[dict[str, Any]]] = {}
         for results in outcomes:
             experiment = results.experiment
-            self.parts += [Compared(results, l0, reference) for l0 in experiment.lags]
+            self.parts += [Compared(results, l0, reference) for l0 in experiment.tunings]
             self._records.setdefault(experiment.scenario, []).append(provenance(results))
         self._sweeps = {
             name: Sweep([part for part in self.parts if part.experiment.scenario == name])

@@ -25,7 +25,7 @@ from simstudy.report.wording import (
     with_symbols,
 )
 from simstudy.scoring.metrics import METRICS
-from simstudy.shipped import CONF, read_yaml
+from simstudy.shipped import built_in_methods
 
 # Paul Tol's colours, which take over where Okabe and Ito's run out.
 _MORE_COLOURS = ["#882255", "#332288", "#117733", "#AA4499", "#CC6677", "#44AA99", "#997700"]
@@ -134,7 +134,7 @@ def style_of(name: str) -> dict[str, Any]:
 
 @cache
 def _places() -> dict[str, int]:
-    files = {path.stem: read_yaml(path) for path in (CONF / "method").glob("*.yaml")}
+    files = built_in_methods()
     return {name: file["place"] - 1 for name, file in files.items() if "place" in file}
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simstudy.dgp.mechanism import design_of
 from simstudy.files import write_file
 from simstudy.report.text import Text, csv_text
 from simstudy.scoring.metrics import METRICS
@@ -25,7 +26,7 @@ def metric_name(metric: str) -> Text:
 
 
 def describe(experiment: Experiment) -> dict[str, Any]:
-    design = experiment.stream.design
+    design = design_of(experiment)
     return {"scenario": experiment.scenario} | {
         key: getattr(design, key) for key in ("T", "m", "n", "p1", "q1")
     }
@@ -35,7 +36,7 @@ def circumstances(experiment: Experiment) -> dict[str, Any]:
     return {
         "reps": experiment.reps,
         "seed": experiment.stream.seed,
-        "changes": " ".join(experiment.changes),
+        "changes": " ".join(f"{key}={text}" for key, text in experiment.changes.items()),
     }
 
 
@@ -53,7 +54,7 @@ def summarise(results: Results, metrics: Iterable[str]) -> pd.DataFrame:
     metrics = list(metrics)
     rows = []
     for method in experiment.methods:
-        for l0 in experiment.lags:
+        for l0 in experiment.tunings:
             values = values_of(results, method.name, l0, metrics)
             status = problems.loc[
                 (problems["method"] == method.name) & (problems["l0"] == l0), "status"
@@ -100,14 +101,14 @@ def _as_typed(content: str) -> pd.DataFrame:
 def provenance(results: Results) -> dict[str, Any]:
     experiment = results.experiment
     return circumstances(experiment) | {
-        "design": asdict(experiment.stream.design),
-        "l0": experiment.lags,
-        "generator": {experiment.stream.generator_name: experiment.stream.generator.digest},
+        "design": asdict(design_of(experiment)),
+        "l0": experiment.tunings,
+        "generator": {experiment.stream.generator_name: experiment.stream.generator.version},
         "methods": {
-            each.name: {"code": each.code.digest, "params": each.params}
+            each.name: {"code": each.code.version, "params": each.arguments.described}
             for each in experiment.methods
         },
-        "scorers": {each.name: each.code.digest for each in experiment.scorers},
+        "scorers": {each.name: each.code.version for each in experiment.scorers},
         "computed_with": results.environments,
     }
 

@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from simstudy.dgp.mechanism import design_of
 from simstudy.report.text import Text, figure
 from simstudy.settings import as_typed
+from simstudy.study.plan import Experiment
 
 NO_VALUE = Text("–")
 _SYMBOLS = {
@@ -26,6 +28,14 @@ _AXIS_WORDS = {"sizes": "cluster size ", "l0": "largest lag ", "scenario.T": "pe
 _IN_WORDS = {"col": "column", "ar": "AR coefficients", "ma": "MA coefficients", "sd": "scale"}
 _GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "lambda": "λ", "rho": "ρ", "Gamma": "Γ"}
 _GREEK["Lambda"] = "Λ"
+
+
+def title_of_experiment(experiment: Experiment) -> str:
+    """Return what messages call an experiment: its scenario, its sizes, and all that is changed."""
+    design = design_of(experiment)
+    changes = [f"{key}={text}" for key, text in experiment.changes.items() if key != "scenario.T"]
+    sizes = f"T={design.T}, (p1,q1)=({design.p1},{design.q1})"
+    return ", ".join([f"Scenario {experiment.scenario}", sizes, *changes])
 
 
 def key_name(key: str, labels: Mapping[str, str]) -> Text:
