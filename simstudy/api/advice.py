@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from simstudy.api.config import StudyConfig, Sweep
@@ -38,6 +39,7 @@ class Advice:
         self._notes |= dict.fromkeys(results.notes)
         if results.repeats_one_draw:
             self.add_note(_on_one_draw(experiment))
+        self._add_infinite_values(results)
         self._environments += results.environments
         self._valueless_scorers.append(results.valueless)
         for method in experiment.methods:
@@ -69,6 +71,16 @@ class Advice:
                 f"These results pool different versions: {'; '.join(mixed)}. provenance.json lists "
                 "them. To compute all under today's, use a new runs_dir."
             )
+
+    def _add_infinite_values(self, results: Results) -> None:
+        experiment = results.experiment
+        for metric in results.goals:
+            infinite = results.values[np.isinf(results.values[metric])].index.to_frame(index=False)
+            for method, count in infinite.groupby("method")["rep"].nunique().items():
+                self.add_note(
+                    f"{title_of_experiment(experiment)}, {method}: {metric} is infinite in {count} "
+                    f"of {experiment.reps} replications, so it has no finite mean."
+                )
 
     def _add_problems_of(self, method: Method, results: Results) -> None:
         of_method = results.problems[results.problems["method"] == method.name]

@@ -60,6 +60,7 @@ class Compared:
             (metric, method): _box(sample)
             for method, metric in pairs
             if len(sample := values[method][metric].dropna().to_numpy())
+            and np.isfinite(sample).all()
         }
 
 

@@ -164,7 +164,7 @@ def _draw_means(
             continue
         # Where places are categories, a small shift keeps equal means from hiding each other.
         at = own["at"].to_numpy() + (index - (len(names) - 1) / 2) * spread / max(len(names), 8)
-        mean = own["mean"].to_numpy(float)
+        mean = own["mean"].where(np.isfinite(own["mean"])).to_numpy(float)  # ∞ has no point
         margins = np.abs(np.nan_to_num(own[["low", "high"]].to_numpy(float).T - mean))
         style = style_of(name) | {"linewidth": 1, "elinewidth": 0.8}
         if value_axis == "y":

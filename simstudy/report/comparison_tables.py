@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from simstudy.report.compared import Compared, Sweep, setting_of
+from simstudy.report.inference import LEAST_SHARE_FOR_BOLD
 from simstudy.report.summary import metric_name
 from simstudy.report.table import Row, Table
 from simstudy.report.text import Text
@@ -19,8 +20,11 @@ _BOLD = (
 _DASH = "A dash is a metric that the method does not give."
 _BRACKETS = (
     "Brackets count the values where some are lacking. Such a mean may rest on the easier draws, "
-    "and is bold only if it would be best with the worst value seen in their place."
+    f"and is bold only if it has {LEAST_SHARE_FOR_BOLD:.0%} of them and would be best with the "
+    "worst value seen in place of the rest."
 )
+_INFINITE = "A mean is infinite if the value is in any replication."
+_UNDEFINED = Text("undefined")  # as is the mean of ∞ and −∞
 
 
 def design_tables(part: Compared, chosen: Sequence[str], digits: int) -> list[Table]:
@@ -56,8 +60,8 @@ def _differences(part: Compared, metrics: list[str], digits: int, setting: Text)
     def show(cell: Any) -> Text:
         if cell is None:
             return NO_VALUE
-        text = number(cell["difference"], digits)
-        if cell["pairs"] > 1:
+        text = _UNDEFINED if pd.isna(cell["difference"]) else number(cell["difference"], digits)
+        if pd.notna(cell["mcse"]):
             text += Text(" ± ", r"\,$\pm$\,") + number(cell["high"] - cell["difference"], digits)
         return text + (f" [{cell['pairs']}]" if cell["pairs"] < cell["reps"] else "")
 
@@ -141,8 +145,8 @@ def _cells(part: Compared) -> dict[Any, Any]:
 def _mean(cell: Any, digits: int) -> Text:
     if cell is None or not cell["count"]:
         return Text("– [0]") if cell and not cell["completed"] else NO_VALUE
-    text = number(cell["mean"], digits)
-    if cell["count"] > 1:
+    text = _UNDEFINED if pd.isna(cell["mean"]) else number(cell["mean"], digits)
+    if pd.notna(cell["mcse"]):
         text += Text("(") + number(cell["mcse"], digits) + ")"
     if cell["count"] < cell["reps"]:
         text += f" [{cell['count']}]"
@@ -155,6 +159,7 @@ def _notes(blocks: Sequence[Sequence[Row]]) -> list[str]:
     ]
     needed = {
         _BOLD: any(cell.bold for cell in cells),
+        _INFINITE: any("∞" in cell.plain for cell in cells),
         _DASH: NO_VALUE in cells,
         _BRACKETS: any(cell.plain.endswith("]") for cell in cells),
     }

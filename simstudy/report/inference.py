@@ -1,6 +1,8 @@
-"""Intervals, paired differences, and which methods a table sets in bold."""
+"""Computes intervals and paired differences, and decides which methods a table sets in bold."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +11,24 @@ from scipy.special import ndtri, stdtrit
 
 from simstudy.scoring.metrics import METRICS
 
+_UPPER_TAIL = 0.975  # of a two-sided 95% interval
+LEAST_SHARE_FOR_BOLD = 0.9  # of the draws, on which a method must have a value
+_ROUNDING = 1e-9  # relative; two ways to one estimate differ by this, and neither is the better
+
+
+@dataclass(frozen=True)
+class Mean:
+    """A sample's mean. If a value is infinite, so is the mean, and it has no spread."""
+
+    mean: float
+    sd: float
+    mcse: float  # the Monte-Carlo standard error, sd / √count
+    count: int
+
 
 class Difference(NamedTuple):
+    """A mean difference with its 95% interval."""
+
     difference: float
     mcse: float
     low: float
@@ -18,50 +36,94 @@ class Difference(NamedTuple):
     pairs: int
 
 
+def mean_of(sample: pd.Series) -> Mean:
+    """Return the mean of the values that a sample has. NaN stands for no value."""
+    values = sample.dropna().to_numpy(float)
+    count = len(values)
+    with np.errstate(invalid="ignore"):  # the mean of +∞ and −∞ is NaN
+        mean = float(values.mean()) if count else math.nan
+    if count < 2 or not math.isfinite(mean):
+        return Mean(mean, math.nan, math.nan, count)
+    sd = float(values.std(ddof=1))
+    return Mean(mean, sd, sd / math.sqrt(count), count)
+
+
 def paired_difference(first: pd.Series, second: pd.Series) -> Difference:
-    """With its 95% t interval, over the replications in which both have a value."""
-    each = (first - second).dropna()
-    mean, error = float(each.mean()), float(each.std() / np.sqrt(max(len(each), 1)))
-    margin = float(stdtrit(len(each) - 1, 0.975) * error)
-    return Difference(mean, error, mean - margin, mean + margin, len(each))
+    """Return first − second over the replications in which both have a value."""
+    first, second = first.dropna().align(second.dropna(), join="inner")
+    differences = first - second
+    if differences.isna().any():  # ∞ − ∞, which must not be left out as if it were lacking
+        return Difference(math.nan, math.nan, math.nan, math.nan, len(differences))
+    estimate = mean_of(differences)
+    return Difference(estimate.mean, estimate.mcse, *_students_interval(estimate), estimate.count)
 
 
 def interval(metric: str, sample: pd.Series) -> tuple[float, float]:
-    """At 95%: Wilson's for a rate, and otherwise Student's, cut to the metric's possible values."""
+    """Return a mean's 95% interval: Wilson's for a rate, and otherwise Student's.
+
+    It is cut to the values that the metric can take. A user's metric is judged by those it has.
+    """
     sample = sample.dropna()
-    if len(sample) < 2:
-        return np.nan, np.nan
+    estimate = mean_of(sample)
+    if math.isnan(estimate.mcse):
+        return math.nan, math.nan
     if metric in METRICS:
-        is_rate, span = METRICS[metric].is_rate, METRICS[metric].span
-    else:  # a plug-in is judged by its values
-        is_rate = sample.isin([0, 1]).all()
-        span = (0, 1) if sample.between(0, 1).all() else (-np.inf, np.inf)
-    if is_rate:
-        n, share, z = len(sample), sample.mean(), ndtri(0.975)
-        margin = z * np.sqrt(share * (1 - share) / n + (z / 2 / n) ** 2)
-        ends = (share + z**2 / 2 / n + np.array([-margin, margin])) / (1 + z**2 / n)
+        is_rate, (least, most) = METRICS[metric].is_rate, METRICS[metric].span
     else:
-        ends = np.array(paired_difference(sample, 0 * sample)[2:4])
-    low, high = np.clip(ends, *span)
-    return min(low, sample.mean()), max(high, sample.mean())
+        is_rate = bool(sample.isin([0, 1]).all())
+        least, most = (0, 1) if sample.between(0, 1).all() else (-math.inf, math.inf)
+    low, high = _wilsons_interval(estimate) if is_rate else _students_interval(estimate)
+    # Rounding must not leave the mean outside its own interval.
+    return min(max(low, least), estimate.mean), max(min(high, most), estimate.mean)
 
 
 def best_and_its_equals(samples: Mapping[str, pd.Series], goal: str | None) -> set[str]:
-    """On common draws: the best mean, and each whose paired interval against it includes 0.
+    """Return the method with the best mean, and each whose paired interval against it includes 0.
 
-    A method that lacks draws may have skipped the hard ones. It takes part only if it would still
-    be best with the worst value seen in their place.
+    The samples are indexed by replication, and only the draws that all contenders share count.
     """
-    frame = pd.DataFrame({name: own for name, own in samples.items() if own.count() > 1})
-    if goal is None or frame.shape[1] < 2:
+    values = pd.DataFrame({name: sample for name, sample in samples.items() if sample.count() > 1})
+    if goal is None or values.shape[1] < 2:
         return set()
-    losses = frame.dropna(how="all") * (1 if goal == "min" else -1)
-    at_worst = losses.fillna(losses.max(axis=None)).mean()
-    losses = losses.loc[:, losses.notna().all() | (at_worst == at_worst.min())].dropna()
-    if len(losses) < 2:
+    losses = values.dropna(how="all") * (1 if goal == "min" else -1)
+    if (losses == -math.inf).any(axis=None):  # no mean can be said to beat that, or to equal it
         return set()
+    losses = losses[_contenders(losses)].dropna()
+    if len(losses) < 2 or losses.empty:
+        return set()
+
     best = losses[losses.mean().idxmin()]
-    gaps = {str(name): paired_difference(own, best) for name, own in losses.items()}
-    # Two ways to one estimate differ by rounding, which is no ground to prefer either.
-    rounding = 1e-9 * best.abs().mean()
-    return {name for name, gap in gaps.items() if gap.low <= rounding}
+    rounding = _ROUNDING * best.abs().mean()
+    return {str(name) for name in losses if paired_difference(losses[name], best).low <= rounding}
+
+
+def _contenders(losses: pd.DataFrame) -> list[str]:
+    """Return the methods that may be set in bold.
+
+    One with an infinite loss may not. One that lacks draws may have skipped the hard ones. It may
+    lack only a few, and must still be best with the worst loss seen in their place.
+    """
+    means_at_worst = losses.fillna(losses.max(axis=None)).mean()
+    contenders = []
+    for name in losses.columns:
+        share = losses[name].notna().mean()
+        is_best_at_worst = means_at_worst[name] == means_at_worst.min()
+        has_enough = share == 1 or (share >= LEAST_SHARE_FOR_BOLD and is_best_at_worst)
+        if has_enough and math.isfinite(means_at_worst[name]):
+            contenders.append(name)
+    return contenders
+
+
+def _students_interval(estimate: Mean) -> tuple[float, float]:
+    """Return mean ± t · mcse, where t has count − 1 degrees of freedom."""
+    margin = float(stdtrit(estimate.count - 1, _UPPER_TAIL) * estimate.mcse)
+    return estimate.mean - margin, estimate.mean + margin
+
+
+def _wilsons_interval(estimate: Mean) -> tuple[float, float]:
+    """Return (p + z²/2n ± z √(p(1 − p)/n + z²/4n²)) / (1 + z²/n), for a share p of n."""
+    p, n, z = estimate.mean, estimate.count, float(ndtri(_UPPER_TAIL))
+    centre = p + z**2 / (2 * n)
+    margin = z * math.sqrt(p * (1 - p) / n + z**2 / (4 * n**2))
+    shrinkage = 1 + z**2 / n
+    return (centre - margin) / shrinkage, (centre + margin) / shrinkage

@@ -8,11 +8,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from simstudy.dgp.mechanism import design_of
 from simstudy.files import write_file
+from simstudy.report.inference import mean_of
 from simstudy.report.text import Text, csv_text
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.plan import Experiment
@@ -62,14 +62,7 @@ def summarise(results: Results, metrics: Iterable[str]) -> pd.DataFrame:
             failed, warned = int((status == "failed").sum()), int((status == "warned").sum())
             tally = {"completed": len(values) - failed, "failed": failed, "warned": warned}
             for metric in metrics:
-                sample = values[metric].dropna()
-                mean, sd, count = sample.mean(), sample.std(), len(sample)
-                figures = {
-                    "mean": mean,
-                    "sd": sd,
-                    "mcse": sd / np.sqrt(max(count, 1)),
-                    "count": count,
-                }
+                figures = asdict(mean_of(values[metric]))
                 cell = {"l0": l0, "method": method.name, "metric": metric}
                 rows.append(
                     describe(experiment) | cell | figures | tally | circumstances(experiment)

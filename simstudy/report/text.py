@@ -123,7 +123,9 @@ def csv_text(frame: pd.DataFrame) -> str:
     def defuse(value: Any) -> Any:
         risky = isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@")
         return (
-            f"'{value}" if risky and not re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d+)?", value) else value
+            f"'{value}"
+            if risky and not re.fullmatch(r"[-+]?([\d.]+(e[-+]?\d+)?|inf)", value)
+            else value
         )
 
     safe = frame.rename(columns=defuse)

@@ -1,5 +1,6 @@
 """Keys, counts and numbers as a journal would print them."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -102,6 +103,8 @@ def number(value: float, digits: int) -> Text:
     """With more digits, or an exponent, where it would otherwise pass for 0."""
     if pd.isna(value):
         return Text("")
+    if math.isinf(value):
+        return Text("∞", r"$\infty$") if value > 0 else Text("-∞", r"$-\infty$")
     plain = figure(value, digits)
     if value and not float(plain):
         plain = re.sub(r"^(-?)0\.", r"\1.", f"{value:.2g}")
