@@ -16,6 +16,7 @@ from simstudy.report.summary import (
 )
 from simstudy.report.table import Row, Table, write_document, write_tables
 from simstudy.report.text import Text, figure, slug, with_spread
+from simstudy.report.wording import GENERATOR, changes_in, source_of_data
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.store.results import Results
 
@@ -144,8 +145,10 @@ def _files(summary: pd.DataFrame) -> dict[str, list[Table]]:
 
 def _table(kind: Kind, rows: pd.DataFrame, scenario: str, method: str) -> Table:
     first = rows.iloc[0]
+    generator = dict(changes_in(first["changes"])).get(GENERATOR)
+    given = "given " if generator else ""
     caption = (
-        Text(f"{kind.subject}, for Scenario {scenario} (")
+        Text(f"{kind.subject}, for {source_of_data(scenario, generator)} ({given}")
         + Text(
             f"T={first['T']}, m={first['m']}, n={first['n']}",
             f"$T={first['T']}$, $m={first['m']}$, $n={first['n']}$",
@@ -158,6 +161,8 @@ def _table(kind: Kind, rows: pd.DataFrame, scenario: str, method: str) -> Table:
         changes = f"; {first['changes']}" if first["changes"] else ""
         caption += f" Not a table of the paper: method {method}{changes}."
     notes = [kind.note, f"Seed {first['seed']}."]
+    if generator and kind.name != "factors":
+        notes.insert(1, "A method is given only those numbers that the draw's loadings show.")
     if (rows["completed"] < rows["reps"]).any():
         notes.append(
             "A count in brackets marks a cell with failed or missing replications, of "

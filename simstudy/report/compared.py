@@ -10,7 +10,13 @@ from simstudy.dgp.mechanism import design_of
 from simstudy.report.inference import best_and_its_equals, interval, paired_difference
 from simstudy.report.summary import circumstances, describe, summarise, values_of
 from simstudy.report.text import Text
-from simstudy.report.wording import replications_text, settings_text, value_name
+from simstudy.report.wording import (
+    GENERATOR,
+    replications_text,
+    settings_text,
+    source_of_data,
+    value_name,
+)
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.store.results import Results
 
@@ -111,17 +117,32 @@ def is_number(value: Any) -> bool:
 
 
 def setting_of(parts: list[Compared], varying: list[str]) -> Text:
-    """For a caption: what these designs share, and their true numbers of replications."""
-    first, experiment = parts[0], parts[0].experiment
-    shared = {"scenario.T": str(design_of(experiment).T)}
-    shared |= {key: value_name(key, first.place[key]) for key in ("sizes", "l0")}
-    shared |= experiment.changes
-    shared |= {key: value_name(key, first.place[key]) for key in first.timing if "." in key}
-    text = settings_text((item for item in shared.items() if item[0] not in varying), first.labels)
-    count = replications_text(pd.concat(part.timing for part in parts), first.labels)
+    """Return a caption's account of a table: what holds for all its designs, and the true counts.
+
+    `varying` has the keys that the table itself lays out.
+    """
+    experiment, labels = parts[0].experiment, parts[0].labels
+    settings = [_settings_of(part) for part in parts]
+    shared = {}
+    for key, value in settings[0].items():
+        if key not in varying and all(other.get(key) == value for other in settings):
+            shared[key] = value
+
+    has_other_generator = any(GENERATOR in of_part for of_part in settings)
+    generator = shared.pop(GENERATOR, "each generator") if has_other_generator else None
+    source = source_of_data(experiment.scenario, generator)
+    caption = Text(source[0].upper() + source[1:])
+    if shared:
+        caption += Text(", given " if generator else ", ") + settings_text(shared.items(), labels)
+    count = replications_text(pd.concat(part.timing for part in parts), labels)
     seed = "" if "seed" in varying else f", seed {experiment.stream.seed}"
-    return (
-        Text(f"Scenario {experiment.scenario}{', ' * bool(text.plain)}")
-        + text
-        + f"; {count}{seed}."
-    )
+    return caption + f"; {count}{seed}."
+
+
+def _settings_of(part: Compared) -> dict[str, str]:
+    """Return a design's length, sizes and lag, and each key that is changed or swept."""
+    settings = {"scenario.T": str(design_of(part.experiment).T)}
+    settings |= {key: value_name(key, part.place[key]) for key in ("sizes", "l0")}
+    settings |= part.experiment.changes
+    swept = [key for key in part.timing if "." in key and key != GENERATOR]
+    return settings | {key: value_name(key, part.place[key]) for key in swept}

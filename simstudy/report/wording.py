@@ -13,6 +13,7 @@ from simstudy.settings import as_typed
 from simstudy.study.plan import Experiment
 
 NO_VALUE = Text("–")
+GENERATOR = "scenario.generator"
 _SYMBOLS = {
     "sizes": Text("(p1,q1)", "$(p_1,q_1)$"),
     "l0": Text("l0", "$l_0$"),
@@ -37,6 +38,17 @@ def title_of_experiment(experiment: Experiment) -> str:
     changes = [f"{key}={text}" for key, text in experiment.changes.items() if key != "scenario.T"]
     sizes = f"T={design.T}, (p1,q1)=({design.p1},{design.q1})"
     return ", ".join([f"Scenario {experiment.scenario}", sizes, *changes])
+
+
+def source_of_data(scenario: str, generator: str | None) -> str:
+    """Return where a table's data come from. `generator` is one that replaces the scenario's.
+
+    Such a generator is only given the scenario's keys, and may draw from any model.
+    """
+    if generator is None:
+        return f"Scenario {scenario}"
+    source = "data from the paper's model" if generator == "null" else f"data from {generator}"
+    return source if scenario == "I" else f"{source} with Scenario {scenario}'s keys"
 
 
 def key_name(key: str, labels: Mapping[str, str]) -> Text:
