@@ -74,7 +74,7 @@ def figures_of_method(name):
 
 
 def moved(figures):
-    """Return the names whose figures differ from the record, though no revision behind them does."""
+    """Return the names whose figures differ from the record, though their revisions do not."""
     golden = json.loads(GOLDEN.read_text())
     names = []
     for name, (revisions, values) in figures.items():

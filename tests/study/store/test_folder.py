@@ -1,17 +1,22 @@
+"""The files in runs/: damaged ones, newer ones, and rows that are there twice."""
+
 import json
-import shutil
 from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from simstudy import read_runs
 from simstudy.study.store.pieces import decode_piece
-from tests.studies import TINY, computed, pieces, snapshot
+from tests.studies import (
+    RELEASED,
+    TINY,
+    computed,
+    pieces,
+    snapshot,
+)
 
 STUDY = (*TINY, "reps=3", "n_jobs=1")
-RELEASED = Path(__file__).parent / "released_runs"
 
 
 def flip_a_value(content):
@@ -59,21 +64,6 @@ def test_a_piece_describes_itself(cli):
         False,
     )
     assert header["environment"]["blas"]
-
-
-@pytest.mark.parametrize("folder", sorted(RELEASED.glob("format_*")), ids=lambda path: path.name)
-def test_every_released_format_opens_whole(cli, folder):
-    shutil.copytree(folder, "runs")
-    expected = pd.read_csv(folder / "expected.csv", dtype={"cell": str, "code": str})
-    found = read_runs()[expected.columns]
-    pd.testing.assert_frame_equal(
-        found, expected.fillna({"message": ""}), check_dtype=False, rtol=1e-14, atol=0
-    )
-    assert set(found["status"]) == {"ok", "warned", "failed"}
-    line = next(
-        line for line in cli("status", *TINY, "reps=4").out.splitlines() if " paper " in line
-    )
-    assert line.split()[-5:-2] == ["4", "0", "0"]  # stored, missing, stale
 
 
 def test_no_flipped_bit_in_a_footer_changes_what_is_read():

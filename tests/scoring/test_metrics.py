@@ -1,3 +1,5 @@
+"""Each built-in metric, against its formula."""
+
 from itertools import permutations
 
 import numpy as np
@@ -12,6 +14,7 @@ from simstudy import (
     InputError,
     clustering_accuracy,
     generate,
+    run_study,
     subspace_distance,
 )
 from simstudy.scoring import registry
@@ -128,3 +131,16 @@ def test_labels_of_the_wrong_length_are_named():
 
     with pytest.raises(InputError, match=r"row_labels_ must have shape \(30,\)"):
         score(Short)
+
+
+def test_loadings_of_the_wrong_width_win_nothing(cli):
+    def cheat(X, width):
+        vectors = np.linalg.svd(np.hstack(list(X)), full_matrices=False)[0]
+        return {"global_row_loadings": vectors[:, :width]}
+
+    study = run_study(
+        sizes=[[6, 6]], reps=3, methods=[cheat], sweep={"method.cheat.width": [1, 3, 4, 18]}
+    )
+    found = study.replications.pivot(index="rep", columns="width", values="dist_R")
+    assert found.idxmin(axis=1).tolist() == [3, 3, 3]
+    np.testing.assert_allclose(1 - found[18] ** 2, (1 - found[3] ** 2) * 3 / 18)

@@ -1,21 +1,27 @@
-"""Functions, R files, installed classes and variants, each held to the same thing as a class."""
+"""Methods in R."""
 
-import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from simstudy import read_runs, subspace_distance
-from tests.studies import TINY, computed, means, needs_r, summary, tiny_draw
+from simstudy import read_runs
+from tests.studies import (
+    COMPARE,
+    TINY,
+    computed,
+    means,
+    needs_r,
+)
 
-COMPARE = ("compare", *TINY, "reps=2", "n_jobs=1")
 PCA = """
 import numpy as np
 def pca(X, n_global):
     vectors = np.linalg.eigh(np.einsum("tij,tkj->ik", X, X))[1][:, ::-1]
     return {"global_row_loadings": vectors[:, : n_global[0]], "column_labels": X[0, 1] > 0}
 """
+
+
 PCA_IN_R = """
 source("helper.R")
 fit <- function(X, n_global, ...) {
@@ -24,20 +30,9 @@ fit <- function(X, n_global, ...) {
        column_labels = factor(ifelse(X[1, 2, ] > 0, "é", "b")), unused = list(1, sum))
 }
 """
+
+
 HELPER = "moment <- function(X) Reduce(`+`, lapply(1:dim(X)[1], function(t) tcrossprod(X[t, , ])))"
-
-
-def test_a_function_is_scored_as_the_formula_says(cli):
-    Path("pca.py").write_text(PCA)
-    Path("pair.py").write_text("def two(X):\n    return [i % 2 for i in range(18)], [0] * 18\n")
-    cli(*COMPARE, "methods=pca,pair")
-    distances = []
-    for rep in range(2):
-        draw = tiny_draw(rep)
-        top = np.linalg.svd(np.hstack(list(draw.X)))[0][:, :3]
-        distances.append(subspace_distance(top, draw.global_row_loadings))
-    assert means()["dist_R", "pca"] == pytest.approx(np.mean(distances))
-    assert (means()["m_hat", "pair"], means()["n_hat", "pair"]) == (2, 1)
 
 
 @needs_r
@@ -115,29 +110,3 @@ def test_the_absence_of_r_is_explained(cli, monkeypatch):
     Path("lonely.R").write_text("fit <- function(X) 1")
     monkeypatch.setenv("PATH", "")
     assert "Install R" in cli(*TINY, "methods=lonely.R", expect=2).err
-
-
-def test_variants_and_a_dotted_name_stand_beside_their_method(cli):
-    cli(
-        *COMPARE,
-        "methods=pe,simstudy.ProjectedEstimation",
-        "variants.centred=pe",
-        "method.centred.center=true",
-        "labels.centred=PE, centred",
-    )
-    errors = means()["dist_R"]
-    assert errors["centred"] == errors["ProjectedEstimation"] != errors["pe"]
-    assert "& PE & PE, centred &" in Path("tables/compare/compare_I.tex").read_text()
-    stored = read_runs().groupby("method")["center"].first().to_dict()
-    assert stored == {"ProjectedEstimation": True, "centred": True, "pe": False}
-    assert "cannot be imported" in cli(*TINY, "methods=no.such.Thing", expect=2).err
-
-
-def test_a_users_file_keeps_a_name_that_a_later_built_in_took(cli):
-    Path("ward.py").write_text("def ward(X):\n    return range(18), None\n")
-    Path("pe.py").write_text("raise SystemExit")
-    err = cli(*COMPARE, "methods=ward,pe").err
-    assert "ward means your ward.py" in err and "your pe.py is not used" in err
-    assert means()["m_hat", "ward"] == 18 and summary("tables/compare")["failed"].max() == 0
-    methods = json.loads(Path("tables/compare/provenance.json").read_text())["I"][0]["methods"]
-    assert methods["pe"]["code"] == "revision 1"

@@ -1,0 +1,66 @@
+"""What earlier releases stored still gives their figures."""
+
+import pickle
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from simstudy import read_runs
+from simstudy.shipped import composed
+from tests.studies import (
+    RELEASED,
+    TINY,
+    computed,
+    snapshot,
+    summary,
+)
+
+
+@pytest.mark.parametrize("folder", sorted(RELEASED.glob("format_*")), ids=lambda path: path.name)
+def test_every_released_format_opens_whole(cli, folder):
+    shutil.copytree(folder, "runs")
+    expected = pd.read_csv(folder / "expected.csv", dtype={"cell": str, "code": str})
+    found = read_runs()[expected.columns]
+    pd.testing.assert_frame_equal(
+        found, expected.fillna({"message": ""}), check_dtype=False, rtol=1e-14, atol=0
+    )
+    assert set(found["status"]) == {"ok", "warned", "failed"}
+    line = next(
+        line for line in cli("status", *TINY, "reps=4").out.splitlines() if " paper " in line
+    )
+    assert line.split()[-5:-2] == ["4", "0", "0"]  # stored, missing, stale
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.12"])
+def test_a_store_of_version_0_1_0_gives_its_tables_with_nothing_computed(cli, python):
+    shutil.copytree(RELEASED / f"0.1.0_python_{python}", "runs")
+    before = snapshot("runs")
+    assert "missing" not in cli("tables").err
+    expected = pd.read_csv("runs/summary.csv")
+    pd.testing.assert_frame_equal(summary("tables/compare")[expected.columns], expected)
+    methods = f"methods={','.join(expected['method'].unique())}"
+    assert snapshot("runs") == before and computed(cli("compare", *TINY, "reps=2", methods)) == 0
+    assert computed(cli(*TINY, "reps=3", "n_jobs=1")) == 1 and summary()["count"].max() == 3
+
+
+def test_the_figures_are_still_those_of_version_0_1_0(cli):
+    expected = pd.read_csv(RELEASED / "0.1.0_python_3.11" / "summary.csv")
+    # Only a method that is still at its first revision promises that.
+    methods = [
+        name for name in expected["method"].unique() if composed("method", name)["revision"] == 1
+    ]
+    cli("compare", *TINY, "reps=2", "n_jobs=1", f"methods={','.join(methods)}")
+    expected = expected[expected["method"].isin(methods)]
+    np.testing.assert_allclose(summary("tables/compare")["mean"], expected["mean"], 1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_pickles_of_version_0_1_0_load_and_work():
+    X, fits = pickle.loads((RELEASED / "0.1.0_estimators.pickle").read_bytes())
+    assert len(fits) == 7
+    for model, expected in fits:
+        found = model.reconstruct(X) if hasattr(model, "reconstruct") else model.row_labels_
+        np.testing.assert_allclose(found, expected, atol=1e-12)
+        assert model.score(X) < 0
