@@ -1,3 +1,4 @@
+import logging
 import os
 import shutil
 import subprocess
@@ -25,6 +26,34 @@ def cli(tmp_path, monkeypatch, capsys):
         return SimpleNamespace(out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def no_workers(cli, monkeypatch):
+    """Runs plug-ins in this process too, for tests that are not about workers or their files."""
+    from simstudy.study.execution.backends import in_this_process
+    from simstudy.study.runner import Runner
+
+    monkeypatch.setattr(Runner, "_start_pool", lambda runner, evaluations: in_this_process)
+
+
+@pytest.fixture
+def said():
+    """Gives a function that returns what simstudy has logged since it was last called."""
+    lines = []
+    handler = logging.Handler()
+    handler.emit = lambda record: lines.append(record.getMessage())
+    log = logging.getLogger("simstudy")
+
+    def since_last_call():
+        text = "\n".join(lines)
+        lines.clear()
+        log.handlers = [handler]  # in place of the one that a command leaves behind
+        return text
+
+    since_last_call()
+    yield since_last_call
+    log.removeHandler(handler)
 
 
 @pytest.fixture

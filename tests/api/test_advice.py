@@ -12,7 +12,7 @@ from tests.studies import (
 
 
 @pytest.mark.parametrize("value", ["1.0", "'1'", "[1.0,'a, b']", "'it\\'s'"])
-def test_the_advised_replay_fails_as_the_study_did(cli, value):
+def test_the_advised_replay_fails_as_the_study_did(cli, no_workers, value):
     Path("mine.py").write_text("def mine(X, k=0):\n    raise KeyError(repr(k))\n")
     err = cli(*TINY, "reps=1", "variants.odd=mine.py", f"method.odd.k={value}").err
     [advice] = [line for line in err.splitlines() if " replay " in line and "odd" in line]

@@ -31,7 +31,7 @@ def test_python_and_the_command_line_share_a_store_and_their_files(cli):
     assert by_hand.to_dict() == pytest.approx(means()["dist_R"].to_dict())
 
 
-def test_partials_instances_and_named_methods(cli):
+def test_partials_instances_and_named_methods(cli, no_workers):
     def cut(X, groups=2):
         return np.arange(X.shape[1]) % groups, None
 

@@ -26,7 +26,7 @@ def test_the_manuals_example_runs_as_printed(cli):
     assert own.loc[["row_ari", "dist_Gamma", "k0_hit"], "mean"].isna().all()
 
 
-def test_the_manuals_generator_and_metric(cli):
+def test_the_manuals_generator_and_metric(cli, no_workers):
     Path("drifting.py").write_text(GENERATOR)
     Path("largest_cluster.py").write_text(METRIC)
     cli(

@@ -72,7 +72,7 @@ def test_two_keys_give_a_grid(cli, compile_latex):
     assert "Table 2" not in compile_latex(study.write())
 
 
-def test_captions_and_figures_give_the_true_counts(cli):
+def test_captions_and_figures_give_the_true_counts(cli, no_workers):
     write_method("quits", "assert X[0, 0, 0] > 0")
     write_method("edited")
     keys = {"sizes": [[6, 6]], "reps": 8, "methods": "pe,quits,edited", "n_jobs": 1}

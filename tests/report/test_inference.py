@@ -1,11 +1,13 @@
 """Intervals, paired differences and bold."""
 
+from dataclasses import astuple
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-from simstudy.report.inference import best_and_its_equals, interval
+from simstudy.report.inference import best_and_its_equals, interval, mean_of, paired_difference
 
 
 def test_bold_uses_the_pairing():
@@ -43,3 +45,27 @@ def test_intervals_are_students_or_wilsons_and_stay_in_range():
         stats.ttest_1samp(errors, 0).confidence_interval()
     )
     assert interval("row_accuracy", pd.Series([1, 0.2])) == (0, 1)
+
+
+def test_the_standard_error_divides_by_the_count_of_values_and_not_of_replications():
+    estimate = mean_of(pd.Series([1, np.nan, 2, np.nan, 6]))
+    assert astuple(estimate) == pytest.approx((3, 7**0.5, (7 / 3) ** 0.5, 3))
+
+
+def test_beating_a_steady_rival_on_some_draws_earns_no_bold():
+    steady = pd.Series(np.linspace(1, 1.1, 20))
+    for lacking, is_bold in ((2, True), (3, False), (12, False)):
+        partial = pd.Series([np.nan] * lacking + [0.01] * (20 - lacking))
+        best = best_and_its_equals({"steady": steady, "partial": partial}, "min")
+        assert best == {"partial" if is_bold else "steady"}
+
+
+def test_infinite_values_are_never_left_out():
+    finite, once = pd.Series([1.0, 2, 3]), pd.Series([0, 0, np.inf])
+    assert best_and_its_equals({"finite": finite, "once": once}, "min") == {"finite"}
+    assert best_and_its_equals({"finite": -finite, "once": -once}, "max") == {"finite"}
+    assert best_and_its_equals({"finite": finite, "once": once}, "max") == set()
+    assert best_and_its_equals({"once": once, "too": once}, "min") == set()
+    assert paired_difference(once, finite)[::4] == (np.inf, 3)
+    assert np.isnan(paired_difference(once, once).difference)
+    assert np.isnan(interval("own", once)).all()

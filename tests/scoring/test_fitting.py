@@ -22,7 +22,7 @@ def pca(X, n_global):
 """
 
 
-def test_a_function_is_scored_as_the_formula_says(cli):
+def test_a_function_is_scored_as_the_formula_says(cli, no_workers):
     Path("pca.py").write_text(PCA)
     Path("pair.py").write_text("def two(X):\n    return [i % 2 for i in range(18)], [0] * 18\n")
     cli(*COMPARE, "methods=pca,pair")
@@ -35,7 +35,7 @@ def test_a_function_is_scored_as_the_formula_says(cli):
     assert (means()["m_hat", "pair"], means()["n_hat", "pair"]) == (2, 1)
 
 
-def test_a_methods_misspelt_output_is_named(cli):
+def test_a_methods_misspelt_output_is_named(cli, no_workers):
     write_method("mine", "self.col_labels_ = [0] * 18")
     Path("plain.py").write_text("def plain(X):\n    return {'row_label': [0] * 18}\n")
     Path("faulty.py").write_text(
@@ -60,6 +60,6 @@ def test_a_methods_misspelt_output_is_named(cli):
         ),
     ],
 )
-def test_faulty_output_is_named(cli, key, source, message):
+def test_faulty_output_is_named(cli, no_workers, key, source, message):
     Path("bad.py").write_text(source)
     assert message in cli(*TINY, "reps=1", f"{key}=bad.py").err

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from simstudy import (
     ACCE,
     Design,
+    Draw,
     FactorNumberError,
     InputError,
     clustering_accuracy,
@@ -26,8 +27,8 @@ from tests.oracles import projector
 DRAW = generate(Design(T=40), 0)
 
 
-def score(method):
-    trial = Trial(Attempt(method, DRAW, tuning=1, random_state=0))
+def score(method, draw=DRAW):
+    trial = Trial(Attempt(method, draw, tuning=1, random_state=0))
     return {
         name: value
         for scorer in dict.fromkeys(each.scorer for each in METRICS.values())
@@ -133,7 +134,7 @@ def test_labels_of_the_wrong_length_are_named():
         score(Short)
 
 
-def test_loadings_of_the_wrong_width_win_nothing(cli):
+def test_loadings_of_the_wrong_width_win_nothing(cli, no_workers):
     def cheat(X, width):
         vectors = np.linalg.svd(np.hstack(list(X)), full_matrices=False)[0]
         return {"global_row_loadings": vectors[:, :width]}
@@ -144,3 +145,59 @@ def test_loadings_of_the_wrong_width_win_nothing(cli):
     found = study.replications.pivot(index="rep", columns="width", values="dist_R")
     assert found.idxmin(axis=1).tolist() == [3, 3, 3]
     np.testing.assert_allclose(1 - found[18] ** 2, (1 - found[3] ** 2) * 3 / 18)
+
+
+def only(*parts):
+    return Draw(DRAW.X, **{name: getattr(DRAW, name) for name in parts})
+
+
+GLOBAL = ("global_row_loadings", "global_column_loadings")
+
+
+@pytest.mark.parametrize(
+    ("parts", "metrics"),
+    [
+        (GLOBAL[:1], {"dist_R"}),
+        (GLOBAL, {"dist_R", "k0_hit", "r0_hit", "global_sum_hit"}),
+        (("global_row_loadings", "local_row_loadings"), {"dist_R", "dist_Gamma"}),
+        (("row_labels",), {"m_hat", "row_accuracy", "row_ari"}),
+        ((), set()),
+    ],
+)
+def test_each_metric_needs_only_its_own_part_of_the_truth(parts, metrics):
+    whole, partial = score(Oracle), score(Oracle, only(*parts))
+    assert partial.keys() - {"seconds"} == metrics
+    assert all(partial[name] == pytest.approx(whole[name], abs=1e-12) for name in metrics)
+
+
+def test_global_loadings_alone_give_a_method_the_global_numbers():
+    def needing(X, n_factors):
+        return {"row_loadings": ACCE(n_factors).fit(X).row_loadings_}
+
+    expected = subspace_distance(ACCE((3, 2)).fit(DRAW.X).row_loadings_, DRAW.global_row_loadings)
+    for method in (ACCE, needing):
+        assert score(method, only(*GLOBAL))["dist_R"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("outputs", "message"),
+    [
+        ({"global_row_loadings": np.full((30, 3), 1j)}, "global_row_loadings_ holds complex"),
+        ({"reconstruct": DRAW.X * 1j}, r"reconstruct\(X\) holds complex"),
+        ({"reconstruct": DRAW.X[0]}, "must return shape"),
+        ({"local_row_loadings": np.full((30, 3), np.inf)}, "NaN or infinite"),
+        ({"row_loadings": np.ones((3, 30))}, r"shape \(30, number of factors\)"),
+        ({"row_labels": [None, *range(29)]}, "missing values"),
+        ({"row_labels": np.ma.masked_equal(np.arange(30), 0)}, "missing values"),
+        ({"n_global": 3}, "must be a .row, column. pair"),
+        ({"n_factors": (np.nan, 1)}, "NaN"),
+    ],
+)
+def test_an_output_that_would_give_a_wrong_figure_is_refused(outputs, message):
+    with pytest.raises(InputError, match=message):
+        score(lambda X: outputs)
+
+
+def test_loadings_that_are_complex_only_in_type_are_scored():
+    as_complex = {"global_row_loadings": DRAW.global_row_loadings.astype(complex)}
+    assert score(lambda X: as_complex)["dist_R"] < 1e-12

@@ -1,14 +1,21 @@
 """Metrics of the user's own."""
 
+from functools import partial
 from pathlib import Path
+
+import numpy as np
+import pytest
 
 from tests.studies import (
     COMPARE,
     summary,
+    tiny_draw,
+    tiny_study,
+    write_files,
 )
 
 
-def test_a_metrics_fault_is_named_and_is_not_the_methods(cli):
+def test_a_metrics_fault_is_named_and_is_not_the_methods(cli, no_workers):
     for name, body in {
         "misspelt": "model.reconstuct(draw.X)",
         "gappy": "float('nan') if draw.X[0, 0, 0] > 0 else 1",
@@ -21,3 +28,99 @@ def test_a_metrics_fault_is_named_and_is_not_the_methods(cli):
     assert "broken:broken (on pe, which is not at fault): 6 of 6 replications failed" in err
     assert "absent:absent gave no value" in err
     assert summary("tables/compare")[["failed", "warned"]].max(axis=None) == 0
+
+
+def length(model, draw, scale=1):
+    return scale * len(draw.X)
+
+
+length.goal = "max"
+
+
+def test_metrics_of_one_name_are_all_shown(no_workers):
+    write_files(
+        {
+            "first.py": "def metric(model, draw): return 1",
+            "second.py": "def metric(model, draw): return {'metric': 2, 'shared': 3, 'alone': 4}",
+            "third.py": "def several(model, draw): return {'shared': 5}",
+        }
+    )
+    metrics = [
+        "first.py",
+        "second.py",
+        "third.py",
+        partial(length, scale=2),
+        partial(length, scale=3),
+    ]
+    study = tiny_study(methods="pe", metrics=metrics)
+    expected = {
+        "first:metric": 1,
+        "second:metric": 2,
+        "second:metric:shared": 3,
+        "alone": 4,
+        "third:several:shared": 5,
+        "length(scale=2)": 80,
+        "length(scale=3)": 120,
+    }
+    assert study.summary.set_index("metric")["mean"][list(expected)].to_dict() == expected
+    assert all(name in repr(study) for name in expected)
+
+
+def test_a_partial_or_a_callable_object_is_a_metric_with_its_name_and_goal(no_workers):
+    class Periods:
+        def __call__(self, model, draw):
+            return np.array([len(draw.X)])
+
+    study = tiny_study(methods="pe,acce", metrics=[partial(length, scale=7), Periods()])
+    rows = study.summary.set_index(["metric", "method"])
+    assert rows.loc[("length", "pe"), ["mean", "best"]].tolist() == [280, True]
+    assert rows.loc[("Periods", "pe"), ["mean", "best"]].tolist() == [40, False]
+
+
+def test_an_infinite_loss_stays_in_its_mean(cli, no_workers, said, compile_latex):
+    def steady(X):
+        return {"error": 1 + X.std() / 100}
+
+    def erratic(X):
+        return {"error": np.inf if X[0, 0, 0] > 0 else 0.01}
+
+    def both_ways(X):
+        return {"error": np.inf * X[0, 0, 0]}
+
+    def loss(model, draw):
+        return model.error_
+
+    loss.goal = "min"
+    infinite = sum(tiny_draw(rep).X[0, 0, 0] > 0 for rep in range(8))
+    study = tiny_study(methods=[steady, erratic], metrics=[loss], reps=8, tables_dir="tables")
+    assert 0 < infinite < 8 and f"erratic: loss is infinite in {infinite} of 8" in said()
+    rows = summary("tables/compare").query("metric == 'loss'").set_index("method")
+    assert rows.loc["erratic", ["mean", "count", "best"]].tolist() == [np.inf, 8, False]
+    assert rows.loc["steady", "best"] and rows["warned"].sum() == 0
+    assert "∞" in compile_latex("tables/compare") and "∞" in repr(study)
+    assert "undefined" in repr(tiny_study(methods=[both_ways], metrics=[loss], reps=8))
+
+
+def test_a_method_with_only_outputs_of_its_own_is_scored_and_does_not_fail(no_workers, said):
+    def forecaster(X):
+        return {"forecast": X[-2]}
+
+    def error(model, draw):
+        return np.abs(model.forecast_ - draw.X[-1]).mean()
+
+    tiny_study(methods=[forecaster])
+    assert "forecaster ran, and no metric gave a figure for it" in said()
+    study = tiny_study(methods=[forecaster], metrics=[error])
+    expected = [np.abs(np.diff(tiny_draw(rep).X[-2:], axis=0)).mean() for rep in range(2)]
+    assert study.replications["error"].tolist() == pytest.approx(expected)
+    assert study.replications["status"].tolist() == ["ok", "ok"] and said() == ""
+
+
+def test_a_replication_that_counts_as_failed_gives_no_figure(no_workers):
+    def sometimes_short(X):
+        return np.zeros(18), np.zeros(18 if X[0, 0, 0] > 0 else 3)
+
+    study = tiny_study(methods=[sometimes_short], metrics=[length], reps=8)
+    sound = sum(tiny_draw(rep).X[0, 0, 0] > 0 for rep in range(8))
+    row = study.summary.set_index("metric").loc["length"]
+    assert row[["count", "completed", "failed"]].tolist() == [sound, sound, 8 - sound]

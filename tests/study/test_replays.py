@@ -1,48 +1,128 @@
-"""The net for changes that cannot be observed: a stored replication is run again."""
+"""The net for changes that cannot be observed: a stored replication is run again.
 
-from pathlib import Path
+The plug-ins here read an environment variable, which no observer sees.
+"""
 
+import os
+
+import numpy as np
 import pytest
 
-from simstudy import read_runs
-from tests.studies import (
-    COMPARE,
-    computed,
-    means,
-    write_method,
-)
+import simstudy
+from simstudy import InputError, read_runs
+from tests.studies import by_method, tiny_study
 
-GROUPS = "self.column_labels_ = [j % {} for j in range(18)]"
+pytestmark = pytest.mark.usefixtures("no_workers")
 
 
-@pytest.mark.parametrize("more", [("reps=4",), ("reps=2", "seed=1")])
-def test_adding_to_a_plug_in_that_has_changed_unseen_mixes_nothing(cli, more):
-    write_method("mine", GROUPS.format("int(open('K.txt').read())"))
-    study = (*COMPARE, "methods=pe,mine")
-    Path("K.txt").write_text("3")
-    cli(*study, "reps=1")
-    outcome = cli(*study, "reps=2")
-    assert computed(outcome) == 1 and "no longer" not in outcome.err
-    Path("K.txt").write_text("5")
-    assert "The method mine no longer gives its stored results" in cli(*study, *more).err
-    cli(*study, "reps=2")
-    assert means()["n_hat", "mine"] == 5
-    stored = read_runs().query("seed == 0 and rep < 2 and scorer == 'tables'")
-    assert stored["method"].value_counts().to_dict() == {"mine": 4, "pe": 2}
+@pytest.fixture
+def set_unseen(monkeypatch):
+    monkeypatch.setenv("UNSEEN", "3")
+    return lambda value: monkeypatch.setenv("UNSEEN", value)
 
 
-def test_a_stored_success_that_now_fails_stops_the_top_up_and_loses_nothing(cli):
-    write_method("mine", "open('needed')")
-    Path("needed").touch()
-    cli(*COMPARE, "methods=mine", "reps=2")
-    Path("needed").unlink()
-    assert "now fails" in cli(*COMPARE, "methods=mine", "reps=4", expect=2).err
-    assert computed(cli(*COMPARE, "methods=mine", "reps=2")) == 0
+def stripes(X):
+    return {"row_labels": np.arange(18) % int(os.environ["UNSEEN"])}
 
 
-def test_an_unseeded_generator_is_named_at_once(cli):
-    body = "self.global_row_loadings_ = {}.normal(size=(18, 3))"
-    write_method("wild", body.format("numpy.random.default_rng()"), "import numpy")
-    write_method("tame", body.format("numpy.random"), "import numpy")
-    err = cli(*COMPARE, "reps=2", "methods=wild,tame").err
-    assert "wild is not reproducible" in err and "tame" not in err
+def steady(X):
+    return {"global_row_loadings": np.linalg.svd(X[0])[0][:, :3], "size": X.std()}
+
+
+def wild(X):
+    return {"global_row_loadings": np.random.default_rng().normal(size=(18, 3)), "size": 1}
+
+
+def wild_in_its_own_output(X):
+    return {"size": np.random.default_rng().random()}
+
+
+def size(model, draw):
+    return model.size_ * int(os.environ["UNSEEN"])
+
+
+def generate(design, rng):
+    draw = simstudy.generate(design, rng)
+    return simstudy.Draw(**vars(draw) | {"X": draw.X * int(os.environ["UNSEEN"])})
+
+
+def times_stored():
+    """How often each method's first replication has been computed."""
+    first = read_runs().query("seed == 0 and rep == 0 and scorer == 'tables'")
+    return first["method"].value_counts().to_dict()
+
+
+@pytest.mark.parametrize("more", [{"reps": 4}, {"seed": 1}])
+def test_adding_to_a_plug_in_that_has_changed_unseen_mixes_nothing(set_unseen, said, more):
+    methods = ["pe", stripes]
+    tiny_study(methods=methods, reps=1)
+    assert tiny_study(methods=methods).computed == 1 and said() == ""
+    set_unseen("5")
+    tiny_study(methods=methods, **more)
+    assert "The method stripes no longer gives its stored results" in said()
+    assert by_method(tiny_study(methods=methods), "m_hat")["stripes"] == [5, 5]
+    assert times_stored() == {"stripes": 2, "pe": 1}
+
+
+def test_a_stored_success_that_now_fails_stops_the_top_up_and_loses_nothing(set_unseen):
+    tiny_study(methods=[stripes])
+    set_unseen("no number")
+    with pytest.raises(InputError, match="now fails.*recompute=stripes"):
+        tiny_study(methods=[stripes], reps=4)
+    assert tiny_study(methods=[stripes]).computed == 0
+
+
+@pytest.mark.parametrize("rival", [wild, wild_in_its_own_output])
+def test_an_unseeded_rival_is_named_and_makes_no_other_method_stale(set_unseen, said, rival):
+    keys = {"scenario.generator": generate, "methods": [steady, rival], "metrics": [size]}
+    before = tiny_study(**keys)
+    warnings = said()
+    assert "is not reproducible" in warnings and rival.__name__ in warnings
+    assert "steady" not in warnings and "generator generate" not in warnings
+    after = tiny_study(**keys, reps=3)
+    assert by_method(after, "seconds")["steady"][:2] == by_method(before, "seconds")["steady"]
+    assert read_runs().query("method == 'steady'")["rep"].value_counts().tolist() == [3, 3, 3]
+
+
+def test_a_new_method_does_not_get_other_draws_than_the_stored_ones_had(set_unseen, said):
+    def spread(model, draw):
+        return draw.X.std()
+
+    keys = {"scenario.generator": generate, "metrics": [spread]}
+    before = by_method(tiny_study(**keys, methods=["pe"]), "spread")
+    set_unseen("6")
+    after = by_method(tiny_study(**keys, methods=["pe", "acce"]), "spread")
+    assert "The generator generate:generate no longer gives" in said()
+    assert after["pe"] == after["acce"] == pytest.approx(2 * np.array(before["pe"]))
+
+
+def test_a_metric_that_has_changed_unseen_is_computed_again_for_every_method(set_unseen, said):
+    def unseen(model, draw):
+        return int(os.environ["UNSEEN"])
+
+    tiny_study(methods=["pe", "acce"], metrics=[unseen])
+    set_unseen("5")
+    tiny_study(methods=["pe"], metrics=[unseen], reps=3)
+    assert "The metric unseen:unseen no longer gives" in said()
+    study = tiny_study(methods=["pe", "acce"], metrics=[unseen])
+    assert by_method(study, "unseen") == {"pe": [5, 5], "acce": [5, 5]}
+    assert times_stored() == {"pe": 1, "acce": 1}
+
+
+def test_recompute_computes_afresh_just_what_it_names(set_unseen):
+    keys = {"scenario.generator": generate, "metrics": [size]}
+    keys["methods"] = {"pe": "pe", "steady": steady, "three": stripes}
+    before = tiny_study(**keys)
+    set_unseen("6")
+    assert tiny_study(**keys).computed == 0  # a finished study is not replayed
+    with pytest.raises(InputError, match="Did you mean 'three'"):
+        tiny_study(**keys, recompute="tree")
+
+    after = tiny_study(**keys, recompute=generate)
+    assert by_method(after, "m_hat")["three"] == [6, 6]
+    expected = 4 * np.array(by_method(before, "size")["steady"])
+    assert by_method(after, "size")["steady"] == pytest.approx(expected)
+    for name in ("size", "stripes", "three", "pe"):
+        assert tiny_study(**keys, recompute=name).computed == 2
+    assert times_stored() == {"steady": 2, "three": 4, "pe": 3}
+    assert tiny_study(**keys).computed == 0

@@ -86,7 +86,7 @@ def test_a_later_method_is_all_that_is_computed_and_order_changes_nothing(cli):
         assert Path("tables/compare", name).read_bytes() == Path("other/compare", name).read_bytes()
 
 
-def test_errors_and_warnings_are_counted_and_can_be_replayed(cli):
+def test_errors_and_warnings_are_counted_and_can_be_replayed(cli, no_workers):
     write_method("shaky", "1 / int(X[0, 0, 0] > 0); warnings.warn('wobbly')")
     words = (*TINY, "reps=6", "methods=paper,shaky", "n_jobs=2")
     outcome = cli(*words)
@@ -102,7 +102,7 @@ def test_errors_and_warnings_are_counted_and_can_be_replayed(cli):
     assert computed(cli(*words, "retry_failed=true")) == 6 - good
 
 
-def test_a_plug_in_cannot_disturb_the_draw_or_the_reproducibility(cli):
+def test_a_plug_in_cannot_disturb_the_draw_or_the_reproducibility(cli, no_workers):
     write_method(
         "aaa", "X[:] = 0; self.column_labels_ = numpy.random.randint(18, size=18)", "import numpy"
     )

@@ -6,7 +6,20 @@ from simstudy.api.keys.grammar import read_alternatives, write_alternatives
 
 
 @pytest.mark.parametrize(
-    "value", [1, 1.0, 1e-7, "1", "true", "", "a\\", "é,'\"", [None, {"a": 2.0}]]
+    "value",
+    [
+        1,
+        1.0,
+        1e-7,
+        "1",
+        "true",
+        "",
+        "a\\",
+        "é,'\"",
+        [None, {"a": 2.0}],
+        {"é": [1e-7, None]},
+        {1: 2},
+    ],
 )
 def test_a_value_reads_back_as_itself(value):
     assert repr(read_alternatives("key", write_alternatives([value]))) == repr([value])

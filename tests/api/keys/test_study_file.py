@@ -36,7 +36,7 @@ hydra:
 """
 
 
-def test_a_file_holds_a_study_and_every_folder_gets_one(cli, monkeypatch):
+def test_a_file_holds_a_study_and_every_folder_gets_one(cli, no_workers, monkeypatch):
     Path("study").mkdir()
     Path("study/all.yaml").write_text(STUDY)
     write_method("study/mine")
@@ -57,7 +57,7 @@ def test_a_file_holds_a_study_and_every_folder_gets_one(cli, monkeypatch):
     assert computed(cli("experiment=../tables/compare/experiment.yaml", "runs_dir=../runs")) == 0
 
 
-def test_config_dir_adds_groups(cli):
+def test_config_dir_adds_groups(cli, no_workers):
     for name, text in {
         "scenario/noisy": "defaults: [base, _self_]\nT: 30\nnoise_variance: 9\n",
         "method/centred": "defaults: [pe, _self_]\nlabel: Centred\nparams: {center: true}\n",

@@ -14,7 +14,7 @@ from tests.studies import (
 )
 
 
-def test_variants_and_a_dotted_name_stand_beside_their_method(cli):
+def test_variants_and_a_dotted_name_stand_beside_their_method(cli, no_workers):
     cli(
         *COMPARE,
         "methods=pe,simstudy.ProjectedEstimation",
@@ -30,7 +30,7 @@ def test_variants_and_a_dotted_name_stand_beside_their_method(cli):
     assert "cannot be imported" in cli(*TINY, "methods=no.such.Thing", expect=2).err
 
 
-def test_a_users_file_keeps_a_name_that_a_later_built_in_took(cli):
+def test_a_users_file_keeps_a_name_that_a_later_built_in_took(cli, no_workers):
     Path("ward.py").write_text("def ward(X):\n    return range(18), None\n")
     Path("pe.py").write_text("raise SystemExit")
     err = cli(*COMPARE, "methods=ward,pe").err

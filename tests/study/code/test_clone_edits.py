@@ -1,16 +1,17 @@
 """A user's edit of simstudy itself makes stale what it could change, and no more."""
 
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from tests.studies import (
+    COMPARE,
     ROOT,
-    TINY,
+    pieces,
+    run_python,
+    write_method,
 )
 
 NEW_METRIC = """
@@ -24,65 +25,68 @@ def root_of_T(trial):
 
 
 @pytest.fixture
-def clone(cli):
-    """A copy of the package with a stored study. Gives a function that edits one of its files."""
+def edit(cli):
+    """Makes a copy of the package, and gives a function that edits a file."""
     for name in ("simstudy", "conf"):
-        shutil.copytree(ROOT / name, name)
-    cli("compare", *TINY, "reps=2", "n_jobs=1", "methods=paper,pe")
+        shutil.copytree(ROOT / name, name, ignore=shutil.ignore_patterns("data"))
 
-    def edit(path, old, new):
+    def edit_file(path, old, new):
         text = Path(path).read_text(encoding="utf-8")
         assert old in text
         Path(path).write_text(text.replace(old, new, 1) if old else text + new, encoding="utf-8")
 
-    return edit
+    return edit_file
 
 
-def in_clone(*words):
-    return subprocess.check_output([sys.executable, "-m", "simstudy", *words], text=True)
+STUDY = (*COMPARE, "reps=2", "methods=paper,pe,naive,ward,plain.py,calling.py")
+
+
+def store_a_study(cli):
+    write_method("plain")
+    write_method("calling", header="import simstudy")
+    cli(*STUDY)
 
 
 def stale_methods():
-    lines = [line.split() for line in in_clone("status").splitlines() if "T=40, " in line]
-    assert len(lines) == 2
-    return {line[-6] for line in lines if line[-5:-2] == ["0", "0", "2"]}
+    lines = run_python("-m", "simstudy", "status")[0].splitlines()
+    counts = [line.split() for line in lines if "T=40, " in line]
+    assert len(counts) == 6
+    return {line[-6] for line in counts if line[-5:-2] == ["0", "0", "2"]}
+
+
+def test_an_edit_or_a_revision_makes_its_own_results_stale(cli, no_workers, edit):
+    store_a_study(cli)
+    edit("simstudy/estimators/paper.py", "", "A_NEW_CONSTANT = 299\n")
+    edit("conf/method/naive.yaml", "revision: 1", "revision: 2")
+    # A new function counts if it hides one that its module uses.
+    edit("simstudy/estimators/baselines.py", "", "def as_series(X): return X\n")
+    assert stale_methods() == {"paper", "naive", "pe", "calling"}
 
 
 @pytest.mark.parametrize(
-    ("path", "old", "new", "stale"),
+    ("path", "old", "new"),
     [
-        ("simstudy/estimators/clustering/kmeans.py", "", "_MAX_ROUNDS = 299\n", {"paper"}),
-        (
-            "simstudy/estimators/baselines.py",
-            "",
-            "def ratio_rank(moment, most): return 1\n",
-            {"pe"},
-        ),
-        ("conf/method/pe.yaml", "revision: 1", "revision: 2", {"pe"}),
-        (
-            "simstudy/study/execution/worker.py",
-            "seed_key, task.rep)",
-            "seed_key, task.rep + 1)",
-            {"paper", "pe"},
-        ),
-        ("simstudy/dgp/model.py", "X += signal", "X -= signal", {"paper", "pe"}),
+        ("simstudy/study/execution/worker.py", "seed_key, task.rep)", "seed_key, task.rep + 1)"),
+        ("simstudy/dgp/design.py", "setting(0.25,", "setting(0.5,"),
     ],
 )
-def test_an_edit_or_a_revision_makes_its_own_results_stale(clone, path, old, new, stale):
-    clone(path, old, new)
-    assert stale_methods() == stale
+def test_an_edit_of_the_harness_or_the_draws_makes_all_stale(cli, no_workers, edit, path, old, new):
+    store_a_study(cli)
+    edit(path, old, new)
+    assert len(stale_methods()) == 6
 
 
-def test_words_and_a_new_metric_keep_what_is_stored(clone):
-    clone("simstudy/estimators/inputs.py", "X needs at least 3 periods", "Give 3 periods")
-    clone("simstudy/estimators/paper.py", '"""Algorithm 3."""', "# The third algorithm.")
-    clone("simstudy/scoring/metrics.py", "", "def unused(): return 1\n")
-    assert stale_methods() == set()
-    before = set(Path("runs").glob("pieces/*/*"))
-    clone("simstudy/scoring/metrics.py", "", NEW_METRIC)
-    study = ("compare", *TINY, "reps=2", "n_jobs=1", "methods=paper,pe")
-    assert "root of T" in in_clone(*study)
-    added = pd.concat(map(pd.read_parquet, set(Path("runs").glob("pieces/*/*")) - before))
+def test_words_and_a_new_metric_keep_what_is_stored(cli, no_workers, edit):
+    study = (*COMPARE, "reps=2", "methods=paper,pe")
+    cli(*study)
+    edit("simstudy/estimators/inputs.py", "X needs at least", "Give at least")
+    edit("simstudy/estimators/paper.py", "", "# A comment.\n")
+    edit("simstudy/dgp/design.py", '"row clusters"', '"groups of rows"')
+    edit("simstudy/scoring/metrics.py", '"row accuracy"', '"share of rows right"')
+    edit("simstudy/scoring/metrics.py", "", "def unused(): return 1\n" + NEW_METRIC)
+    before = set(pieces())
+    assert "root of T" in run_python("-m", "simstudy", *study)[0]
+    added = pd.concat(map(pd.read_parquet, set(pieces()) - before))
     assert set(added["scorer"]) == {"root_of_T"}
-    clone("simstudy/scoring/metrics.py", "math.sqrt(", "math.log(")
-    assert "3.6889" in in_clone(*study)
+    edit("simstudy/scoring/metrics.py", "math.sqrt(", "math.log(")
+    assert "3.6889" in run_python("-m", "simstudy", *study)[0]

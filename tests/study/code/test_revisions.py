@@ -33,3 +33,10 @@ def test_a_moved_figure_is_noticed():
 
 def test_the_source_is_recorded_as_the_releases():
     assert release.source() == json.loads(edits.RELEASED.read_text()), ADVICE
+
+
+def test_a_figure_that_a_method_no_longer_gives_is_noticed():
+    figures = release.figures_of_method("ward")
+    assert release.vanished(figures, "ward") == []
+    del figures["ward row_ari with gaps"]
+    assert release.vanished(figures, "ward") == ["ward row_ari with gaps"]

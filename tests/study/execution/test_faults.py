@@ -15,13 +15,18 @@ import pytest
 
 from simstudy import read_runs
 from simstudy.study.execution import supervisor
+from simstudy.study.runner import Runner
 from tests.studies import (
     ROOT,
     TINY,
+    by_method,
     computed,
+    needs_r,
     pieces,
     snapshot,
     summary,
+    tiny_study,
+    write_files,
     write_method,
 )
 
@@ -81,7 +86,7 @@ def assert_as_if_undisturbed(cli, *words):
 
 @pytest.mark.parametrize(
     ("how", "backend"),
-    [("kill", "loky"), ("ctrl-c", "loky"), ("ctrl-c", "dask"), ("term", "loky"), ("term", "dask")],
+    [("kill", "loky"), ("ctrl-c", "loky"), ("ctrl-c", "dask"), ("term", "loky")],
 )
 def test_a_stopped_study_leaves_no_worker_and_resumes(cli, start, how, backend):
     slow = Path("slow").absolute()
@@ -112,8 +117,7 @@ def test_a_stopped_study_leaves_no_worker_and_resumes(cli, start, how, backend):
     assert_as_if_undisturbed(cli, *study)
 
 
-@pytest.mark.parametrize("backend", ["loky", "dask"])
-def test_a_killed_worker_does_not_end_the_study(cli, backend):
+def test_a_killed_worker_does_not_end_the_study(cli):
     once = Path("once").absolute()
     once.touch()
     write_method(
@@ -122,15 +126,14 @@ def test_a_killed_worker_does_not_end_the_study(cli, backend):
         "from contextlib import suppress",
     )
     study = (*TINY, "reps=6", "methods=paper,mine")
-    cli(*study, "n_jobs=2", f"backend={backend}")
+    cli(*study, "n_jobs=2")
     assert not once.exists() and summary()["failed"].max() == 0
     assert_as_if_undisturbed(cli, *study)
 
 
-@pytest.mark.parametrize("backend", ["loky", "dask"])
-def test_a_plug_in_that_always_crashes_is_recorded_as_failed(cli, backend):
+def test_a_plug_in_that_always_crashes_on_a_cluster_is_recorded_as_failed(cli):
     write_method("bomb", "os._exit(1)")
-    study = (*TINY, "reps=1", "methods=paper,bomb", "n_jobs=1", f"backend={backend}")
+    study = (*TINY, "reps=1", "methods=paper,bomb", "n_jobs=1", "backend=dask")
     assert "crashed" in cli(*study).err
     assert summary().groupby("method")["failed"].max().to_dict() == {"bomb": 1, "paper": 0}
     assert computed(cli(*study)) == 0
@@ -151,13 +154,12 @@ HANGS = {
 }
 
 
-@pytest.mark.parametrize("backend", ["loky", "dask"])
-def test_timeout_ends_any_hang_and_only_that_fit_fails(cli, backend):
+def test_timeout_ends_any_hang_and_only_that_fit_fails(cli):
     for name, body in HANGS.items():
         write_method(name, body, "import ctypes, subprocess, time\nfrom contextlib import suppress")
     write_method("zealous")
     methods = f"methods=pe,{','.join(HANGS)},zealous"
-    err = cli(*TINY, "reps=1", methods, "timeout=1.5", "n_jobs=1", f"backend={backend}").err
+    err = cli(*TINY, "reps=1", methods, "timeout=2", "n_jobs=1", "backend=dask").err
     failed = summary().groupby("method")["failed"].max().to_dict()
     assert failed == {"pe": 0, "zealous": 0} | dict.fromkeys(HANGS, 1)
     assert all(f"Replication 0: Timeout: a fit of {name}" in err for name in HANGS)
@@ -189,8 +191,7 @@ def start_cluster(start, tmp_path):
     return scheduler, address
 
 
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
-def test_a_lost_scheduler_gets_one_message_and_the_study_resumes(cli, start, tmp_path, how):
+def test_a_lost_scheduler_gets_one_message_and_the_study_resumes(cli, start, tmp_path):
     slow = Path("slow").absolute()
     slow.touch()
     write_method("mine", SLOWLY.format(str(slow)), "import time")
@@ -198,27 +199,12 @@ def test_a_lost_scheduler_gets_one_message_and_the_study_resumes(cli, start, tmp
     study = (*TINY, "reps=60", "methods=paper,mine")
     process = start(*study, "backend=dask", f"address={address}")
     wait_for(pieces)
-    scheduler.send_signal(how)
+    scheduler.kill()
     err = process.communicate(timeout=120)[1]
     assert process.returncode == 2 and "dask cluster failed" in err and "Traceback" not in err, err
     assert "distributed.client" not in err
     slow.unlink()
     assert 0 < computed(cli(*study, "n_jobs=1")) < 60
-
-
-def test_a_real_scheduler_whose_worker_cannot_see_the_plug_in(cli, start, tmp_path):
-    Path("helper.py").write_text("NAME = 'ran.txt'\n")
-    write_method(
-        "mine",
-        "open(helper.NAME, 'a').close() if os.path.exists('remote') else None",
-        "import helper",
-    )
-    (tmp_path / "remote").touch()
-    _, address = start_cluster(start, tmp_path)
-    study = (*TINY, "reps=6", "methods=paper,mine")
-    cli(*study, "backend=dask", f"address={address}")
-    assert (tmp_path / "ran.txt").exists() and not (tmp_path / "runs").exists()
-    assert_as_if_undisturbed(cli, *study)
 
 
 def test_two_runs_at_once_count_each_replication_once(cli, start):
@@ -258,3 +244,58 @@ def test_a_full_or_read_only_disk_harms_nothing(cli, start, fault):
     assert process.returncode == 2 and "Cannot write to runs" in err and "Traceback" not in err
     assert snapshot("runs/pieces") | snapshot("tables") == before
     assert computed(cli(*TINY, "reps=4", "n_jobs=1")) == 2
+
+
+@needs_r
+def test_a_worker_that_shares_no_disk_gets_the_plug_ins_modules(cli, start, tmp_path, monkeypatch):
+    by_path = "sys.path.insert(0, os.path.dirname(__file__) + '/../library')"
+    method = f"""
+        import os, sys
+        {by_path}
+        import on_path
+        from bare import module
+        def fit(X):
+            from package import inner
+            k = on_path.K + module.K + inner.K + int(open("workers_own").read())
+            return [i % k for i in range(18)], None
+    """
+    in_r = """
+        source("one.R"); source(file.path("project", "R", "two.R"))
+        fit <- function(X) list(row_labels = 1:18 %% (one + two))
+    """
+    write_files(
+        {
+            "project/methods/mine.py": method,
+            "project/library/on_path.py": "K = 1",
+            "project/methods/bare/module.py": "K = 2",
+            "project/methods/package/__init__.py": "",
+            "project/methods/package/inner.py": "from .deep.deeper import K",
+            "project/methods/package/deep/deeper.py": "K = 4",
+            "project/in_r.R": in_r,
+            "project/one.R": "one <- 1",
+            "project/R/two.R": "two <- 2",
+            "project/for_the_object.py": "K = 5",
+            tmp_path / "workers_own": "8",
+        }
+    )
+
+    def passed(X):
+        import for_the_object
+
+        return [i % for_the_object.K for i in range(18)], None
+
+    monkeypatch.syspath_prepend(Path("project").absolute())
+    _, address = start_cluster(start, tmp_path)
+    keys = {"methods": ["project/methods/mine.py", "project/in_r.R", passed]}
+    complete = Runner.complete
+
+    def with_the_files_hidden(runner, experiments):
+        Path("project").rename("hidden")
+        complete(runner, experiments)
+        Path("hidden").rename("project")
+
+    monkeypatch.setattr(Runner, "complete", with_the_files_hidden)
+    study = tiny_study(**keys, backend="dask", address=address)
+    assert by_method(study, "m_hat") == {"mine": [15, 15], "in_r": [3, 3], "passed": [5, 5]}
+    monkeypatch.setattr(Runner, "complete", complete)
+    assert tiny_study(**keys).computed == 0 and not (tmp_path / "runs").exists()

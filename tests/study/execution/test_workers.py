@@ -1,13 +1,19 @@
 """How many workers there are, and what is recorded of them."""
 
 import json
+from contextlib import closing
 
 import numpy as np
+import pytest
 
+from simstudy import InputError
 from simstudy.study.execution import environment as provenance
-from simstudy.study.execution import resources
+from simstudy.study.execution import process, resources
+from simstudy.study.execution.supervisor import Supervisor
+from simstudy.study.plan import Task
 from tests.studies import (
     TINY,
+    experiments_of,
 )
 
 
@@ -29,3 +35,31 @@ def test_pooled_versions_are_named(cli, monkeypatch):
     later["libraries"]["numpy"] = "99.0"
     monkeypatch.setattr(provenance, "environment", lambda: later)
     assert f"numpy {np.__version__} and 99.0" in cli(*TINY, "reps=2", "n_jobs=1").err
+
+
+def task_of(**texts):
+    [experiment] = experiments_of(**{"scenario": "short", "sizes": "[6,6]", "l0": "1"} | texts)
+    return Task(experiment.stream, 0, tuple(experiment.evaluations()))
+
+
+def test_a_worker_that_has_ended_from_idleness_counts_as_nothing(cli, monkeypatch):
+    monkeypatch.setattr(process, "IDLE_SECONDS", 0.5)
+    task, warnings = task_of(methods="pe"), []
+    with closing(Supervisor(None, warnings.append)) as supervisor:
+        rested = [process.WorkerProcess(), process.WorkerProcess()]
+        for worker in rested:
+            worker.is_resting = True
+            worker.end(grace_seconds=120)
+        supervisor._idle += rested
+        [record] = supervisor.run(task, task.source_digest()).records
+        assert supervisor._idle[0].is_resting
+    assert (record.status, warnings) == ("ok", [])
+
+
+def test_a_worker_with_other_code_is_refused(cli):
+    task = task_of(methods="pe")
+    assert task.source_digest() != task_of(methods="naive").source_digest()
+    with closing(Supervisor(None)) as supervisor:
+        with pytest.raises(InputError, match="A worker has other code"):
+            supervisor.run(task, task_of(methods="naive").source_digest())
+        assert supervisor.run(task, task.source_digest()).records[0].status == "ok"

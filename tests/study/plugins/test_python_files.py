@@ -4,13 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from simstudy import read_runs
 from tests.studies import (
-    COMPARE,
     TINY,
-    computed,
-    means,
-    summary,
+    by_method,
+    tiny_study,
+    write_files,
     write_method,
 )
 
@@ -18,42 +16,6 @@ GROUPS = "self.column_labels_ = [j % {} for j in range(18)]"
 
 
 BY_PATH = "import sys\nsys.path.insert(0, os.path.join(os.path.dirname(__file__), 'lib'))\n"
-
-
-@pytest.mark.parametrize(
-    ("helper", "header", "body"),
-    [
-        ("utils.py", "import utils", GROUPS.format("utils.K")),
-        ("utils.py", "", "import utils; " + GROUPS.format("utils.K")),
-        ("utils/__init__.py", "from utils import K", GROUPS.format("K")),
-        ("lib/utils.py", BY_PATH, "import utils; " + GROUPS.format("utils.K")),
-        ("K.txt", "", GROUPS.format("int(open(os.path.dirname(__file__) + '/K.txt').read()[2:])")),
-    ],
-)
-def test_helpers_of_one_name_stay_with_their_plug_ins(cli, helper, header, body):
-    for name, groups in (("a/one", 2), ("b/two", 5)):
-        path = Path(name).parent / helper
-        path.parent.mkdir(parents=True)
-        path.write_text(f"K={groups}")
-        write_method(name, body, header)
-    cli(*COMPARE, "reps=2", "methods=a/one.py,b/two.py")
-    assert means()["n_hat"].to_dict() == {"one": 2, "two": 5}
-
-
-def test_editing_a_plug_in_or_its_helper_makes_only_its_results_stale(cli):
-    Path("helper.py").write_text("GROUPS = 2\n")
-    write_method(
-        "one", "self.column_labels_ = [j % helper.GROUPS for j in range(18)]", "import helper"
-    )
-    write_method("two")
-    study = (*TINY, "reps=2", "methods=paper,one,two", "n_jobs=2")
-    cli(*study)
-    Path("helper.py").write_text("GROUPS = 4\n")
-    assert computed(cli(*study)) == 2
-    assert summary().set_index(["method", "metric"]).loc[("one", "n_hat"), "mean"] == 4
-    write_method("two", "pass  # edited")
-    cli(*study)
-    assert read_runs()["method"].value_counts().to_dict() == {"one": 4, "two": 4, "paper": 2}
 
 
 @pytest.mark.parametrize(
@@ -79,3 +41,62 @@ def test_a_faulty_plug_in_is_refused_before_any_work(cli, key, source, message):
     Path("bad.py").write_text(source)
     assert message in cli(*TINY, f"{key}=bad.py", expect=2).err
     assert not Path("runs").exists()
+
+
+def test_helpers_of_one_name_stay_with_their_plug_ins(cli):
+    ways = {
+        "top": ("utils.py", "import utils", GROUPS.format("utils.K")),
+        "late": ("utils.py", "", "import utils; " + GROUPS.format("utils.K")),
+        "package": ("utils/__init__.py", "from utils import K", GROUPS.format("K")),
+        "by_path": ("lib/utils.py", BY_PATH, "import utils; " + GROUPS.format("utils.K")),
+        "bare_folder": ("utils/k.py", "from utils import k", GROUPS.format("k.K")),
+    }
+    expected = {}
+    for way, (helper, header, body) in ways.items():
+        for _ in range(2):
+            name = f"{way}_{len(expected)}"
+            expected[name] = len(expected) + 2
+            write_files({f"{name}/{helper}": f"K={expected[name]}"})
+            write_method(f"{name}/{name}", body, header)
+    study = tiny_study(methods=[f"{name}/{name}.py" for name in expected])
+    assert by_method(study, "n_hat") == {name: [k, k] for name, k in expected.items()}
+
+
+def test_a_metric_can_call_a_model_that_imports_its_own_helper(cli):
+    method = "class Mine:\n def fit(self, X): pass\n def k(self):\n  import utils\n  return utils.K"
+    metric = "import utils\ndef both(model, draw):\n    return 10 * model.k() + utils.K\n"
+    write_files(
+        {"a/mine.py": method, "a/utils.py": "K=1", "b/both.py": metric, "b/utils.py": "K=2"}
+    )
+    study = tiny_study(methods="a/mine.py", metrics="b/both.py")
+    assert by_method(study, "both") == {"mine": [12, 12]}
+
+
+def test_a_file_may_have_the_name_of_a_library_that_it_uses(no_workers):
+    write_files({"numpy.py": "import numpy\ndef fit(X):\n    return numpy.arange(18) % 4, None\n"})
+    assert by_method(tiny_study(methods="numpy.py"), "m_hat") == {"numpy": [4, 4]}
+
+
+PARALLEL = """
+    import concurrent.futures, joblib
+
+    def label(row):
+        return row % int(open("k").read())
+
+    def fit(X, how):
+        if how == "executor":
+            with concurrent.futures.ProcessPoolExecutor(2) as pool:
+                return list(pool.map(label, range(18))), None
+        parallel = joblib.Parallel(n_jobs=2, backend=None if how == "default" else how)
+        return parallel(joblib.delayed(label)(row) for row in range(18)), None
+"""
+
+
+def test_a_plug_in_may_work_in_parallel_itself(cli):
+    write_files({"mine.py": PARALLEL, "k": "4"})
+    ways = ["default", "loky", "multiprocessing", "threading", "executor"]
+    study = tiny_study(methods="mine.py", sweep={"method.mine.how": ways}, reps=1)
+    assert study.replications["m_hat"].tolist() == [4] * 5
+    write_files({"k": "6"})
+    study = tiny_study(methods="mine.py", method={"mine": {"how": "default"}}, reps=1)
+    assert study.replications["m_hat"].tolist() == [6]

@@ -5,13 +5,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from simstudy import read_runs
+from simstudy import InputError, read_runs
 from tests.studies import (
     COMPARE,
     TINY,
+    by_method,
     computed,
     means,
     needs_r,
+    tiny_study,
+    write_files,
 )
 
 PCA = """
@@ -36,13 +39,12 @@ HELPER = "moment <- function(X) Reduce(`+`, lapply(1:dim(X)[1], function(t) tcro
 
 
 @needs_r
-@pytest.mark.parametrize("backend", ["loky", "dask"])
-def test_an_r_file_gives_what_its_twin_in_python_gives(cli, backend):
+def test_an_r_file_gives_what_its_twin_in_python_gives(cli):
     Path("r").mkdir()
     Path("pca.py").write_text(PCA)
     Path("r/twin.R").write_text(PCA_IN_R, encoding="utf-8")
     Path("r/helper.R").write_text(HELPER)
-    study = (*COMPARE, "methods=pca,r/twin.R", "scenario.k0=1", f"backend={backend}")
+    study = (*COMPARE, "methods=pca,r/twin.R", "scenario.k0=1")
     assert "warned" not in cli(*study).err
     for metric in ("dist_R", "col_accuracy", "n_hat"):
         np.testing.assert_allclose(means()[metric, "twin"], means()[metric, "pca"])
@@ -80,6 +82,8 @@ def test_what_goes_wrong_in_r_is_recorded_and_harms_no_other(cli):
         "quits": ("quit()", "failed", "R ended"),
         "hangs": ("repeat {}", "failed", "Timeout: a fit of hangs"),
         "bare": ("1:18", "failed", "named list"),
+        "complex": ("list(row_loadings = matrix(1i, 18, 2))", "failed", "holds complex numbers"),
+        "listed": ("list(row_labels = as.list(1:18))", "failed", "row_labels as a list"),
         "gappy": ("list(row_labels = c(NA, 2:18))", "failed", "NaN"),
     }
     for name, (body, _, _) in bodies.items():
@@ -110,3 +114,22 @@ def test_the_absence_of_r_is_explained(cli, monkeypatch):
     Path("lonely.R").write_text("fit <- function(X) 1")
     monkeypatch.setenv("PATH", "")
     assert "Install R" in cli(*TINY, "methods=lonely.R", expect=2).err
+
+
+@needs_r
+def test_arguments_reach_r_as_their_like(no_workers):
+    check = """
+        fit <- function(X, value) {
+          expected <- list(c(1.5, Inf, NaN), list(1, "a"), NULL, c(TRUE, FALSE), 'a"\\\\\\n')
+          names(expected) <- c("\\u00e9", "mixed", "nothing", "flags", "text")
+          stopifnot(identical(value, expected))
+          list(global_row_loadings = complex(real = X[1, , 1]))
+        }
+    """
+    write_files({"check.R": check})
+    value = {"é": np.array([1.5, np.inf, np.nan]), "mixed": (1, "a"), "nothing": None}
+    value |= {"flags": [True, False], "text": 'a"\\\n'}
+    study = tiny_study(methods="check.R", method={"check": {"value": value}})
+    assert by_method(study, "message") == {"check": ["", ""]}
+    with pytest.raises(InputError, match="R cannot be given a set"):
+        tiny_study(methods="check.R", method={"check": {"value": {1}}})

@@ -1,19 +1,25 @@
 """The files in runs/: damaged ones, newer ones, and rows that are there twice."""
 
 import json
+import os
 from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
+from simstudy import read_runs
+from simstudy.study.store.folder import once_each
 from simstudy.study.store.pieces import decode_piece
 from tests.studies import (
     RELEASED,
     TINY,
+    by_method,
     computed,
     pieces,
     snapshot,
+    tiny_study,
+    write_files,
 )
 
 STUDY = (*TINY, "reps=3", "n_jobs=1")
@@ -84,3 +90,35 @@ def test_no_flipped_bit_in_a_footer_changes_what_is_read():
         assert found[0] is None or found == expected, place
         noticed += found[0] is None
     assert noticed > 1000
+
+
+def test_a_success_beats_a_failure_and_otherwise_the_earlier_row_wins():
+    rows = pd.DataFrame(
+        [
+            (0, "3", "ok"), (0, "1", "failed"), (0, "2", "warned"),
+            (1, "1", "ok"), (1, "2", "failed"),
+            (2, "2", "failed"), (2, "1", "failed"),
+        ],
+        columns=["rep", "piece", "status"],
+    )  # fmt: skip
+    kept = once_each(rows, ["rep"]).to_numpy().tolist()
+    assert kept == [[0, "2", "warned"], [1, "1", "ok"], [2, "1", "failed"]]
+
+
+def test_a_retry_that_succeeds_replaces_the_failure(no_workers, monkeypatch):
+    def shaky(X):
+        return [i % int(os.environ["GROUPS"]) for i in range(18)], None
+
+    assert tiny_study(methods=[shaky]).replications["status"].tolist() == ["failed"] * 2
+    monkeypatch.setenv("GROUPS", "4")
+    tiny_study(methods=[shaky], retry_failed=True)
+    again = tiny_study(methods=[shaky])
+    assert again.computed == 0 and by_method(again, "m_hat") == {"shaky": [4, 4]}
+    assert set(read_runs()["status"]) == {"ok"}
+
+
+@pytest.mark.parametrize("name", ["format.json", "superseded/1.json"])
+def test_a_damaged_file_that_says_what_is_valid_is_refused(cli, name):
+    cli(*STUDY)
+    write_files({f"runs/{name}": "{}"})
+    assert str(Path("runs", name)) in cli(*STUDY, expect=2).err

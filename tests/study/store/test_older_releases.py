@@ -10,11 +10,14 @@ import pytest
 from simstudy import read_runs
 from simstudy.shipped import composed
 from tests.studies import (
+    COMPARE,
     RELEASED,
     TINY,
     computed,
+    means,
     snapshot,
     summary,
+    write_files,
 )
 
 
@@ -64,3 +67,56 @@ def test_pickles_of_version_0_1_0_load_and_work():
         found = model.reconstruct(X) if hasattr(model, "reconstruct") else model.row_labels_
         np.testing.assert_allclose(found, expected, atol=1e-12)
         assert model.score(X) < 0
+
+
+# The folders *_plug_ins hold what each release stored for these files, and the summary it gave.
+PLUG_INS = {
+    "mine.py": """
+        import helper
+        class Mine:
+            label = "Mine"
+            def fit(self, X): self.row_labels_ = X[0].argmax(axis=1) % helper.K
+    """,
+    "helper.py": "K = 3\n",
+    "calling.py": """
+        import simstudy
+        class Calling:
+            def fit(self, X):
+                self.row_labels_ = simstudy.CorrelationClustering().fit(X).row_labels_
+    """,
+    "largest.py": "def largest(model, draw): return max(model.row_labels_) + draw.X.std()\n",
+    "in_r.R": 'source("k.R"); fit <- function(X) list(row_labels = 1:18 %% k)\n',
+    "k.R": "k <- 4\n",
+}
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_an_earlier_releases_plug_ins_are_reported_until_they_are_run_again(
+    cli, monkeypatch, release
+):
+    shutil.copytree(RELEASED / f"{release}_plug_ins", "runs")
+    expected = pd.read_csv("runs/summary.csv")
+
+    def reported():
+        shutil.rmtree("tables", ignore_errors=True)
+        notes = cli("tables").err
+        figures = summary("tables/compare")[expected.columns]
+        pd.testing.assert_frame_equal(figures.drop(columns="best"), expected.drop(columns="best"))
+        return notes
+
+    with monkeypatch.context() as without_r:
+        without_r.setenv("PATH", "")
+        assert "mine.py and largest.py cannot be found" in reported()
+        write_files(PLUG_INS)
+        assert "did not record which files were read" in reported()
+        write_files({"helper.py": "K = 2\n"})
+        assert "mine.py, or code that it uses, has changed" in cli("tables").err
+        assert means().isna()["m_hat"].to_dict().items() >= {"mine": True, "calling": False}.items()
+
+    write_files(PLUG_INS)
+    rerun = cli(*COMPARE, "reps=2", "methods=naive,mine.py,calling.py", "metrics=largest.py")
+    assert computed(rerun) == 2 and "They are computed again" in rerun.err
+    before = expected.set_index(["metric", "method"])["mean"][means().index]
+    np.testing.assert_allclose(means(), before)
+    assert "earlier release" not in cli("tables").err
+    assert read_runs().query("method == 'naive' and scorer == 'tables'")["rep"].tolist() == [0, 1]
