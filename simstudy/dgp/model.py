@@ -1,11 +1,21 @@
-"""Draws of X_t = R G_t C' + Gamma F_t Lambda' + E_t, as in the paper's Section 4."""
+"""Draws from the paper's model (2.2), X_t = R G_t C' + Γ F_t Λ' + E_t, as in its Section 4.
+
+The entries of G_t are AR(1) series, and those of F_t and E_t are MA(1). A design may also ask for
+departures from the paper: heavy tails, correlated or unequal noise, shocks and gaps.
+
+A seed's draw depends on the order in which the generator is called. A change to that order needs a
+new `design.REVISION`.
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag, toeplitz
 
 from simstudy.dgp.design import Design, Range
+
+_SHOCK_WEIGHTS = (0.5, 1.5)  # a row's shock reaches each column with a weight from this range
 
 
 @dataclass(frozen=True)
@@ -42,7 +52,7 @@ class Draw:
 
 
 def generate(design: Design, rng: np.random.Generator | int | None = None) -> Draw:
-    """One replication: loadings, coefficients and scales are all drawn anew.
+    """Draw one replication, with new loadings, coefficients and scales.
 
     Parameters
     ----------
@@ -60,115 +70,154 @@ def generate(design: Design, rng: np.random.Generator | int | None = None) -> Dr
     (50, 30, 30)
     """
     rng = np.random.default_rng(rng)
-    R, Gamma, row_labels = _side(design, design.row_sizes, design.row_factors, design.k0, rng)
-    C, Lambda, col_labels = _side(design, design.col_sizes, design.col_factors, design.r0, rng)
-    factors = np.zeros((design.T, design.k0 + Gamma.shape[1], design.r0 + Lambda.shape[1]))
-    factors[:, : design.k0, : design.r0] = _autoregressive(
-        design, (design.k0, design.r0), design.global_ar, design.global_sd, rng
+    k0, r0 = design.k0, design.r0
+    R, Gamma, row_labels = _draw_side(design, design.row_sizes, design.row_factors, k0, rng)
+    C, Lambda, column_labels = _draw_side(design, design.col_sizes, design.col_factors, r0, rng)
+    k, r = Gamma.shape[1], Lambda.shape[1]
+
+    # The signal is [R Γ] diag(G_t, F_t) [C Λ]'.
+    factors = np.zeros((design.T, k0 + k, r0 + r))
+    factors[:, :k0, :r0] = _autoregressive(
+        design, (k0, r0), design.global_ar, design.global_sd, rng
     )
-    factors[:, design.k0 :, design.r0 :] = _local_factors(design, rng)
+    factors[:, k0:, r0:] = _local_factors(design, (k, r), rng)
     signal = np.hstack([R, Gamma]) @ (factors @ np.hstack([C, Lambda]).T)
+
     X = _noise(design, rng)
     X += signal
+
     # These draw last, and only if asked for, so that they leave the other draws as they are.
-    _add_shocks(X, design, rng)
+    if design.row_shocks:
+        _add_row_shocks(X, design.row_shocks, design, rng)
+    if design.col_shocks:
+        _add_row_shocks(X.transpose(0, 2, 1), design.col_shocks, design, rng)
     _make_gaps(X, design, rng)
-    return Draw(X, row_labels, col_labels, R, C, Gamma, Lambda, signal)
+    return Draw(X, row_labels, column_labels, R, C, Gamma, Lambda, signal)
 
 
-def _side(
+class _Side(NamedTuple):
+    global_loadings: np.ndarray
+    local_loadings: np.ndarray
+    labels: np.ndarray
+
+
+def _draw_side(
     design: Design,
-    sizes: tuple[int, ...],
-    factors: tuple[int, ...],
+    cluster_sizes: tuple[int, ...],
+    n_local_by_cluster: tuple[int, ...],
     n_global: int,
     rng: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Global loadings, block-diagonal local loadings and labels, in shuffled order."""
-    global_loadings = rng.uniform(*design.loading_range, (sum(sizes), n_global))
-    blocks = [
-        rng.uniform(*design.loading_range, shape) for shape in zip(sizes, factors, strict=True)
-    ]
-    labels = np.repeat(np.arange(len(sizes)), sizes)
-    order = rng.permutation(len(labels))
+) -> _Side:
+    """Draw one side's uniform loadings. The local ones are block diagonal, until shuffled."""
+    low, high = design.loading_range
+    size = sum(cluster_sizes)
+    global_loadings = rng.uniform(low, high, (size, n_global))
+    blocks = []
+    for cluster_size, n_local in zip(cluster_sizes, n_local_by_cluster, strict=True):
+        blocks.append(rng.uniform(low, high, (cluster_size, n_local)))
+    local_loadings = block_diag(*blocks)
+    labels = np.repeat(np.arange(len(cluster_sizes)), cluster_sizes)
+
+    order = rng.permutation(size)  # drawn even if it is not used, to keep the later draws the same
     if not design.shuffle:
-        order.sort()
-    return global_loadings[order], block_diag(*blocks)[order], labels[order]
+        order = np.arange(size)
+    return _Side(global_loadings[order], local_loadings[order], labels[order])
 
 
 def _autoregressive(
-    design: Design, shape: tuple[int, int], ar: Range, sd: Range, rng: np.random.Generator
+    design: Design,
+    shape: tuple[int, int],
+    coefficient_range: Range,
+    sd_range: Range,
+    rng: np.random.Generator,
 ) -> np.ndarray:
-    """AR(1) components that start stationary; `sd` is their own standard deviation."""
-    phi = _signed_uniform(ar, shape, rng)
+    """Draw a matrix of AR(1) series, each σ·y_t with y_t = φ y_{t−1} + √(1 − φ²) ε_t.
+
+    Each starts stationary, at y_0 = ε_0. So σ, from `sd_range`, is its own standard deviation, and
+    not that of its innovations.
+    """
+    phi = _signed_uniform(coefficient_range, shape, rng)
     series = _innovations(design, (design.T, *shape), rng)
     series[1:] *= np.sqrt(1 - phi**2)
     for t in range(1, design.T):
         series[t] += phi * series[t - 1]
-    return series * rng.uniform(*sd, shape)
+    sigma = rng.uniform(*sd_range, shape)
+    return series * sigma
 
 
-def _local_factors(design: Design, rng: np.random.Generator) -> np.ndarray:
-    shape = sum(design.row_factors), sum(design.col_factors)
+def _local_factors(design: Design, shape: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
+    """Draw F_t, whose entries are σ (ε_t + θ ε_{t−1}) / √(1 + θ²), or AR(1) if so designed."""
     if design.local_ar is not None:
         return _autoregressive(design, shape, design.local_ar, design.local_sd, rng)
     theta = _signed_uniform(design.local_ma, shape, rng)
-    scale = rng.uniform(*design.local_sd, shape) / np.sqrt(1 + theta**2)
-    return _moving_average(_innovations(design, (design.T + 1, *shape), rng), theta, scale)
+    sigma = rng.uniform(*design.local_sd, shape)
+    innovations = _innovations(design, (design.T + 1, *shape), rng)
+    return _moving_average(innovations, theta, scale=sigma / np.sqrt(1 + theta**2))
 
 
 def _noise(design: Design, rng: np.random.Generator) -> np.ndarray:
+    """Draw E_t, whose entries are σ (ε_t + θ ε_{t−1}), where σ² is the `noise_variance`."""
     T, p, q = design.shape
     theta = _signed_uniform(design.noise_ma, (p, q), rng)
-    shocks = _innovations(design, (T + 1, p, q), rng)
+    innovations = _innovations(design, (T + 1, p, q), rng)
     if design.row_correlation:
-        shocks = _mixing(design.row_correlation, p, rng) @ shocks
+        innovations = _correlation_root(design.row_correlation, p, rng) @ innovations
     if design.col_correlation:
-        shocks = shocks @ _mixing(design.col_correlation, q, rng).T
-    scale = np.sqrt(design.noise_variance)
+        innovations = innovations @ _correlation_root(design.col_correlation, q, rng).T
+    sigma = np.sqrt(design.noise_variance)
     if design.noise_spread:
-        scale = scale * np.exp(design.noise_spread * rng.standard_normal((p, q)))
-    return _moving_average(shocks, theta, scale)
+        sigma = sigma * np.exp(design.noise_spread * rng.standard_normal((p, q)))
+    return _moving_average(innovations, theta, scale=sigma)
 
 
-def _add_shocks(X: np.ndarray, design: Design, rng: np.random.Generator) -> None:
-    """A white shock for each row, which reaches each column by its weight; and the reverse."""
-    for size, view in ((design.row_shocks, X), (design.col_shocks, X.transpose(0, 2, 1))):
-        if size:
-            T, own, other = view.shape
-            view += size * _innovations(design, (T, own, 1), rng) * rng.uniform(0.5, 1.5, other)
+def _add_row_shocks(X: np.ndarray, size: float, design: Design, rng: np.random.Generator) -> None:
+    """Add to each row of X, in place, a white shock that reaches every column."""
+    T, p, q = X.shape
+    shocks = size * _innovations(design, (T, p, 1), rng)
+    column_weights = rng.uniform(*_SHOCK_WEIGHTS, q)
+    X += shocks * column_weights
 
 
 def _make_gaps(X: np.ndarray, design: Design, rng: np.random.Generator) -> None:
+    """Put NaN in X at random, and in the first third of the periods of the rows that start late."""
     T, p, _ = X.shape
     if design.gap_share:
         X[rng.random(X.shape) < design.gap_share] = np.nan
     if design.late_share:
-        X[: T // 3, rng.permutation(p)[: round(design.late_share * p)]] = np.nan
+        late_rows = rng.permutation(p)[: round(design.late_share * p)]
+        X[: T // 3, late_rows] = np.nan
 
 
-def _mixing(correlation: float, size: int, rng: np.random.Generator) -> np.ndarray:
-    """A root of the matrix correlation^|i-j|, in an order unrelated to the clusters."""
-    return np.linalg.cholesky(toeplitz(correlation ** np.arange(size)))[rng.permutation(size)]
+def _correlation_root(rho: float, size: int, rng: np.random.Generator) -> np.ndarray:
+    """Return A, where AA' is the matrix ρ^|i−j| in an order that is unrelated to the clusters."""
+    root = np.linalg.cholesky(toeplitz(rho ** np.arange(size)))
+    return root[rng.permutation(size)]
 
 
-def _moving_average(shocks: np.ndarray, theta: np.ndarray, scale: np.ndarray) -> np.ndarray:
-    """scale * (shock_t + theta * shock_{t-1}), in place, since the noise is the largest array."""
-    for t in range(len(shocks) - 1):
-        current = shocks[t]
-        current *= theta
-        current += shocks[t + 1]
-        current *= scale
-    return shocks[:-1]
+def _moving_average(innovations: np.ndarray, theta: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Turn T + 1 innovations into the T values scale·(ε_t + θ ε_{t−1}).
+
+    Each value overwrites the earlier of its two innovations, since the noise is the largest array.
+    """
+    for t in range(len(innovations) - 1):
+        value = innovations[t]
+        value *= theta
+        value += innovations[t + 1]
+        value *= scale
+    return innovations[:-1]
 
 
 def _signed_uniform(
     size_range: Range, shape: tuple[int, ...], rng: np.random.Generator
 ) -> np.ndarray:
-    return rng.uniform(*size_range, shape) * rng.choice([-1.0, 1.0], shape)
+    """Draw coefficients whose sizes are uniform on the range, and whose signs are random."""
+    sizes = rng.uniform(*size_range, shape)
+    signs = rng.choice([-1.0, 1.0], shape)
+    return sizes * signs
 
 
 def _innovations(design: Design, shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
-    """Independent, with variance 1: Gaussian, or Student's t for heavy tails."""
+    """Draw independent values of variance 1: Gaussian, or Student's t for heavy tails."""
     if design.tail_df is None:
         return rng.standard_normal(shape)
     return rng.standard_t(design.tail_df, shape) * np.sqrt(1 - 2 / design.tail_df)
