@@ -10,6 +10,7 @@ from simstudy import AdaptiveBiclustering, Design, InputError, generate, subspac
 from simstudy.estimators.adaptive import dependence
 from simstudy.estimators.adaptive.block_model import BlockModel
 from simstudy.estimators.adaptive.communities import communities
+from simstudy.estimators.adaptive.links import link_strengths
 
 BASE = {"T": 200, "m": 4, "p1": 8, "q1": 5, "k0": 1, "r0": 1, "k_i": 1, "r_j": 1}
 SHOCKS = {"row_shocks": 0.7, "col_shocks": 0.7}
@@ -231,12 +232,12 @@ def test_the_block_model_recovers_exact_loadings_and_its_links_match_a_plain_reg
     fit = model.fit(labels, 1)
     for _ in range(10):  # until it has converged
         fit = model.with_ranks(fit, np.ones(3, int))
-    np.testing.assert_allclose(fit.shared @ fit.shared.T, 0.95 * R @ R.T, atol=1e-4)
+    np.testing.assert_allclose(fit.R @ fit.R.T, 0.95 * R @ R.T, atol=1e-4)
     assert fit.misfit < 0.01
     for i, cluster in ((0, 0), (0, 2), (14, 1)):
         rest = np.arange(15) != i
         L = fit.loadings[rest]
-        scores = np.linalg.solve(L @ L.T + np.diag(fit.unique[rest]), L)
+        scores = np.linalg.solve(L @ L.T + np.diag(fit.psi[rest]), L)
 
         def left(factors, i=i, rest=rest, scores=scores):
             A = scores[:, factors]
@@ -244,4 +245,4 @@ def test_the_block_model_recovers_exact_loadings_and_its_links_match_a_plain_reg
             return 1 - cross @ np.linalg.solve(A.T @ model.S[rest][:, rest] @ A, cross)
 
         expected = 1000 * np.log(left([0]) / left([0, 1 + cluster]))
-        assert model.link_strengths(fit)[i, cluster] == pytest.approx(expected, rel=1e-4, abs=1e-4)
+        assert link_strengths(model, fit)[i, cluster] == pytest.approx(expected, rel=1e-4, abs=1e-4)

@@ -123,7 +123,7 @@ def test_an_edit_or_a_revision_makes_its_own_results_stale(clone, path, old, new
 
 def test_words_and_a_new_metric_keep_what_is_stored(clone):
     clone("simstudy/estimators/inputs.py", "X needs at least 3 periods", "Give 3 periods")
-    clone("simstudy/estimators/paper.py", '"""Algorithm 3."""', "# The third algorithm.")
+    clone("simstudy/estimators/paper.py", "# Step 4: K-means.", "# The last step.")
     clone("simstudy/scoring/metrics.py", "", "def unused(): return 1\n")
     assert stale_methods() == set()
     before = set(Path("runs").glob("pieces/*/*"))

@@ -9,7 +9,6 @@ from benchmarks import plain
 from simstudy import Design, FactorBiclustering, generate
 from simstudy.estimators.inputs import CheckedSeries
 from simstudy.estimators.linalg import single_precision
-from simstudy.estimators.paper import second_peak
 from tests import oracles
 
 NUMBERS = (3, 2), (9, 6)
@@ -100,9 +99,8 @@ def test_a_near_tie_of_peaks_is_decided_in_double(lead, expected):
     ratios = np.linspace(1.02, 1.01, 29)
     ratios[[1, 5, 8]] = 1.5, 1.2 + lead, 1.2
     series = CheckedSeries(with_spectrum(1 / np.cumprod([1, *ratios])), center=False)
-    single_precision.eigenvalues_of(series, 1, second_peak)
-    assert used_double(series) == (abs(lead) < 1e-4)
     found = FactorBiclustering(center=False).estimate_factor_numbers(series)
+    assert used_double(series) == (abs(lead) < 1e-4)
     assert found == ((expected[0],) * 2, (expected[1],) * 2)
 
 

@@ -1,114 +1,36 @@
-"""Estimators of the one-level model X_t = R F_t C' + E_t: the paper's rivals."""
+"""The estimators of the one-level model X_t = R F_t C' + E_t, with which the paper compares.
+
+In each, R starts as the leading k eigenvectors of a p×p moment matrix:
+
+    ACCE      Σ_l Σ_ij Σ̂_ij(l) Σ̂_ij(l)', the paper's M̂_{0,1} of (2.9)
+    TIPUP     Σ_l Ω(l) Ω(l)', where Ω(l) = Σ_t X_t X_{t+l}' / (T−l)
+    α-PCA     Σ_t X_t X_t' / T + α X̄ X̄', where X̄ is the mean over time
+    PE        Σ_t X_t X_t', and then Σ_t X_t CC' X_t' under the first C
+
+C is the same for the transposes. `OneLevelModel.fit` has the steps that they share.
+"""
 
 import warnings
 from collections.abc import Callable
-from typing import Any, Self
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_is_fitted
 
 from simstudy.checks import check_flag, check_integer, check_number
-from simstudy.estimators.base.contract import SeriesEstimator, left_out_score
-from simstudy.estimators.inputs import (
-    CheckedSeries,
-    Counts,
-    OptionalCounts,
-    as_series,
-    check_counts,
-    check_lag,
-    prepare,
-)
+from simstudy.estimators.base.one_level import OneLevelModel, ratio_rank
+from simstudy.estimators.inputs import CheckedSeries, Counts, OptionalCounts, check_lag
 from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.autocovariance import column_moment, inner_moment
 from simstudy.estimators.linalg.products import column_scatter, project, scatters, transposed
-from simstudy.estimators.linalg.spectra import eigenvalue_ratios, leading, numerical_rank
-from simstudy.threads import one_thread
+from simstudy.estimators.linalg.spectra import eigen
 
-_RANK_ROUNDS = 10
-
-
-def ratio_rank(moment: np.ndarray, most: int) -> int:
-    """The j <= most that maximises λ_j/λ_{j+1}; a drop to zero is the largest ratio of all."""
-    eigenvalues = np.linalg.eigvalsh(moment)[::-1]
-    rank = numerical_rank(eigenvalues)
-    if rank <= most and (rank < len(eigenvalues) or rank == 1):
-        return max(rank, 1)
-    return int(eigenvalue_ratios(eigenvalues)[:most].argmax()) + 1
-
-
-class OneLevelModel(SeriesEstimator):
-    """Leading eigenvectors of a pair of moment matrices, optionally refined by projection."""
-
-    n_factors: OptionalCounts | None
-    max_factors: int | None
-    center: bool
-    n_factors_: Counts
-    mean_: np.ndarray
-    row_loadings_: np.ndarray
-    column_loadings_: np.ndarray
-
-    @property
-    def n_features_in_(self) -> int:
-        return len(self.mean_)
-
-    @one_thread()
-    def fit(self, X: Any, y: None = None) -> Self:
-        series = prepare(X, self.center)
-        shape = series.values.shape[1:]
-        k, r = check_counts("n_factors", self.n_factors, shape)
-        moments = self._moments(series)
-        if k is None or r is None:
-            cap = (
-                None if self.max_factors is None else check_integer("max_factors", self.max_factors)
-            )
-            rows, cols = (min(cap or max(size // 2, 1), size) for size in shape)
-            selected = self._select_ranks(series, moments, (rows, cols))
-            k, r = k or selected[0], r or selected[1]
-        self.n_factors_, self.mean_ = (k, r), series.mean
-        R, C = map(leading, moments, self.n_factors_)
-        self.row_loadings_, self.column_loadings_ = self._refine(series.values, R, C)
-        return self
-
-    def transform(self, X: Any) -> np.ndarray:
-        """The factors of new data, T×k×r."""
-        check_is_fitted(self)
-        return (
-            self.row_loadings_.T
-            @ (as_series(X, self.mean_.shape) - self.mean_)
-            @ self.column_loadings_
-        )
-
-    def fit_transform(self, X: Any, y: None = None) -> np.ndarray:
-        return self.fit(X).transform(X)
-
-    def inverse_transform(self, factors: np.ndarray) -> np.ndarray:
-        check_is_fitted(self)
-        signal = self.row_loadings_ @ (factors @ self.column_loadings_.T)
-        signal += self.mean_
-        return signal
-
-    def reconstruct(self, X: Any) -> np.ndarray:
-        """The part of X that the fitted loadings explain."""
-        return self.inverse_transform(self.transform(X))
-
-    def score(self, X: Any, y: None = None) -> float:
-        """Minus the mean squared error of predicting each value from the rest of its period."""
-        fitted = self.reconstruct(X) - self.mean_
-        rows, cols = (np.square(L).sum(axis=1) for L in (self.row_loadings_, self.column_loadings_))
-        return left_out_score(as_series(X) - self.mean_, fitted, np.outer(rows, cols))
-
-    def _moments(self, series: CheckedSeries) -> Pair:
-        return scatters(series.values)
-
-    def _select_ranks(self, series: CheckedSeries, moments: Pair, most: Counts) -> Counts:
-        return ratio_rank(moments[0], most[0]), ratio_rank(moments[1], most[1])
-
-    def _refine(self, X: np.ndarray, R: np.ndarray, C: np.ndarray) -> Pair:
-        return R, C
+_RANK_ROUNDS = 10  # the most turns that PE's selection of ranks takes, as in the R package HDMFA
 
 
 class _LaggedModel(OneLevelModel):
+    """What ACCE and TIPUP share: their arguments, and the iteration that may refine them."""
+
+    # Takes a series and l0, and returns the method's moment matrix for the last axis.
     _column_moment: Callable[[np.ndarray, int], np.ndarray]
 
     def __init__(
@@ -130,24 +52,28 @@ class _LaggedModel(OneLevelModel):
         self.max_iter = max_iter
 
     def _refine(self, X: np.ndarray, R: np.ndarray, C: np.ndarray) -> Pair:
+        """If asked to, fit R to X_t C and then C to X_t' R, until neither projector moves."""
         self.n_iter_ = 0
         if not check_flag("iterate", self.iterate):
             return R, C
-        tol, max_iter = (
-            check_number("tol", self.tol, 0, closed=True),
-            check_integer("max_iter", self.max_iter),
-        )
+        tol = check_number("tol", self.tol, 0, closed=True)
+        max_iter = check_integer("max_iter", self.max_iter)
+        k, r = R.shape[1], C.shape[1]
         while self.n_iter_ < max_iter:
             self.n_iter_ += 1
-            before = R, C
-            R = leading(self._column_moment(C.T @ transposed(X), self.l0), R.shape[1])
-            C = leading(self._column_moment(R.T @ X, self.l0), C.shape[1])
-            moves = (np.abs(a @ a.T - b @ b.T).max() for a, b in zip(before, (R, C), strict=True))
-            if max(moves) <= tol:
+            previous_R, previous_C = R, C
+            R = eigen(self._column_moment(C.T @ transposed(X), self.l0)).leading(k)
+            C = eigen(self._column_moment(R.T @ X, self.l0)).leading(r)
+            if max(_projector_change(previous_R, R), _projector_change(previous_C, C)) <= tol:
                 return R, C
         message = f"The loadings had not converged after max_iter={max_iter} rounds."
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
         return R, C
+
+
+def _projector_change(before: np.ndarray, after: np.ndarray) -> float:
+    """Return the largest change in an entry of the projector on orthonormal loadings."""
+    return np.abs(before @ before.T - after @ after.T).max()
 
 
 class ACCE(_LaggedModel):
@@ -184,7 +110,8 @@ class ACCE(_LaggedModel):
     _column_moment = staticmethod(column_moment)
 
     def _moments(self, series: CheckedSeries) -> Pair:
-        return series.moments(check_lag(self.l0, len(series.values)))
+        l0 = check_lag(self.l0, len(series.values))
+        return series.moments(l0)
 
 
 class TIPUP(_LaggedModel):
@@ -270,7 +197,8 @@ class AlphaPCA(OneLevelModel):
         alpha = check_number("alpha", self.alpha, -1, closed=True)
         if alpha == 0:
             return scatters(X)
-        # Shifting the data, and not the moments, avoids cancellation when the mean is large.
+        # Scaling the mean by √(1 + α) adds α X̄X̄' to the second moment. Doing so in the data, and
+        # not in the moment, avoids cancellation when the mean is large.
         return scatters(X + (np.sqrt(1 + alpha) - 1) * X.mean(axis=0))
 
 
@@ -313,17 +241,25 @@ class ProjectedEstimation(OneLevelModel):
         self.max_factors = max_factors
 
     def _select_ranks(self, series: CheckedSeries, moments: Pair, most: Counts) -> Counts:
-        R, C = map(leading, moments, most)
-        for_rows, for_cols = project(series.values, R, C)
-        k, r = most
+        """Select each rank from the series projected on the other side's factors, in turn."""
+        scatter_of_rows, scatter_of_columns = moments
+        most_k, most_r = most
+        R = eigen(scatter_of_rows).leading(most_k)
+        C = eigen(scatter_of_columns).leading(most_r)
+        for_rows, for_columns = project(series.values, R, C)
+        k, r = most_k, most_r
         for _ in range(_RANK_ROUNDS):
-            before = k, r
-            r = ratio_rank(column_scatter(for_cols[:, :k]), most[1])
-            k = ratio_rank(column_scatter(for_rows[:, :r]), most[0])
-            if (k, r) == before:
+            previous_ranks = k, r
+            r = ratio_rank(column_scatter(for_columns[:, :k]), most_r)
+            k = ratio_rank(column_scatter(for_rows[:, :r]), most_k)
+            if (k, r) == previous_ranks:
                 break
         return k, r
 
     def _refine(self, X: np.ndarray, R: np.ndarray, C: np.ndarray) -> Pair:
-        rows, cols = map(column_scatter, project(X, R, C))
-        return leading(rows, R.shape[1]), leading(cols, C.shape[1])
+        """Fit each side once more, to the series projected on the other side's first loadings."""
+        k, r = R.shape[1], C.shape[1]
+        for_rows, for_columns = project(X, R, C)
+        R = eigen(column_scatter(for_rows)).leading(k)
+        C = eigen(column_scatter(for_columns)).leading(r)
+        return R, C

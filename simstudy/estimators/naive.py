@@ -4,13 +4,12 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.cluster import AgglomerativeClustering
-from sklearn.metrics import silhouette_score
 
-from simstudy.checks import check_integer
-from simstudy.errors import InputError
 from simstudy.estimators.base.checkerboard import Checkerboard
 from simstudy.estimators.clustering.labels import by_first_appearance
-from simstudy.estimators.inputs import OptionalCounts, check_counts, prepare
+from simstudy.estimators.clustering.silhouette import counts_to_try, with_best_silhouette
+from simstudy.estimators.inputs import OptionalCounts, check_clusterable, check_counts, prepare
+from simstudy.estimators.linalg.correlation import unit_diagonal
 from simstudy.estimators.linalg.products import scatters
 from simstudy.threads import one_thread
 
@@ -39,7 +38,7 @@ class CorrelationClustering(Checkerboard):
     (3, 3)
     """
 
-    center = True
+    center = True  # not an argument, since a correlation is always of centred series
 
     def __init__(self, n_clusters: OptionalCounts | None = None, max_clusters: int = 10) -> None:
         self.n_clusters = n_clusters
@@ -47,27 +46,25 @@ class CorrelationClustering(Checkerboard):
 
     @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
-        values = prepare(X, self.center).values
-        if min(values.shape[1:]) < 3:
-            raise InputError(f"X needs at least 3 rows and 3 columns; got {values.shape[1:]}.")
-        given = check_counts("n_clusters", self.n_clusters, values.shape[1:])
-        self._set_labels(*map(self._cluster, scatters(values), given))
+        """Cluster the rows and the columns of a T×p×q series."""
+        centred = prepare(X, self.center).values
+        check_clusterable(centred)
+        m, n = check_counts("n_clusters", self.n_clusters, centred.shape[1:])
+        scatter_of_rows, scatter_of_columns = scatters(centred)
+        row_labels = self._cluster(scatter_of_rows, m)
+        column_labels = self._cluster(scatter_of_columns, n)
+        self._set_labels(row_labels, column_labels)
         return self
 
-    def _cluster(self, scatter: np.ndarray, count: int | None) -> np.ndarray:
-        spread = np.sqrt(scatter.diagonal())
-        spread[spread == 0] = np.inf  # a constant row correlates with nothing
-        distance = np.maximum(1 - np.abs(scatter / spread / spread[:, None]), 0.0)
-        np.fill_diagonal(distance, 0.0)
+    def _cluster(self, scatter: np.ndarray, n_clusters: int | None) -> np.ndarray:
+        distances = np.maximum(1 - np.abs(unit_diagonal(scatter)), 0.0)
+        if n_clusters is not None:
+            return _average_linkage(distances, n_clusters)
+        counts = counts_to_try(self.max_clusters, len(distances))
+        candidates = [_average_linkage(distances, count) for count in counts]
+        return with_best_silhouette(candidates, distances)
 
-        def cut(n_clusters: int) -> np.ndarray:
-            linkage = AgglomerativeClustering(n_clusters, metric="precomputed", linkage="average")
-            return by_first_appearance(linkage.fit_predict(distance))
 
-        if count is not None:
-            return cut(count)
-        most = min(check_integer("max_clusters", self.max_clusters, 2), len(distance) - 1)
-        cuts = map(cut, range(2, most + 1))
-        return max(
-            cuts, key=lambda labels: silhouette_score(distance, labels, metric="precomputed")
-        )
+def _average_linkage(distances: np.ndarray, n_clusters: int) -> np.ndarray:
+    clustering = AgglomerativeClustering(n_clusters, metric="precomputed", linkage="average")
+    return by_first_appearance(clustering.fit_predict(distances))

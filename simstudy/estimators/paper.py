@@ -1,4 +1,11 @@
-"""Algorithms 1 to 3 of He, Ma, Wang and Wang, exactly."""
+"""Algorithms 1 to 3 of He, Ma, Wang and Wang, exactly.
+
+Algorithm 3 is `FactorBiclustering.fit`. The letters, the steps and the numbers of equations are
+the paper's, and docs/method.md says how we read it where it is silent.
+
+The full-size M̂ matrices are the costly part. Each loop over `rough_then_exact_spectra` tries them
+in single precision, and takes a second turn, in double, only if rounding could show.
+"""
 
 import warnings
 from typing import Any, Self
@@ -6,23 +13,40 @@ from typing import Any, Self
 import numpy as np
 
 from simstudy.errors import FactorNumberError
+from simstudy.estimators.base.loadings import Loadings
 from simstudy.estimators.base.two_level import Grouping, TwoLevelModel
 from simstudy.estimators.clustering.similarity import cluster_threshold, cosine_similarity
-from simstudy.estimators.inputs import SIDES, Counts, check_lag, check_rank, prepare
+from simstudy.estimators.inputs import CheckedSeries, Counts, check_lag, check_rank, prepare
 from simstudy.estimators.linalg import Pair
-from simstudy.estimators.linalg.autocovariance import LaggedSeries, column_moment
+from simstudy.estimators.linalg.autocovariance import column_moment
 from simstudy.estimators.linalg.products import project
-from simstudy.estimators.linalg.single_precision import eigenvalues_of, projected_from_start
-from simstudy.estimators.linalg.spectra import complement, eigenvalue_ratios, numerical_rank, peaks
+from simstudy.estimators.linalg.single_precision import (
+    GLOBAL_TOLERANCE,
+    LOCAL_TOLERANCE,
+    loadings_are_precise,
+    ratios_are_precise,
+)
+from simstudy.estimators.linalg.spectra import (
+    complement,
+    eigen,
+    eigenvalue_ratios,
+    eigenvalues_of,
+    numerical_rank,
+    peaks,
+)
 from simstudy.threads import one_thread
 
 
 def factor_numbers(
     eigenvalues: np.ndarray, n_global: int | None, n_local: int | None, side: str
 ) -> Counts:
-    """Section 2.1, for one side: the two highest peaks are at k0 and k0 + k."""
+    """Return one side's numbers of global and local factors, estimating those that are None.
+
+    By (2.11) and (2.14), the two highest peaks of the ratios of M̂'s eigenvalues are at k0 and at
+    k0 + k. If k0 is given, k0 + k is the highest peak beyond it.
+    """
     rank = numerical_rank(eigenvalues)
-    found = peaks(eigenvalue_ratios(eigenvalues))
+    highest_first = peaks(eigenvalue_ratios(eigenvalues))
     if rank < len(eigenvalues) and None in (n_global, n_local):
         warnings.warn(
             f"The data span only {rank} of {len(eigenvalues)} {side} directions, and peaks "
@@ -30,54 +54,74 @@ def factor_numbers(
             stacklevel=3,
         )
     if n_global is None:
-        n_global = min((j for j in found[:2] if j + (n_local or 0) <= rank), default=None)
+        room_for_global = rank - (n_local or 0)
+        candidates = [j for j in highest_first[:2] if j <= room_for_global]
+        n_global = min(candidates, default=None)
     if n_global is not None and n_local is None:
-        n_local = next((j - n_global for j in found if j > n_global), None)
+        totals = [j for j in highest_first if j > n_global]
+        if totals:
+            n_local = totals[0] - n_global
     if n_global is None or n_local is None:
         raise FactorNumberError(
-            f"The {side} eigenvalue ratios show no second peak (peaks at {sorted(found)}), "
+            f"The {side} eigenvalue ratios show no second peak (peaks at {sorted(highest_first)}), "
             "so global and local factors cannot be told apart. Give n_global and n_local."
         )
     check_rank(n_global + n_local, rank, side)
     return n_global, n_local
 
 
-def second_peak(ratios: np.ndarray) -> float:
-    """Its height, below which no ratio decides a factor number."""
-    return next((ratios[j - 1] for j in peaks(ratios)[1:]), 0.0)
+def global_loadings(series: CheckedSeries, k0: int, r0: int, l0: int) -> Pair:
+    """Estimate R and C by Algorithm 1."""
+    for M0 in series.rough_then_exact_spectra(l0):
+        # Step 1: R⁰ and C⁰ are the leading eigenvectors of M̂_{0,1} (2.9) and M̂_{0,2} (2.13).
+        R0 = M0.rows.vectors[:, :k0]
+        C0 = M0.columns.vectors[:, :r0]
 
-
-def global_loadings(series: LaggedSeries, n_global: Counts, l0: int) -> Pair:
-    """Algorithm 1. R⁰ and C⁰ are the top of X's M̂, and R and C the top of these moments."""
-
-    def projected_moments(R0: np.ndarray, C0: np.ndarray) -> Pair:
+        # Step 2: Z_t = X_t C⁰ and W_t = X_t' R⁰, held transposed, give M̂_1 (2.18) and M̂_2 (2.19).
         Z, W = project(series.values, R0, C0)
-        return column_moment(Z, l0), column_moment(W, l0)
+        M1 = eigen(column_moment(Z, l0))
+        M2 = eigen(column_moment(W, l0))
+        if loadings_are_precise(M0, M1, M2, (k0, r0), GLOBAL_TOLERANCE):
+            break
 
-    return projected_from_start(series, l0, n_global, projected_moments)
+    # Step 3: R and C are their leading eigenvectors.
+    return M1.leading(k0), M2.leading(r0)
 
 
 def local_loadings(
-    series: LaggedSeries, R: np.ndarray, C: np.ndarray, n_local: Counts, l0: int
+    series: CheckedSeries, R: np.ndarray, C: np.ndarray, k: int, r: int, l0: int
 ) -> Pair:
-    """Algorithm 2, from its step 2. Γ⁰ and Λ⁰ are the top of Y's M̂."""
+    """Estimate (I − RR')Γ and (I − CC')Λ by Algorithm 2, whose step 1 has given R and C."""
+    # Step 2: Y_t = (I − RR') X_t (I − CC'), of (2.20). It is full-size, so we avoid forming it.
+    for M0_star in series.rough_then_exact_residual_spectra(R, C, l0):
+        # Step 3: Γ⁰ and Λ⁰ are the leading eigenvectors of M̂*_{0,1} (2.22) and M̂*_{0,2} (2.23).
+        Gamma0 = M0_star.rows.vectors[:, :k]
+        Lambda0 = M0_star.columns.vectors[:, :r]
 
-    def projected_moments(Gamma0: np.ndarray, Lambda0: np.ndarray) -> Pair:
-        # Y_t Λ⁰ and Y_t' Γ⁰, where Y_t = (I − RR') X_t (I − CC') is never formed.
+        # Step 4: U_t = Y_t Λ⁰ and H_t = Y_t' Γ⁰, held transposed, give M̂*_1 and M̂*_2.
         U, H = project(series.values, complement(R) @ Gamma0, complement(C) @ Lambda0)
         U -= U @ R @ R.T
         H -= H @ C @ C.T
-        return column_moment(U, l0), column_moment(H, l0)
+        M1_star = eigen(column_moment(U, l0))
+        M2_star = eigen(column_moment(H, l0))
+        if loadings_are_precise(M0_star, M1_star, M2_star, (k, r), LOCAL_TOLERANCE):
+            break
 
-    return projected_from_start(series, l0, n_local, projected_moments, beyond=(R, C))
+    # Step 5: Γ and Λ are their leading eigenvectors.
+    return M1_star.leading(k), M2_star.leading(r)
 
 
-def grouping(loadings: np.ndarray, T: int, n_clusters: int | None, side: str) -> Grouping:
-    """Section 2.4, for one side: count the large eigenvalues of |ΓΓ'|; cluster D̂'s rows."""
-    eigenvalues = np.linalg.eigvalsh(np.abs(loadings @ loadings.T))[::-1]
-    count = n_clusters or int(np.sum(eigenvalues > cluster_threshold(T)))
-    similarity = cosine_similarity(loadings, side)
-    return Grouping(similarity, count, similarity, eigenvalues)
+def grouping(Gamma: np.ndarray, T: int, n_clusters: int | None, side: str) -> Grouping:
+    """Prepare one side for K-means, as in Section 2.4.
+
+    The points are the rows of D̂ (2.27). Unless it is given, the number of clusters is that of the
+    eigenvalues of |ΓΓ'| above 1 − 1/log T (2.24).
+    """
+    eigenvalues = eigenvalues_of(np.abs(Gamma @ Gamma.T))
+    if n_clusters is None:
+        n_clusters = int(np.sum(eigenvalues > cluster_threshold(T)))
+    D = cosine_similarity(Gamma, side)
+    return Grouping(points=D, n_clusters=n_clusters, similarity=D, eigenvalues=eigenvalues)
 
 
 class FactorBiclustering(TwoLevelModel):
@@ -114,29 +158,48 @@ class FactorBiclustering(TwoLevelModel):
     accepts_checked_series = True
 
     @one_thread()
-    def estimate_factor_numbers(self, X: Any) -> tuple[Counts, Counts]:
-        """Step 1 alone: (k0, r0) and (k, r)."""
-        series = prepare(X, self.center)
-        given = self._given_numbers(series.values.shape[1:])
-        (k0, k), (r0, r) = map(factor_numbers, self._eigenvalues(series), *given, SIDES)
-        return (k0, r0), (k, r)
-
-    @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
-        """Algorithm 3."""
+        """Bicluster a T×p×q series by Algorithm 3."""
         series = prepare(X, self.center)
-        T = len(series.values)
-        n_global, n_local = self.estimate_factor_numbers(series)
-        R, C = global_loadings(series, n_global, self.l0)
-        local = local_loadings(series, R, C, n_local, self.l0)
-        self._set_loadings(series.mean, (R, C), local)
-        self._set_clusters(*map(grouping, local, (T, T), self._given_clusters(), SIDES))
-        self.row_ratios_, self.column_ratios_ = map(eigenvalue_ratios, self._eigenvalues(series))
+        T, p, q = series.values.shape
+
+        # Step 1: the numbers of factors.
+        (k0, r0), (k, r) = self.estimate_factor_numbers(series)
+
+        # Step 2: the global loadings.
+        R, C = global_loadings(series, k0, r0, self.l0)
+
+        # Step 3: the local loadings.
+        Gamma, Lambda = local_loadings(series, R, C, k, r, self.l0)
+        self._set_loadings(series.mean, Loadings(R, C, Gamma, Lambda))
+
+        # Step 4: K-means.
+        m, n = self._given_clusters((p, q))
+        self._set_clusters(grouping(Gamma, T, m, "row"), grouping(Lambda, T, n, "column"))
+
+        row_eigenvalues, column_eigenvalues = self._eigenvalues(series)
+        self.row_ratios_ = eigenvalue_ratios(row_eigenvalues)
+        self.column_ratios_ = eigenvalue_ratios(column_eigenvalues)
         return self
 
-    def _eigenvalues(self, series: LaggedSeries) -> list[np.ndarray]:
-        l0 = check_lag(self.l0, len(series.values))
-        # With one number of a side given, any peak may decide the other.
-        given = zip(*self._given_numbers(series.values.shape[1:]), strict=True)
-        is_partly_given = any(pair.count(None) == 1 for pair in given)
-        return eigenvalues_of(series, l0, np.min if is_partly_given else second_peak)
+    @one_thread()
+    def estimate_factor_numbers(self, X: Any) -> tuple[Counts, Counts]:
+        """Return (k0, r0) and (k, r) by step 1 of Algorithm 3 alone. Given numbers are kept."""
+        series = prepare(X, self.center)
+        (given_k0, given_r0), (given_k, given_r) = self._given_numbers(series.values.shape[1:])
+        row_eigenvalues, column_eigenvalues = self._eigenvalues(series)
+        k0, k = factor_numbers(row_eigenvalues, given_k0, given_k, "row")
+        r0, r = factor_numbers(column_eigenvalues, given_r0, given_r, "column")
+        return (k0, r0), (k, r)
+
+    def _eigenvalues(self, series: CheckedSeries) -> Pair:
+        """Return the eigenvalues of M̂_{0,1} and M̂_{0,2}, precise enough to count the factors."""
+        T, p, q = series.values.shape
+        l0 = check_lag(self.l0, T)
+        (k0, r0), (k, r) = self._given_numbers((p, q))
+        # With only one number of a side given, a lower peak than the second may decide the other.
+        any_peak_may_decide = (k0 is None) != (k is None) or (r0 is None) != (r is None)
+        for M0 in series.rough_then_exact_spectra(l0):
+            if ratios_are_precise(M0, any_peak_may_decide):
+                break
+        return M0.rows.values, M0.columns.values

@@ -1,64 +1,62 @@
-"""Other ways to cluster rows and columns. docs/compare.md states how each was adapted."""
+"""Three ways from the literature to cluster the rows and the columns, with which we compare.
+
+All take gaps. docs/compare.md cites their sources, and states how each was adapted to a series of
+matrices.
+"""
 
 from typing import Any, Self
 
 import numpy as np
 from scipy.cluster.hierarchy import cut_tree, linkage
 from scipy.spatial.distance import squareform
-from sklearn.metrics import silhouette_score
-from sklearn.utils import check_random_state
 
 from simstudy.checks import check_integer
-from simstudy.errors import InputError
-from simstudy.estimators.adaptive.dependence import plain_correlations
 from simstudy.estimators.base.checkerboard import Checkerboard
-from simstudy.estimators.clustering.kmeans import kmeans
+from simstudy.estimators.clustering.kmeans import draw_seed, kmeans
 from simstudy.estimators.clustering.labels import by_first_appearance, members_of
+from simstudy.estimators.clustering.silhouette import counts_to_try, with_best_silhouette
 from simstudy.estimators.clustering.similarity import cluster_threshold, cosine_similarity
 from simstudy.estimators.inputs import (
-    SIDES,
     OptionalCounts,
     as_series,
+    check_clusterable,
     check_counts,
     check_lag,
     check_varies,
 )
-from simstudy.estimators.linalg.correlation import standardised, unit_diagonal
+from simstudy.estimators.linalg.correlation import plain_correlations, standardised, unit_diagonal
 from simstudy.estimators.linalg.products import column_scatter, transposed
-from simstudy.estimators.linalg.spectra import complement, eigen, eigenvalue_ratios, leading, peaks
+from simstudy.estimators.linalg.spectra import complement, eigen, eigenvalue_ratios, peaks
 from simstudy.threads import one_thread
 
 
-def clusterable(X: Any, n_clusters: Any) -> tuple[np.ndarray, OptionalCounts]:
+def _checked(X: Any, n_clusters: Any) -> tuple[np.ndarray, OptionalCounts]:
+    """Return the series, which may have gaps, and the given numbers of clusters (m, n)."""
     X = as_series(X, gaps=True)
     check_varies(X)
-    if min(X.shape[1:]) < 3:
-        raise InputError(f"X needs at least 3 rows and 3 columns; got {X.shape[1:]}.")
+    check_clusterable(X)
     return X, check_counts("n_clusters", n_clusters, X.shape[1:])
 
 
-def cut(distances: np.ndarray, method: str, count: int | None, most: int) -> np.ndarray:
-    """Hierarchical clusters: `count`, or the number from 2 to `most` with the best silhouette."""
-    if count == len(distances):  # where cut_tree goes wrong
-        return np.arange(count)
-    np.fill_diagonal(distances, 0.0)
-    tree = linkage(squareform(distances, checks=False), method)
-    if count:
-        return by_first_appearance(cut_tree(tree, count)[:, 0])
-    cuts = cut_tree(
-        tree, range(2, min(check_integer("max_clusters", most, 2), len(distances) - 1) + 1)
-    )
-    return by_first_appearance(
-        max(cuts.T, key=lambda labels: silhouette_score(distances, labels, metric="precomputed"))
-    )
-
-
 class _Hierarchical(Checkerboard):
+    """A method that builds a hierarchy from its own distances, and cuts it."""
+
     accepts_gaps = True
 
     def __init__(self, n_clusters: OptionalCounts | None = None, max_clusters: int = 20) -> None:
         self.n_clusters = n_clusters
         self.max_clusters = max_clusters
+
+    def _cut(self, distances: np.ndarray, method: str, n_clusters: int | None) -> np.ndarray:
+        """Link by SciPy's `method`, and cut at `n_clusters`, or else at the best silhouette."""
+        if n_clusters == len(distances):  # where cut_tree goes wrong
+            return np.arange(n_clusters)
+        np.fill_diagonal(distances, 0.0)
+        tree = linkage(squareform(distances, checks=False), method)
+        if n_clusters is not None:
+            return by_first_appearance(cut_tree(tree, n_clusters)[:, 0])
+        cuts = cut_tree(tree, counts_to_try(self.max_clusters, len(distances)))
+        return by_first_appearance(with_best_silhouette(list(cuts.T), distances))
 
 
 class WardClustering(_Hierarchical):
@@ -87,25 +85,28 @@ class WardClustering(_Hierarchical):
 
     @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
-        X, counts = clusterable(X, self.n_clusters)
-        correlations = plain_correlations(standardised(X).values, np.isnan(X))
-        rows, cols = (
-            cut(np.sqrt(np.maximum(2 - 2 * each, 0)), "ward", count, self.max_clusters)
-            for each, count in zip(correlations, counts, strict=True)
+        """Cluster the rows and the columns of a T×p×q series."""
+        X, (m, n) = _checked(X, self.n_clusters)
+        row_correlation, column_correlation = plain_correlations(
+            standardised(X).values, np.isnan(X)
         )
-        self._set_labels(rows, cols)
+        self._set_labels(self._cluster(row_correlation, m), self._cluster(column_correlation, n))
         return self
+
+    def _cluster(self, correlation: np.ndarray, n_clusters: int | None) -> np.ndarray:
+        distances = np.sqrt(np.maximum(2 - 2 * correlation, 0))
+        return self._cut(distances, "ward", n_clusters)
 
 
 def covariance_differences(covariance: np.ndarray) -> np.ndarray:
-    """COD(a, b): the largest |Σ_ac − Σ_bc| over all c but a and b."""
-    differences = np.empty_like(covariance)
-    for a, own in enumerate(covariance):
-        apart = np.abs(covariance - own)
-        apart[:, a] = 0.0
-        np.fill_diagonal(apart, 0.0)
-        differences[a] = apart.max(axis=1)
-    return differences
+    """Return COD(a, b), the largest |Σ_ac − Σ_bc| over all c but a and b, for every a and b."""
+    largest = np.empty_like(covariance)
+    for a in range(len(covariance)):
+        differences = np.abs(covariance - covariance[a])  # indexed by b and c
+        differences[:, a] = 0.0  # leaves out c = a
+        np.fill_diagonal(differences, 0.0)  # and c = b
+        largest[a] = differences.max(axis=1)
+    return largest
 
 
 class CovarianceDifferenceClustering(_Hierarchical):
@@ -134,19 +135,23 @@ class CovarianceDifferenceClustering(_Hierarchical):
 
     @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
-        X, counts = clusterable(X, self.n_clusters)
+        """Cluster each side of a T×p×q series twice, under the other side's latest clusters."""
+        X, (m, n) = _checked(X, self.n_clusters)
         Z = standardised(X).values
-        rows = self._cluster(transposed(Z), np.arange(X.shape[2]), counts[0])
-        cols = self._cluster(Z, rows, counts[1])
-        rows = self._cluster(transposed(Z), cols, counts[0])
-        self._set_labels(rows, self._cluster(Z, rows, counts[1]))
+        column_labels = np.arange(X.shape[2])  # at first, each column is a cluster by itself
+        for _ in range(2):
+            row_labels = self._cluster_last_axis(transposed(Z), column_labels, m)
+            column_labels = self._cluster_last_axis(Z, row_labels, n)
+        self._set_labels(row_labels, column_labels)
         return self
 
-    def _cluster(self, Z: np.ndarray, others: np.ndarray, count: int | None) -> np.ndarray:
-        """The last axis. The optimal weight amounts to averaging within the other's clusters."""
-        means = np.stack([Z[:, own].mean(axis=1) for own in members_of(others)], axis=1)
-        differences = covariance_differences(unit_diagonal(column_scatter(means)))
-        return cut(differences, "complete", count, self.max_clusters)
+    def _cluster_last_axis(
+        self, Z: np.ndarray, other_labels: np.ndarray, n_clusters: int | None
+    ) -> np.ndarray:
+        """Link by COD. The optimal weight amounts to averaging within the other side's clusters."""
+        cluster_means = [Z[:, members].mean(axis=1) for members in members_of(other_labels)]
+        correlation = unit_diagonal(column_scatter(np.stack(cluster_means, axis=1)))
+        return self._cut(covariance_differences(correlation), "complete", n_clusters)
 
 
 class VectorFactorClustering(Checkerboard):
@@ -196,45 +201,67 @@ class VectorFactorClustering(Checkerboard):
 
     @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
-        X, counts = clusterable(X, self.n_clusters)
-        room = X.shape[1] - 1, X.shape[2] - 1
-        strong = check_counts("n_global", self.n_global, room, 0)
-        weak = check_counts("n_local", self.n_local, room)
-        seed = check_random_state(self.random_state).randint(2**31 - 1)
+        """Cluster the rows and the columns of a T×p×q series."""
+        X, (m, n) = _checked(X, self.n_clusters)
+        T, p, q = X.shape
+        k0, r0 = check_counts("n_global", self.n_global, (p - 1, q - 1), least=0)
+        k, r = check_counts("n_local", self.n_local, (p - 1, q - 1))
+        seed = draw_seed(self.random_state)
+        l0 = check_lag(self.l0, T)
+
+        # The series are centred, with gaps at the mean, and keep their relative scales.
         scores = standardised(X)
         Z = scores.values * (scores.scale / scores.scale.max())
-        sides = zip((transposed(Z), Z), strong, weak, counts, SIDES, strict=True)
-        self._set_labels(*(self._cluster(*each, seed) for each in sides))
+
+        row_loadings = _weak_loadings(transposed(Z), k0, k, l0)
+        row_labels = self._cluster(row_loadings, T, m, seed, "row")
+        column_loadings = _weak_loadings(Z, r0, r, l0)
+        column_labels = self._cluster(column_loadings, T, n, seed, "column")
+        self._set_labels(row_labels, column_labels)
         return self
 
     def _cluster(
-        self,
-        Z: np.ndarray,
-        strong: int | None,
-        weak: int | None,
-        count: int | None,
-        side: str,
-        seed: int,
+        self, B: np.ndarray, T: int, n_clusters: int | None, seed: int, side: str
     ) -> np.ndarray:
-        """The last axis."""
-        moments = lagged_squares(Z, check_lag(self.l0, len(Z)))
-        cumulative = np.sum([np.maximum(eigen(each)[0], 0) for each in moments], axis=0)
-        highest = sorted(peaks(eigenvalue_ratios(cumulative))[:2]) or [1]
-        if strong is None:  # a single peak is read as weak factors with no strong ones
-            strong = highest[0] if len(highest) == 2 else 0
-        weak = min(weak or max(highest[-1] - strong, 1), Z.shape[2] - strong)
-        rest = Z @ complement(leading(np.sum(moments, axis=0), strong))
-        B = leading(np.sum(lagged_squares(rest, self.l0), axis=0), weak)
-        count = count or int(np.sum(eigen(np.abs(B @ B.T))[0] > cluster_threshold(len(Z))))
-        return kmeans(cosine_similarity(B, side), count, check_integer("n_init", self.n_init), seed)
+        """Run K-means on the absolute cosines between the rows of the weak loadings B."""
+        if n_clusters is None:
+            eigenvalues = eigen(np.abs(B @ B.T)).values
+            n_clusters = int(np.sum(eigenvalues > cluster_threshold(T)))
+        similarity = cosine_similarity(B, side)
+        return kmeans(similarity, n_clusters, check_integer("n_init", self.n_init), seed)
+
+
+def _weak_loadings(Z: np.ndarray, n_strong: int | None, n_weak: int | None, l0: int) -> np.ndarray:
+    """Return the last axis's weak loadings, from the series less its strong factors.
+
+    The numbers that are None come from the two highest peaks in the ratios of the eigenvalues,
+    summed over the lags. A single peak is read as weak factors with no strong ones.
+    """
+    moments = lagged_squares(Z, l0)
+    eigenvalues_by_lag = [np.maximum(eigen(moment).values, 0) for moment in moments]
+    ratios = eigenvalue_ratios(np.sum(eigenvalues_by_lag, axis=0))
+    two_highest = peaks(ratios)[:2]
+    if n_strong is None:
+        n_strong = min(two_highest) if len(two_highest) == 2 else 0
+    if n_weak is None:
+        total = max(two_highest, default=1)
+        n_weak = max(total - n_strong, 1)
+    n_weak = min(n_weak, Z.shape[2] - n_strong)
+
+    strong_loadings = eigen(np.sum(moments, axis=0)).leading(n_strong)
+    rest = Z @ complement(strong_loadings)
+    return eigen(np.sum(lagged_squares(rest, l0), axis=0)).leading(n_weak)
 
 
 def lagged_squares(Z: np.ndarray, l0: int) -> list[np.ndarray]:
-    """Σ̂(l)Σ̂(l)' for l from 0 to l0, summed over the vector series Z[:, j]."""
-    T, by_series = len(Z), np.ascontiguousarray(Z.transpose(1, 0, 2))
-    moments = [np.zeros((Z.shape[2],) * 2) for _ in range(l0 + 1)]
-    for series in by_series:
-        for lag, moment in enumerate(moments):
-            covariance = series[lag:].T @ series[: T - lag] / (T - lag)
-            moment += covariance @ covariance.T
+    """Return Σ̂(l)Σ̂(l)' for each l from 0 to l0, summed over the vector series Z[:, i].
+
+    Σ̂(l) = Σ_t z_{t+l} z_t' / (T−l) is one vector series' autocovariance.
+    """
+    T, _, size = Z.shape
+    moments = [np.zeros((size, size)) for _ in range(l0 + 1)]
+    for vector_series in np.ascontiguousarray(Z.transpose(1, 0, 2)):
+        for lag in range(l0 + 1):
+            autocovariance = vector_series[lag:].T @ vector_series[: T - lag] / (T - lag)
+            moments[lag] += autocovariance @ autocovariance.T
     return moments

@@ -1,4 +1,9 @@
-"""One side's correlation matrix as RR' + ΓΓ' + Ψ, with Γ block diagonal and Ψ diagonal."""
+"""One side's correlation matrix as Σ = RR' + ΓΓ' + Ψ, with Γ block diagonal and Ψ diagonal.
+
+This is a factor analysis, fitted by Gaussian likelihood. R holds the global factors, and each
+cluster has a block of Γ. Ψ's diagonal, `psi`, is the variance that is unique to each row. L stands
+for [R Γ]. Section 2 of docs/adaptive.md describes the fit and its criterion.
+"""
 
 import math
 from dataclasses import dataclass
@@ -8,231 +13,285 @@ import numpy as np
 from scipy.linalg import eigh
 
 from simstudy.estimators.adaptive.dependence import LARGE_SIDE, Dependence
-from simstudy.estimators.clustering.labels import by_first_appearance, members_of
-from simstudy.estimators.linalg import Pair
-from simstudy.estimators.linalg.spectra import definite_inverse, eigen, principal_components
+from simstudy.estimators.clustering.labels import by_first_appearance, count_clusters, members_of
+from simstudy.estimators.linalg.spectra import (
+    Spectrum,
+    definite_inverse,
+    eigen,
+    eigenvalues_of,
+    principal_components,
+)
 
 # No row is taken to be explained beyond this share of its variance. Without it, faint patterns
 # in the noise would count for as much as the factors.
 _RIDGE = 0.05
-_LEAST_UNIQUE = 0.4 * _RIDGE
+_LEAST_PSI = 0.4 * _RIDGE  # under the ridge, so that it only stops a fit that overshoots
 # No model of real data is right to better than about 0.05 in a correlation, which is the
 # sampling error of this many vectors. A longer series is weighed as if it had no more.
-_CLOSE_FIT = 400
-_GLOBAL_ROUNDS, _LOCAL_ROUNDS, _FINAL_ROUNDS = 4, 3, 10
-_SETTLED = 0.02  # a relative change in Ψ
+_MOST_TRUSTED_VECTORS = 400
 _SEARCHED_COMPONENTS = 40  # the global factors are sought among this many principal components
+_LEAST_EIGENVALUE = 1.001  # a factor at 1 has no loadings, and would make the next round singular
+
+# A search makes hundreds of fits, so it takes few rounds for each, and more for the last ones.
+_START_ROUNDS = 4  # for R alone
+_SEARCH_ROUNDS = 3
+_FINAL_ROUNDS = 10
+_SETTLED = 0.02  # the relative change in Ψ at which an ordinary factor model stops early
 
 
 @dataclass(frozen=True)
 class BlockFit:
+    """The model, fitted for some labels and numbers of factors."""
+
     labels: np.ndarray
-    shared: np.ndarray  # R
-    local: np.ndarray  # Γ
-    owners: np.ndarray  # the cluster of each column of Γ
-    unique: np.ndarray  # Ψ's diagonal
+    R: np.ndarray
+    Gamma: np.ndarray
+    factor_clusters: np.ndarray  # the cluster of each column of Γ
+    psi: np.ndarray
     misfit: float  # the deviance for each pair of rows: about 1 if the model holds
     criterion: float  # −2·log marginal likelihood, so lower is better
 
     @property
     def n_global(self) -> int:
-        return self.shared.shape[1]
+        return self.R.shape[1]
 
     @property
     def n_clusters(self) -> int:
-        return int(self.labels.max()) + 1
+        return count_clusters(self.labels)
 
     @property
     def ranks(self) -> np.ndarray:
-        return np.bincount(self.owners, minlength=self.n_clusters)
+        """The number of local factors in each cluster."""
+        return np.bincount(self.factor_clusters, minlength=self.n_clusters)
 
     @cached_property
     def loadings(self) -> np.ndarray:
-        return np.hstack([self.shared, self.local])
+        """L = [R Γ]."""
+        return np.hstack([self.R, self.Gamma])
 
 
-def score_weights(loadings: np.ndarray, unique: np.ndarray) -> np.ndarray:
-    """(LL' + Ψ)⁻¹L, which takes an observation to its expected factors."""
-    scaled = loadings / unique[:, None]
-    return scaled @ np.linalg.inv(np.eye(loadings.shape[1]) + loadings.T @ scaled)
+def score_weights(L: np.ndarray, psi: np.ndarray) -> np.ndarray:
+    """Return (LL' + Ψ)⁻¹L, whose transpose takes an observation to its expected factors."""
+    H = L / psi[:, None]
+    return H @ np.linalg.inv(np.eye(L.shape[1]) + L.T @ H)
+
+
+def factor_strengths(L: np.ndarray, psi: np.ndarray) -> np.ndarray:
+    """Return the eigenvalues of L'Ψ⁻¹L: each factor's variance, in units of one row's noise."""
+    return eigenvalues_of(L.T @ (L / psi[:, None]))
 
 
 class BlockModel:
-    """Fits the model to one matrix, for any labels and number of global factors."""
+    """Fits the model to one correlation matrix, for any labels and numbers of factors.
+
+    `S` is that matrix with the ridge. `n_trusted` is the number of vectors that the criterion
+    takes it to be worth.
+    """
 
     def __init__(self, dependence: Dependence) -> None:
-        self.n_vectors, self.size = dependence.n_vectors, len(dependence.correlation)
-        self.n = min(self.n_vectors, _CLOSE_FIT)
+        self.dependence = dependence
+        self.size = len(dependence.correlation)
+        self.n_trusted = min(dependence.n_vectors, _MOST_TRUSTED_VECTORS)
         self.S = (1 - _RIDGE) * dependence.correlation
         np.fill_diagonal(self.S, 1.0)
-        self.dependence, self.variances = dependence, dependence.variances
-        self._log_determinant = 2 * np.log(np.linalg.cholesky(self.S).diagonal()).sum()
-        # Ψ starts as what the other rows leave unexplained, allowing for their overfitting.
-        lifted = self.S + self.size / self.n_vectors * np.eye(self.size)
-        self._unexplained = np.minimum(1 / definite_inverse(lifted).diagonal(), 1)
-        self._fits: dict[tuple[bytes, int], BlockFit] = {}
-        self._spectrum = np.empty(0), np.empty((self.size, 0))
+        self._log_det_S = 2 * np.log(np.linalg.cholesky(self.S).diagonal()).sum()
 
-    def components(self, count: int) -> Pair:
-        """The leading eigenvalues and eigenvectors. They are only starting values."""
-        if len(self._spectrum[0]) < min(count, self.size):
-            if self.size > max(LARGE_SIDE, 4 * count):
-                self._spectrum = principal_components(self.S, 2 * count)
-            else:
-                self._spectrum = eigen(self.S)
-        return self._spectrum[0][:count], self._spectrum[1][:, :count]
+        # Ψ starts as what the other rows leave unexplained, allowing for their overfitting.
+        lifted = self.S + self.size / dependence.n_vectors * np.eye(self.size)
+        self._first_psi = np.minimum(1 / definite_inverse(lifted).diagonal(), 1)
+
+        self._fits: dict[tuple[bytes, int], BlockFit] = {}
+        self._known_components = Spectrum(np.empty(0), np.empty((self.size, 0)))
 
     def fit(self, labels: np.ndarray, n_global: int) -> BlockFit:
+        """Fit for these labels, with as many local factors as are worth their price."""
         labels = by_first_appearance(labels)
         key = labels.tobytes(), n_global
         if key not in self._fits:
-            R = self._shared_across(labels, n_global)
-            self._fits[key] = self._fit(labels, R, self._unexplained, None, _LOCAL_ROUNDS)
+            R = self._global_start(labels, n_global)
+            self._fits[key] = self._alternate(labels, R, self._first_psi, None, _SEARCH_ROUNDS)
         return self._fits[key]
 
-    def factor_model(self, count: int) -> BlockFit:
-        """An ordinary one: `count` global factors, and no clusters."""
-        R, unique = self.components(2 * count + 10)[1], self._unexplained
-        for _ in range(_FINAL_ROUNDS):
-            R, before = self._strongest(R / unique[:, None], R, count), unique
-            unique = np.maximum(1 - np.square(R).sum(axis=1), _LEAST_UNIQUE)
-            if np.abs(unique / before - 1).max() < _SETTLED:
-                break
-        return self._scored(np.zeros(self.size, int), R, [R[:, :0]], unique)
-
     def with_ranks(self, fit: BlockFit, ranks: np.ndarray) -> BlockFit:
-        """The same fit, carried on with these numbers of local factors."""
-        return self._fit(fit.labels, fit.shared, fit.unique, ranks, _FINAL_ROUNDS)
+        """Carry a fit further, with these numbers of local factors in its clusters."""
+        return self._alternate(fit.labels, fit.R, fit.psi, ranks, _FINAL_ROUNDS)
+
+    def factor_model(self, n_factors: int) -> BlockFit:
+        """Fit an ordinary factor model, which has global factors and no clusters."""
+        R = self.components(2 * n_factors + 10).vectors  # ample room for the first round's search
+        psi = self._first_psi
+        for _ in range(_FINAL_ROUNDS):
+            previous_psi = psi
+            R = self._likeliest_global(R, R / psi[:, None], n_factors)
+            psi = np.maximum(1 - np.square(R).sum(axis=1), _LEAST_PSI)
+            if np.abs(psi / previous_psi - 1).max() < _SETTLED:
+                break
+        one_cluster = np.zeros(self.size, int)
+        no_local_factors = np.zeros((self.size, 0))
+        return self._scored(one_cluster, R, [no_local_factors], psi)
+
+    def components(self, count: int) -> Spectrum:
+        """Return S's first principal components. They are only starts, so may be approximate."""
+        if len(self._known_components.values) < min(count, self.size):
+            if self.size > max(LARGE_SIDE, 4 * count):
+                # Twice as many, so that these are accurate and the next call may find its own.
+                self._known_components = principal_components(self.S, 2 * count)
+            else:
+                self._known_components = eigen(self.S)
+        values, vectors = self._known_components
+        return Spectrum(values[:count], vectors[:, :count])
 
     def principal_loadings(self, count: int) -> np.ndarray:
+        """Return the loadings of `count` factors, if every row had the same unique variance."""
         values, vectors = self.components(count)
-        rest = (self.size - values.sum()) / (self.size - count)
-        return vectors * np.sqrt(np.maximum(values - rest, 0))
+        mean_of_the_rest = (self.size - values.sum()) / (self.size - count)
+        return vectors * np.sqrt(np.maximum(values - mean_of_the_rest, 0))
 
-    def remaining(self, shared: np.ndarray) -> np.ndarray:
-        """The correlations that remain after these global loadings."""
-        rest = self.S - shared @ shared.T
-        spread = np.sqrt(np.maximum(rest.diagonal(), _LEAST_UNIQUE))
-        rest /= spread
-        rest /= spread[:, None]
+    def remaining(self, R: np.ndarray) -> np.ndarray:
+        """Return the correlations that remain after the global loadings R."""
+        rest = self.S - R @ R.T
+        deviations = np.sqrt(np.maximum(rest.diagonal(), _LEAST_PSI))
+        rest /= deviations
+        rest /= deviations[:, None]
         return rest
 
     def unexplained_variances(self, fit: BlockFit) -> np.ndarray:
-        """Ψ without the ridge, on the scale of the rows' variances."""
-        return np.maximum(fit.unique - _RIDGE, _LEAST_UNIQUE) * self.variances
+        """Return Ψ's diagonal without the ridge, on the scale of the rows' variances."""
+        return np.maximum(fit.psi - _RIDGE, _LEAST_PSI) * self.dependence.variances
 
-    def link_strengths(self, fit: BlockFit) -> np.ndarray:
-        """Row × cluster: the χ² by which a cluster's factors explain a row, beyond the global.
+    def _global_start(self, labels: np.ndarray, n_global: int) -> np.ndarray:
+        """Fit R with the blocks left free, so that only correlations between clusters shape it."""
+        R = np.zeros((self.size, 0))
+        basis = self.components(max(_SEARCHED_COMPONENTS, n_global)).vectors
+        if n_global == 0:
+            return R
+        blocks = self._blocks(labels)
+        solved_basis = np.empty_like(basis)
+        for _ in range(_START_ROUNDS):
+            for members, block in blocks:
+                rest = block - R[members] @ R[members].T
+                solved_basis[members] = np.linalg.solve(rest, basis[members])
+            R = self._likeliest_global(basis, solved_basis, n_global)
+        return R
 
-        The factors are estimated without that row, or every row would favour its own cluster.
-        """
-        A, H = score_weights(fit.loadings, fit.unique), fit.loadings / fit.unique[:, None]
-        SA = self.S @ A
-        scores = A.T @ SA
-        # With Ω the model's precision, leaving row i out takes Ω[:, i]·leak[i]' from A.
-        leak = A / (1 / fit.unique - (A * H).sum(axis=1))[:, None]
-        explained = (SA * H).sum(axis=1)
-        with_row = SA - (1 / fit.unique - explained)[:, None] * leak
-        spread = (1 / fit.unique - 2 * explained) / fit.unique + (H @ scores * H).sum(axis=1)
-        overlap = SA / fit.unique[:, None] - H @ scores - spread[:, None] * leak / 2
-
-        def deviance(factors: np.ndarray) -> np.ndarray:
-            change = leak[:, factors, None] * overlap[:, None, factors]
-            moments = scores[np.ix_(factors, factors)] - change - change.transpose(0, 2, 1)
-            target = with_row[:, factors]
-            slopes = np.linalg.solve(moments + 1e-8 * np.eye(len(factors)), target[..., None])
-            return self.n_vectors * np.log(
-                np.maximum(1 - (slopes[..., 0] * target).sum(axis=1), 1e-9)
-            )
-
-        shared = np.arange(fit.n_global)
-        own = (
-            np.r_[shared, fit.n_global + np.flatnonzero(fit.owners == cluster)]
-            for cluster in range(fit.n_clusters)
-        )
-        return deviance(shared)[:, None] - np.column_stack([deviance(each) for each in own])
-
-    def _fit(
+    def _alternate(
         self,
         labels: np.ndarray,
         R: np.ndarray,
-        unique: np.ndarray,
+        psi: np.ndarray,
         ranks: np.ndarray | None,
-        rounds: int,
+        n_rounds: int,
     ) -> BlockFit:
-        """Γ and Ψ given R, then R given those, in turn."""
-        unique, blocks = unique.copy(), self._blocks(labels)
-        for done in range(1, rounds + 1):
-            parts = []
-            for cluster, (own, block) in enumerate(blocks):
-                rest, rank = block - R[own] @ R[own].T, None if ranks is None else ranks[cluster]
-                loadings = self._local_loadings(rest, unique[own], rank)
-                left = rest.diagonal() - np.square(loadings).sum(axis=1)
-                unique[own] = np.maximum(left, _LEAST_UNIQUE)
-                parts.append(np.zeros((self.size, loadings.shape[1])))
-                parts[-1][own] = loadings
-            if R.size and done < rounds:
-                Gamma, filters = np.hstack(parts), R / unique[:, None]
-                filters -= score_weights(Gamma, unique) @ (Gamma.T @ filters)
-                R = self._strongest(filters, R, R.shape[1])
-        return self._scored(labels, R, parts, unique)
-
-    def _scored(
-        self, labels: np.ndarray, R: np.ndarray, parts: list[np.ndarray], unique: np.ndarray
-    ) -> BlockFit:
-        Gamma = np.hstack(parts)
-        L = np.hstack([R, Gamma])
-        H = L / unique[:, None]
-        inner = np.eye(L.shape[1]) + L.T @ H
-        deviance = (
-            np.sum(np.log(unique) + 1 / unique - 1)
-            - self._log_determinant
-            + np.linalg.slogdet(inner)[1]
-            - np.trace(np.linalg.solve(inner, H.T @ self.S @ H))
-        )
-        price = sum(
-            self._prices(np.linalg.eigvalsh(part.T @ (part / unique[:, None]))[::-1], size).sum()
-            for part, size in zip([R, *parts], [self.size, *np.bincount(labels)], strict=True)
-        )
-        misfit = self.n_vectors * deviance / max(math.comb(self.size, 2), 1)
-        owners = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
-        return BlockFit(labels, R, Gamma, owners, unique, misfit, self.n * deviance + price)
-
-    def _prices(self, strengths: np.ndarray, size: int) -> np.ndarray:
-        """What each factor adds to −2·log marginal likelihood, if its loadings are normal."""
-        information = self.n * np.square(strengths) / (1 + strengths) / size
-        return (size - np.arange(len(strengths))) * (1 + np.log1p(information))
+        """Fit Γ and Ψ given R, and R given those, in turn. Γ and Ψ are both first and last."""
+        blocks = self._blocks(labels)
+        Gamma_by_cluster, psi = self._local_step(blocks, R, psi, ranks)
+        for _ in range(n_rounds - 1):
+            if R.size:
+                Gamma = np.hstack(Gamma_by_cluster)
+                solved_R = R / psi[:, None]
+                solved_R -= score_weights(Gamma, psi) @ (Gamma.T @ solved_R)  # (ΓΓ' + Ψ)⁻¹R
+                R = self._likeliest_global(R, solved_R, R.shape[1])
+            Gamma_by_cluster, psi = self._local_step(blocks, R, psi, ranks)
+        return self._scored(labels, R, Gamma_by_cluster, psi)
 
     def _blocks(self, labels: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        return [(own, self.S[np.ix_(own, own)]) for own in members_of(labels)]
+        """Return each cluster's members, and the block of S among them."""
+        return [(members, self.S[np.ix_(members, members)]) for members in members_of(labels)]
 
-    def _shared_across(self, labels: np.ndarray, count: int) -> np.ndarray:
-        """R with the blocks left free, so that only correlations between clusters shape it."""
-        R, blocks = np.zeros((self.size, 0)), self._blocks(labels)
-        basis = self.components(max(_SEARCHED_COMPONENTS, count))[1]
-        filters = np.empty_like(basis)
-        for _ in range(_GLOBAL_ROUNDS if count else 0):
-            for own, block in blocks:
-                filters[own] = np.linalg.solve(block - R[own] @ R[own].T, basis[own])
-            R = self._strongest(filters, basis, count)
-        return R
+    def _local_step(
+        self,
+        blocks: list[tuple[np.ndarray, np.ndarray]],
+        R: np.ndarray,
+        psi: np.ndarray,
+        ranks: np.ndarray | None,
+    ) -> tuple[list[np.ndarray], np.ndarray]:
+        """Return each cluster's columns of Γ, fitted to its block of S − RR', and the new Ψ."""
+        Gamma_by_cluster = []
+        new_psi = np.empty(self.size)
+        for cluster, (members, block) in enumerate(blocks):
+            rest = block - R[members] @ R[members].T
+            rank = None if ranks is None else ranks[cluster]
+            loadings = self._likeliest_local(rest, psi[members], rank)
+            unexplained = rest.diagonal() - np.square(loadings).sum(axis=1)
+            new_psi[members] = np.maximum(unexplained, _LEAST_PSI)
+            columns = np.zeros((self.size, loadings.shape[1]))
+            columns[members] = loadings
+            Gamma_by_cluster.append(columns)
+        return Gamma_by_cluster, new_psi
 
-    def _strongest(self, filters: np.ndarray, basis: np.ndarray, count: int) -> np.ndarray:
-        """The likeliest R in S ≈ RR' + B, near `basis`, given filters = B⁻¹·basis."""
-        if not count:
-            return basis[:, :0]
-        covariance = self.S @ filters
-        values, vectors = eigh(filters.T @ covariance, filters.T @ basis, check_finite=False)
-        values = np.maximum(values[::-1][:count], 1.001)
-        return covariance @ vectors[:, ::-1][:, :count] * np.sqrt(values - 1) / values
+    def _likeliest_local(self, rest: np.ndarray, psi: np.ndarray, rank: int | None) -> np.ndarray:
+        """Return one cluster's loadings Ψ^½ v √(λ − 1), from the eigenpairs of Ψ^−½ rest Ψ^−½.
 
-    def _local_loadings(self, rest: np.ndarray, unique: np.ndarray, rank: int | None) -> np.ndarray:
-        """One cluster's. With no rank given, the factors that are worth their price, or one."""
-        spread = np.sqrt(unique)
-        values, vectors = eigen(rest / spread / spread[:, None])
+        With no rank given, factors are taken for as long as each gains more than its price. A
+        cluster of two or more rows gets at least one.
+        """
+        deviations = np.sqrt(psi)
+        values, vectors = eigen(rest / deviations / deviations[:, None])
         values = np.maximum(values, 1)
         if rank is None:
-            gains = self.n * (values - np.log(values) - 1)
-            supported = np.cumprod(gains > self._prices(values - 1, len(rest))).sum()
-            rank = min(max(supported, 1), len(rest) - 1)
-        return spread[:, None] * vectors[:, :rank] * np.sqrt(values[:rank] - 1)
+            gains = self.n_trusted * (values - np.log(values) - 1)
+            is_worth_it = gains > self._prices(values - 1, len(rest))
+            n_before_first_refusal = np.logical_and.accumulate(is_worth_it).sum()
+            rank = min(max(n_before_first_refusal, 1), len(rest) - 1)
+        return deviations[:, None] * vectors[:, :rank] * np.sqrt(values[:rank] - 1)
+
+    def _likeliest_global(
+        self, basis: np.ndarray, solved_basis: np.ndarray, count: int
+    ) -> np.ndarray:
+        """Return the likeliest R in S ≈ RR' + B near `basis`, where `solved_basis` is B⁻¹·basis.
+
+        The likeliest of all has the columns v √(λ − 1), for the largest λ with S B⁻¹ v = λ v and
+        v'B⁻¹v = 1. We solve that within the basis, and take one power step, from v to S B⁻¹ v / λ.
+        """
+        if count == 0:
+            return basis[:, :0]
+        stepped_basis = self.S @ solved_basis
+        values, vectors = eigh(
+            solved_basis.T @ stepped_basis, solved_basis.T @ basis, check_finite=False
+        )
+        largest_values = np.maximum(values[::-1][:count], _LEAST_EIGENVALUE)
+        their_vectors = vectors[:, ::-1][:, :count]
+        return stepped_basis @ their_vectors * np.sqrt(largest_values - 1) / largest_values
+
+    def _scored(
+        self, labels: np.ndarray, R: np.ndarray, Gamma_by_cluster: list[np.ndarray], psi: np.ndarray
+    ) -> BlockFit:
+        """Return the fit with its criterion: the deviance, plus a price for each factor."""
+        Gamma = np.hstack(Gamma_by_cluster)
+        deviance = self._deviance(np.hstack([R, Gamma]), psi)
+        price = self._prices(factor_strengths(R, psi), self.size).sum()
+        for columns, cluster_size in zip(Gamma_by_cluster, np.bincount(labels), strict=True):
+            price += self._prices(factor_strengths(columns, psi), cluster_size).sum()
+
+        n_pairs = max(math.comb(self.size, 2), 1)
+        ranks = [columns.shape[1] for columns in Gamma_by_cluster]
+        return BlockFit(
+            labels,
+            R,
+            Gamma,
+            factor_clusters=np.repeat(np.arange(len(ranks)), ranks),
+            psi=psi,
+            misfit=self.dependence.n_vectors * deviance / n_pairs,
+            criterion=self.n_trusted * deviance + price,
+        )
+
+    def _deviance(self, L: np.ndarray, psi: np.ndarray) -> float:
+        """Return log det Σ − log det S + tr Σ⁻¹S − p, the deviance of one vector.
+
+        With H = Ψ⁻¹L and M = I + L'H, Σ = LL' + Ψ has the determinant det Ψ · det M and the inverse
+        Ψ⁻¹ − H M⁻¹ H'. So only the small matrix M is factorised.
+        """
+        H = L / psi[:, None]
+        M = np.eye(L.shape[1]) + L.T @ H
+        with_no_factors = np.sum(np.log(psi) + 1 / psi - 1) - self._log_det_S
+        _, log_det_M = np.linalg.slogdet(M)
+        return with_no_factors + log_det_M - np.trace(np.linalg.solve(M, H.T @ self.S @ H))
+
+    def _prices(self, strengths: np.ndarray, n_rows: int) -> np.ndarray:
+        """Return what each factor adds to −2·log marginal likelihood, if its loadings are normal.
+
+        Each factor has one free loading fewer than the one before, to which it is orthogonal.
+        """
+        n_free_loadings = n_rows - np.arange(len(strengths))
+        information = self.n_trusted * np.square(strengths) / (1 + strengths) / n_rows
+        return n_free_loadings * (1 + np.log1p(information))

@@ -1,93 +1,114 @@
-"""The search for the labels that the block model favours, and the test against none."""
+"""The search for the labels that the block model favours, and the test against no clusters.
+
+Sections 2 and 3 of docs/adaptive.md list the steps. Every choice goes to the fit with the lower
+criterion, and in a tie to the earlier one.
+"""
 
 from collections.abc import Callable, Iterable
 from functools import cache, partial
-from operator import attrgetter
 
 import numpy as np
 from scipy.special import chdtri, gammaln
 
 from simstudy.estimators.adaptive.block_model import BlockFit, BlockModel
-from simstudy.estimators.adaptive.communities import communities, merged, totals
+from simstudy.estimators.adaptive.communities import (
+    communities,
+    totals_between,
+    with_closest_merged,
+)
 from simstudy.estimators.adaptive.dependence import LARGE_SIDE, even_sample, partial_correlation
-from simstudy.estimators.clustering.labels import by_first_appearance
+from simstudy.estimators.adaptive.links import best_clusters, link_strengths
+from simstudy.estimators.clustering.labels import by_first_appearance, count_clusters
 from simstudy.estimators.linalg.correlation import or_one
 
-LEVEL = 0.05
-_PATIENCE = 2  # further global factors tried after the best number so far
-_REGROUPINGS = 3
-_AMPLE = 3  # times the variance that the factors leave in a typical row
+LEVEL = 0.05  # of the test for clusters, and of a row's link to its cluster
+
+_PATIENCE = 2  # further global factors that are tried after the best number so far
+_MOST_REGROUPINGS = 3  # fits from one start, at one number of global factors
+_AMPLE_VARIANCE = 3  # a row has factors of its own if this many times the typical variance is left
+_LONG_STRIDE = 8  # factors added or dropped at once on a large side, where each fit is slow
+_MOST_LOG_BAYES_FACTOR = 700  # beyond this the p-value would round to 0
+
+# Takes a model, labels to start from and a number of global factors, and returns a fit.
+_FitAt = Callable[[BlockModel, np.ndarray, int], BlockFit]
 
 
-def best(fits: Iterable[BlockFit]) -> BlockFit:
-    return min(fits, key=attrgetter("criterion"))
-
-
-def _over_global_numbers(
-    fit_at: Callable[[BlockModel, np.ndarray, int], BlockFit], model: BlockModel, labels: np.ndarray
-) -> BlockFit:
-    """Adds global factors while that helps, up to a third of the rows."""
-    if model.size > LARGE_SIDE:  # an even sample of the rows shows that number as well
-        rows = even_sample(model.variances, labels)
-        pilot = BlockModel(model.dependence.among(rows))
-        found = _over_global_numbers(fit_at, pilot, by_first_appearance(labels[rows]))
-        return fit_at(model, labels, found.n_global)
-    winner = fit_at(model, labels, 0)
-    for n_global in range(1, model.size // 3 + 1):
-        winner = best([winner, fit_at(model, labels, n_global)])
-        if n_global >= winner.n_global + _PATIENCE:
-            break
-    return winner
-
-
-def fit_to_labels(model: BlockModel, labels: np.ndarray) -> BlockFit:
-    if not labels.any():  # one cluster's factors cannot be told from global ones
-        return without_clusters(model, 1)
-    return _over_global_numbers(BlockModel.fit, model, labels)
-
-
-def _regrouped(model: BlockModel, start: np.ndarray, n_global: int, count: int | None) -> BlockFit:
-    """Fits the global factors and groups what they leave, in turn, from two starts."""
-
-    def grouped(correlations: np.ndarray) -> np.ndarray:
-        weights = np.square(correlations)
-        labels = communities(weights, count and min(count, model.size))
-        return labels if labels.any() else communities(weights, 2)
-
-    afresh = grouped(partial_correlation(model.remaining(model.principal_loadings(n_global))))
-    fits: dict[bytes, BlockFit] = {}
-    for labels in (start, afresh) if start.any() else (afresh,):
-        for done in range(1, _REGROUPINGS + 1):
-            if labels.tobytes() in fits:
-                break
-            fit = fits[labels.tobytes()] = model.fit(labels, n_global)
-            if done < _REGROUPINGS:
-                labels = grouped(model.remaining(fit.shared))
-    return best(fits.values())
-
-
-def search(model: BlockModel, start: np.ndarray, count: int | None) -> BlockFit:
-    """The best fit with `count` clusters, or else with two or more."""
-    fit = _over_global_numbers(partial(_regrouped, count=count), model, start)
-    fit = _reassigned(model, fit, count)
-    # Modularity may cut a cluster that has several factors; a global one then mends the cut.
-    while count is None and fit.n_clusters > 2:
-        between = totals(np.square(model.remaining(fit.shared)), fit.labels)
-        own = np.sqrt(between.diagonal())
-        labels = merged(fit.labels, between / own / own[:, None])
-        fewer = best(model.fit(labels, max(fit.n_global - less, 0)) for less in (0, 1))
-        fewer = _reassigned(model, fewer, count)
-        if fewer.criterion >= fit.criterion:
-            break
-        fit = fewer
+def search(model: BlockModel, start: np.ndarray, n_clusters: int | None) -> BlockFit:
+    """Return the best fit that is found with `n_clusters` clusters, or else with two or more."""
+    fit = _over_global_numbers(partial(_regrouped, n_clusters=n_clusters), model, start)
+    fit = _with_rows_reassigned(model, fit, n_clusters)
+    if n_clusters is None:
+        fit = _with_clusters_merged(model, fit)
     return fit
 
 
-def _reassigned(model: BlockModel, fit: BlockFit, count: int | None) -> BlockFit:
-    """Moves each row to the cluster that explains it best, while the criterion falls."""
+def fit_to_labels(model: BlockModel, labels: np.ndarray) -> BlockFit:
+    """Return the fit for these labels that has the best number of global factors."""
+    if count_clusters(labels) == 1:  # one cluster's factors cannot be told from global ones
+        return without_clusters(model, [1])
+    return _over_global_numbers(BlockModel.fit, model, labels)
+
+
+def _best(fits: Iterable[BlockFit]) -> BlockFit:
+    return min(fits, key=lambda fit: fit.criterion)
+
+
+def _over_global_numbers(fit_at: _FitAt, model: BlockModel, labels: np.ndarray) -> BlockFit:
+    """Add global factors for as long as that helps, up to a third of the number of rows."""
+    if model.size > LARGE_SIDE:  # an even sample of the rows shows that number as well
+        rows = even_sample(model.dependence.variances, labels)
+        sample_model = BlockModel(model.dependence.among(rows))
+        sample_fit = _over_global_numbers(fit_at, sample_model, by_first_appearance(labels[rows]))
+        return fit_at(model, labels, sample_fit.n_global)
+    best_fit = fit_at(model, labels, 0)
+    for n_global in range(1, model.size // 3 + 1):
+        best_fit = _best([best_fit, fit_at(model, labels, n_global)])
+        if n_global >= best_fit.n_global + _PATIENCE:
+            break
+    return best_fit
+
+
+def _regrouped(
+    model: BlockModel, start: np.ndarray, n_global: int, n_clusters: int | None
+) -> BlockFit:
+    """Fit the global factors and group what they leave, in turn, and return the best fit met.
+
+    This runs from the given start, if that has clusters, and from the grouping of what the first
+    principal components leave.
+    """
+    starts = [start] if count_clusters(start) > 1 else []
+    after_components = model.remaining(model.principal_loadings(n_global))
+    starts.append(_grouped(partial_correlation(after_components), n_clusters))
+
+    fits_by_labels: dict[bytes, BlockFit] = {}
+    for labels in starts:
+        for round_number in range(1, _MOST_REGROUPINGS + 1):
+            if labels.tobytes() in fits_by_labels:
+                break
+            fit = model.fit(labels, n_global)
+            fits_by_labels[labels.tobytes()] = fit
+            if round_number < _MOST_REGROUPINGS:
+                labels = _grouped(model.remaining(fit.R), n_clusters)
+    return _best(fits_by_labels.values())
+
+
+def _grouped(correlation: np.ndarray, n_clusters: int | None) -> np.ndarray:
+    """Group the rows by the modularity of their squared correlations, into two clusters or more."""
+    weights = np.square(correlation)
+    if n_clusters is not None:
+        n_clusters = min(n_clusters, len(weights))  # the rows may be only a sample
+    labels = communities(weights, n_clusters)
+    if count_clusters(labels) == 1:
+        return communities(weights, 2)
+    return labels
+
+
+def _with_rows_reassigned(model: BlockModel, fit: BlockFit, n_clusters: int | None) -> BlockFit:
+    """Move each row to the cluster that explains it best, for as long as the criterion falls."""
+    fewest_clusters = n_clusters or 2
     while True:
-        labels = by_first_appearance((model.link_strengths(fit) - 2 * fit.ranks).argmax(axis=1))
-        if labels.max() + 1 < (count or 2):
+        labels = by_first_appearance(best_clusters(link_strengths(model, fit), fit))
+        if count_clusters(labels) < fewest_clusters:
             return fit
         moved = model.fit(labels, fit.n_global)
         if moved.criterion >= fit.criterion:
@@ -95,55 +116,91 @@ def _reassigned(model: BlockModel, fit: BlockFit, count: int | None) -> BlockFit
         fit = moved
 
 
-def final_labels(model: BlockModel, fit: BlockFit, noise_levels: np.ndarray | None) -> np.ndarray:
-    """Each row's best cluster, with no veto from the criterion, which is blind to weak rows.
+def _with_clusters_merged(model: BlockModel, fit: BlockFit) -> BlockFit:
+    """Merge the two closest clusters for as long as the criterion falls, and two remain.
 
-    With `noise_levels`, a row that has factors of its own and no link is a cluster of one.
-    Without such factors it is only a member whose loading is near 0.
+    Modularity may cut a cluster that has several factors, and a global factor then mends the cut.
+    So each merger is also tried with one global factor fewer.
     """
-    strengths, rows = model.link_strengths(fit), np.arange(model.size)
-    labels = (strengths - 2 * fit.ranks).argmax(axis=1)
-    if len(set(labels)) < fit.n_clusters:
-        labels = fit.labels
-    if noise_levels is not None:
-        chance = chdtri(np.maximum(fit.ranks, 1), LEVEL / fit.n_clusters)
-        chance *= model.n_vectors / model.n  # a link must be worth more than the model's error
-        own = model.unexplained_variances(fit) / or_one(noise_levels)
-        alone = (strengths[rows, labels] < chance[labels]) & (own > _AMPLE * np.median(own))
-        labels = np.where(alone, model.size + rows, labels)
-    return by_first_appearance(labels)
-
-
-def pruned(model: BlockModel, fit: BlockFit) -> BlockFit:
-    """Drops the weakest local factor while the criterion falls. Each cluster keeps one."""
-    fit = model.with_ranks(fit, fit.ranks)
-    while (spare := fit.ranks[fit.owners] > 1).any():
-        strengths = (np.square(fit.local) / fit.unique[:, None]).sum(axis=0)
-        weakest = fit.owners[spare][strengths[spare].argmin()]
-        fewer = model.with_ranks(fit, fit.ranks - (np.arange(fit.n_clusters) == weakest))
-        if fewer.criterion >= fit.criterion:
+    while fit.n_clusters > 2:
+        totals = totals_between(np.square(model.remaining(fit.R)), fit.labels)
+        roots_within = np.sqrt(totals.diagonal())
+        closeness = totals / roots_within / roots_within[:, None]
+        labels = with_closest_merged(fit.labels, closeness)
+        with_as_many = model.fit(labels, fit.n_global)
+        with_one_fewer = model.fit(labels, max(fit.n_global - 1, 0))
+        merged = _with_rows_reassigned(model, _best([with_as_many, with_one_fewer]), None)
+        if merged.criterion >= fit.criterion:
             break
-        fit = fewer
+        fit = merged
     return fit
 
 
-def without_clusters(model: BlockModel, *counts: int) -> BlockFit:
-    """The best ordinary factor model, sought downhill from the best of these numbers of factors."""
+def pruned(model: BlockModel, fit: BlockFit) -> BlockFit:
+    """Drop the weakest local factor for as long as the criterion falls. Each cluster keeps one."""
+    fit = model.with_ranks(fit, fit.ranks)
+    while fit.ranks.max() > 1:
+        is_spare = fit.ranks[fit.factor_clusters] > 1
+        strengths = (np.square(fit.Gamma) / fit.psi[:, None]).sum(axis=0)
+        cluster_of_weakest = fit.factor_clusters[is_spare][strengths[is_spare].argmin()]
+        ranks = fit.ranks.copy()
+        ranks[cluster_of_weakest] -= 1
+        with_one_fewer = model.with_ranks(fit, ranks)
+        if with_one_fewer.criterion >= fit.criterion:
+            break
+        fit = with_one_fewer
+    return fit
+
+
+def final_labels(model: BlockModel, fit: BlockFit, noise_levels: np.ndarray | None) -> np.ndarray:
+    """Give each row its best cluster, with no veto from the criterion, which is blind to weak rows.
+
+    With the rows' `noise_levels`, a row that has factors of its own and no link is a cluster of
+    one. Without such factors it is only a member whose loading is near 0.
+    """
+    strengths = link_strengths(model, fit)
+    labels = best_clusters(strengths, fit)
+    if len(set(labels)) < fit.n_clusters:  # no cluster may be emptied
+        labels = fit.labels
+    if noise_levels is None:
+        return by_first_appearance(labels)
+
+    # The χ² that chance gives each cluster's link, with Bonferroni's correction. It is scaled up
+    # for a long series, since a link must be worth more than the model's own error.
+    critical_values = chdtri(np.maximum(fit.ranks, 1), LEVEL / fit.n_clusters)
+    critical_values *= model.dependence.n_vectors / model.n_trusted
+    rows = np.arange(model.size)
+    has_no_link = strengths[rows, labels] < critical_values[labels]
+    unexplained = model.unexplained_variances(fit) / or_one(noise_levels)
+    has_own_factors = unexplained > _AMPLE_VARIANCE * np.median(unexplained)
+    unused_labels = model.size + rows
+    return by_first_appearance(np.where(has_no_link & has_own_factors, unused_labels, labels))
+
+
+def without_clusters(model: BlockModel, guesses: Iterable[int]) -> BlockFit:
+    """Return the best ordinary factor model, sought downhill from the best guess of its rank."""
     fit_at = cache(model.factor_model)
-    fit = best(fit_at(min(count, model.size - 1)) for count in counts)
-    for step in (-8, 8, -1, 1) if model.size > LARGE_SIDE else (-1, 1):
-        while 0 <= (count := fit.n_global + step) < model.size:
-            if fit_at(count).criterion >= fit.criterion:
+    fit = _best(fit_at(min(guess, model.size - 1)) for guess in guesses)
+    steps = [-1, 1]
+    if model.size > LARGE_SIDE:
+        steps = [-_LONG_STRIDE, _LONG_STRIDE, -1, 1]
+    for step in steps:
+        while 0 <= fit.n_global + step < model.size:
+            neighbour = fit_at(fit.n_global + step)
+            if neighbour.criterion >= fit.criterion:
                 break
-            fit = fit_at(count)
+            fit = neighbour
     return fit
 
 
 def pvalue(fit: BlockFit, null: BlockFit) -> float:
-    """One over the Bayes factor of clusters against none, which Markov's inequality makes valid."""
-    m = fit.n_clusters
-    # The labels were chosen, so they pay for themselves: the prior is 2^(1−m) on the number of
-    # clusters, spread evenly over the partitions.
-    log_partitions = len(fit.labels) * np.log(m) - gammaln(m + 1) + (m - 1) * np.log(2)
-    log_bayes_factor = (null.criterion - fit.criterion) / 2 - log_partitions
-    return float(np.exp(-np.clip(log_bayes_factor, 0, 700)))
+    """Return the p-value of the clusters in `fit` against the ordinary factor model `null`.
+
+    It is one over their Bayes factor, which has mean 1 under the null. Markov's inequality then
+    makes it valid. The labels were chosen, so they pay for themselves: the prior is 2^(1−m) on
+    the number of clusters m, spread evenly over its m^p / m! partitions or so.
+    """
+    p, m = len(fit.labels), fit.n_clusters
+    price_of_labels = p * np.log(m) - gammaln(m + 1) + (m - 1) * np.log(2)
+    log_bayes_factor = (null.criterion - fit.criterion) / 2 - price_of_labels
+    return float(np.exp(-np.clip(log_bayes_factor, 0, _MOST_LOG_BAYES_FACTOR)))

@@ -1,67 +1,88 @@
-"""The communities of highest modularity in a weighted graph, by the Louvain method."""
+"""The communities of highest modularity in a weighted graph, by the Louvain method.
+
+Let the links' weights w_ij sum to 1, and let d_i = Σ_j w_ij. Modularity is the sum, over the pairs
+that share a community, of the *gains* w_ij − γ d_i d_j. The *resolution* γ is 1, unless more
+communities are wanted than that gives.
+"""
 
 import numpy as np
 
-from simstudy.estimators.clustering.labels import by_first_appearance
+from simstudy.estimators.clustering.labels import by_first_appearance, count_clusters
 
-_ROUNDING = 1e-13  # of the graph's total weight
-_RESOLUTION_STEP = 1.25
-_MOST_STEPS = 60
+_LEAST_GAIN = 1e-13  # a smaller one may be rounding, and moves for it might never end
+_RESOLUTION_STEP = 1.25  # small, so that few surplus communities appear at once
+_MOST_STEPS = 60  # by then γ is half a million
 
 
 def communities(weights: np.ndarray, count: int | None = None) -> np.ndarray:
-    """Labels, `count` of them if that is given. The diagonal of `weights` is ignored."""
+    """Label the nodes, with `count` communities if that is given. The diagonal is ignored."""
     # Visiting the best-linked nodes first makes the result independent of their order.
     order = np.argsort(weights.diagonal() - weights.sum(axis=1), kind="stable")
     links = weights[np.ix_(order, order)]
     np.fill_diagonal(links, 0.0)
     links /= links.sum() or 1.0
-    degrees = links.sum(axis=1)
-    for step in range(_MOST_STEPS):
-        gains = links - np.outer(_RESOLUTION_STEP**step * degrees, degrees)
-        np.fill_diagonal(gains, 0.0)
-        labels = _louvain(gains)
-        if labels.max() + 1 >= (count or 1):
-            break
-    else:
-        labels = np.arange(len(links))
-    while count and labels.max() >= count:
-        labels = merged(labels, totals(gains, labels))
+
+    labels, gains = _at_least(count or 1, links)
+    if count is not None:
+        while count_clusters(labels) > count:
+            labels = with_closest_merged(labels, totals_between(gains, labels))
     return by_first_appearance(labels[np.argsort(order)])
 
 
-def totals(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """The sum of the entries between each pair of clusters."""
-    members = (labels[:, None] == np.arange(labels.max() + 1)).astype(float)
-    return members.T @ matrix @ members
+def totals_between(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Sum the entries of a square matrix between each pair of clusters."""
+    is_member = (labels[:, None] == np.arange(count_clusters(labels))).astype(float)
+    return is_member.T @ matrix @ is_member
 
 
-def merged(labels: np.ndarray, closeness: np.ndarray) -> np.ndarray:
-    """With the two closest clusters made one."""
-    others = np.where(np.eye(len(closeness), dtype=bool), -np.inf, closeness)
-    first, second = np.unravel_index(others.argmax(), others.shape)
+def with_closest_merged(labels: np.ndarray, closeness: np.ndarray) -> np.ndarray:
+    """Return the labels with the two clusters of the highest `closeness` made one."""
+    between_others = closeness.copy()
+    np.fill_diagonal(between_others, -np.inf)
+    first, second = np.unravel_index(between_others.argmax(), between_others.shape)
     return by_first_appearance(np.where(labels == first, second, labels))
 
 
+def _at_least(count: int, links: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Raise the resolution until there are `count` communities. Return labels and the gains.
+
+    If no resolution is enough, each node is a community by itself.
+    """
+    degrees = links.sum(axis=1)
+    for step in range(_MOST_STEPS):
+        resolution = _RESOLUTION_STEP**step
+        gains = links - np.outer(resolution * degrees, degrees)
+        np.fill_diagonal(gains, 0.0)
+        labels = _louvain(gains)
+        if count_clusters(labels) >= count:
+            return labels, gains
+    return np.arange(len(links)), gains
+
+
 def _louvain(gains: np.ndarray) -> np.ndarray:
-    """Moves nodes, then whole communities, in turn, until neither gains."""
+    """Move single nodes, and then whole communities, in turn, until neither gains."""
     labels = np.arange(len(gains))
     while True:
-        labels = _moved(gains, labels)
-        between = totals(gains, labels)
-        np.fill_diagonal(between, 0.0)
-        if between.max() <= _ROUNDING:
+        labels = _after_moves(gains, labels)
+        gains_between = totals_between(gains, labels)
+        np.fill_diagonal(gains_between, 0.0)
+        if gains_between.max() <= _LEAST_GAIN:
             return labels
-        labels = _moved(between, np.arange(len(between)))[labels]
+        labels_of_communities = _after_moves(gains_between, np.arange(len(gains_between)))
+        labels = labels_of_communities[labels]
 
 
-def _moved(gains: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    changed = True
-    while changed:
-        changed = False
-        for node, own in enumerate(gains):
-            offers = np.bincount(labels, own, len(gains))
-            best = offers.argmax()
-            if offers[best] > offers[labels[node]] + _ROUNDING:
-                labels[node], changed = best, True
-    return np.unique(labels, return_inverse=True)[1]
+def _after_moves(gains: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Move each node to the community where it gains most, until none moves. Changes `labels`."""
+    n_nodes = len(gains)
+    any_moved = True
+    while any_moved:
+        any_moved = False
+        for node, gains_of_node in enumerate(gains):
+            gain_by_community = np.bincount(labels, gains_of_node, n_nodes)
+            best = gain_by_community.argmax()
+            if gain_by_community[best] > gain_by_community[labels[node]] + _LEAST_GAIN:
+                labels[node] = best
+                any_moved = True
+    _, renumbered = np.unique(labels, return_inverse=True)
+    return renumbered

@@ -1,182 +1,212 @@
 """The adaptive method's step 1: how the rows of a series move together.
 
-Everything here is written for the rows. The columns use the transposed series.
+The rows' correlation is that of Σ_t Z_t W Z_t', where Z holds standard scores and W weights the
+columns. Everything here is written for the rows. The columns use the transposed series.
 """
 
-from collections.abc import Iterable, Iterator
+import math
 from copy import copy
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from simstudy.estimators.inputs import FEWEST_VALUES
-from simstudy.estimators.linalg import Pair
-from simstudy.estimators.linalg.correlation import Scores, or_one, standardised, unit_diagonal
-from simstudy.estimators.linalg.products import column_scatter, scatters, transposed
+from simstudy.estimators.linalg.correlation import (
+    Scores,
+    correlation_with_gaps,
+    observed_shares,
+    or_one,
+    plain_correlations,
+    standardised,
+    unit_diagonal,
+)
+from simstudy.estimators.linalg.products import column_scatter, transposed
 from simstudy.estimators.linalg.spectra import definite_inverse, eigen, principal_components
 
 CLIP = 3.0  # standard deviations: all but 0.3% of Gaussian values stay as they are
-_SETTLED = 1.1 * CLIP
-_CLIP_ROUNDS = 20
-_WHITENING_RIDGE = 0.1  # keeps the difference of two near-copies from counting as a column
-_FOLDS = 5
-_MOST_DIRECTIONS = 50  # principal components of the columns to focus among, for speed
-_NEGLIGIBLE = 0.01  # of the largest weight
 LARGE_SIDE = 500  # rows; beyond this, an even sample of them does the work that it can
+
+_CLIPPED_ENOUGH = 1.1 * CLIP  # standardising again always lifts a clipped value a little over CLIP
+_MOST_CLIP_ROUNDS = 20  # a series that is one spike never settles
+_WHITENING_RIDGE = 0.1  # keeps the difference of two near-copies from counting as a column
+_FOLDS = 5  # stretches of periods, each of which takes its weights from the others
+_MOST_DIRECTIONS = 50  # principal components of the columns to focus among, for speed
+_NEGLIGIBLE_WEIGHT = 0.01  # of the largest; a direction with less is dropped
+
+
+def clipped_scores(X: np.ndarray) -> Scores:
+    """Bring each series to mean 0 and variance 1, with its outliers pulled in. Gaps become 0."""
+    gaps = np.isnan(X)
+    values, centre, scale = standardised(X)
+    # An outlier inflates the scale that it is judged by, so one round is not enough.
+    for _ in range(_MOST_CLIP_ROUNDS):
+        has_outliers = np.maximum(values.max(axis=0), -values.min(axis=0)) > _CLIPPED_ENOUGH
+        if not has_outliers.any():
+            break
+        clipped = np.clip(values[:, has_outliers], -CLIP, CLIP)
+        clipped[gaps[:, has_outliers]] = np.nan
+        rescored = standardised(clipped)
+        values[:, has_outliers] = rescored.values
+        centre[has_outliers] += scale[has_outliers] * rescored.centre
+        scale[has_outliers] *= rescored.scale
+    return Scores(values, centre, scale)
 
 
 class Dependence(NamedTuple):
+    """The rows' correlation matrix, and how much evidence stands behind it."""
+
     correlation: np.ndarray
     n_vectors: float  # how many independent vectors it is worth
     variances: np.ndarray  # of the rows, up to a common factor
 
+    @classmethod
+    def from_scatter(cls, scatter: np.ndarray, n_vectors: float) -> Self:
+        """Make it from the scatter of a series that has no gaps."""
+        return cls(unit_diagonal(scatter), max(n_vectors, FEWEST_VALUES), scatter.diagonal())
+
     def among(self, rows: np.ndarray) -> "Dependence":
-        return Dependence(
-            self.correlation[np.ix_(rows, rows)], self.n_vectors, self.variances[rows]
-        )
+        """Keep only these rows."""
+        correlation = self.correlation[np.ix_(rows, rows)]
+        return Dependence(correlation, self.n_vectors, self.variances[rows])
 
 
-def even_sample(*keys: np.ndarray) -> np.ndarray:
-    """At most LARGE_SIDE rows, spread over the order that the keys give, the last key first."""
-    return np.sort(np.lexsort(keys)[:: -(-len(keys[0]) // LARGE_SIDE)])
+def even_sample(variances: np.ndarray, labels: np.ndarray | None = None) -> np.ndarray:
+    """Choose at most LARGE_SIDE rows, evenly over the clusters, if any, and over the variances."""
+    keys = [variances] if labels is None else [variances, labels]
+    order = np.lexsort(keys)
+    step = math.ceil(len(order) / LARGE_SIDE)
+    return np.sort(order[::step])
 
 
-def standard_scores(X: np.ndarray) -> Scores:
-    """Each series at mean 0 and variance 1, with outliers pulled in. Gaps become 0."""
-    gaps = np.isnan(X)
-    values, centre, scale = standardised(X)
-    # An outlier inflates the scale that it is judged by, so one round is not enough.
-    for _ in range(_CLIP_ROUNDS):
-        unsettled = np.maximum(values.max(axis=0), -values.min(axis=0)) > _SETTLED
-        if not unsettled.any():
-            break
-        clipped = np.clip(values[:, unsettled], -CLIP, CLIP)
-        clipped[gaps[:, unsettled]] = np.nan
-        again = standardised(clipped)
-        values[:, unsettled] = again.values
-        centre[unsettled] += scale[unsettled] * again.centre
-        scale[unsettled] *= again.scale
-    return Scores(values, centre, scale)
+def partial_correlation(correlation: np.ndarray) -> np.ndarray:
+    """Return the partial correlations of S + I, with zeros on the diagonal.
 
-
-def pooled(scatter: np.ndarray, n_vectors: float) -> Dependence:
-    """Of a series with no gaps."""
-    return Dependence(unit_diagonal(scatter), max(n_vectors, FEWEST_VALUES), scatter.diagonal())
-
-
-def _dependence(
-    scatter: np.ndarray, energies: np.ndarray, seen: np.ndarray | None, n_vectors: float
-) -> Dependence:
-    """`energies` and `seen` are T×p: each row's sum of squares, and its share that is no gap."""
-    if seen is None:
-        return pooled(scatter, n_vectors)
-    # Each pair is scaled by the periods that it shares, or rows that start late would look alike.
-    shared = energies.T @ seen
-    pairwise = np.clip(scatter / or_one(np.sqrt(shared * shared.T)), -1, 1)
-    np.fill_diagonal(pairwise, 1.0)
-    values, vectors = eigen(pairwise)  # pairs from unlike periods may contradict each other
-    correlation = unit_diagonal((vectors * np.maximum(values, 0)) @ vectors.T)
-    n_complete = max(n_vectors * seen.mean() ** 2, FEWEST_VALUES)
-    return Dependence(correlation, n_complete, scatter.diagonal() / or_one(seen.sum(axis=0)))
-
-
-def partial_correlation(correlations: np.ndarray) -> np.ndarray:
-    """With a ridge of 1, the mean eigenvalue, so that all strong factors count about alike."""
-    partial = -unit_diagonal(definite_inverse(correlations + np.eye(len(correlations))))
+    The ridge of 1, the mean eigenvalue, makes all strong factors count about alike.
+    """
+    precision = definite_inverse(correlation + np.eye(len(correlation)))
+    partial = -unit_diagonal(precision)
     np.fill_diagonal(partial, 0.0)
     return partial
 
 
-def seen_shares(gaps: np.ndarray) -> list[np.ndarray | None]:
-    """What `correlation` takes as `seen`, for the rows and for the columns."""
-    return [1 - gaps.mean(axis=axis) if gaps.any() else None for axis in (2, 1)]
-
-
-def plain_correlations(Z: np.ndarray, gaps: np.ndarray) -> list[np.ndarray]:
-    """Of the rows and of the columns, with no weights. Z is 0 at the gaps."""
-    energies = (np.einsum(f"tij,tij->t{side}", Z, Z) for side in "ij")
-    sides = zip(scatters(Z), energies, seen_shares(gaps), strict=True)
-    return [_dependence(*each, len(Z)).correlation for each in sides]
-
-
 class RowView:
-    """The rows' correlation, under any weighting of the columns."""
+    """The series with its columns whitened, which gives the rows' correlation under any weights.
 
-    def __init__(self, Z: np.ndarray, column_correlation: np.ndarray, seen: np.ndarray | None):
-        if len(column_correlation) > LARGE_SIDE:
+    Whitening replaces the columns by their principal components, the *directions*, at about equal
+    variances. Otherwise the largest column factor would be most of the sample. `whitened` is the
+    rows' dependence when every direction has the same weight.
+    """
+
+    def __init__(self, Z: np.ndarray, column_correlation: np.ndarray, gaps: np.ndarray) -> None:
+        T, p, q = Z.shape
+        if q > LARGE_SIDE:
             values, vectors = principal_components(column_correlation, LARGE_SIDE // 2)
         else:
             values, vectors = eigen(column_correlation)
         # Single precision is far finer than a correlation's sampling error, and twice as fast.
         whiten = (vectors / np.sqrt(values + _WHITENING_RIDGE)).astype(np.float32)
-        self._seen, self._size = seen, Z.shape[1]
-        self._variances = values / (values + _WHITENING_RIDGE)
-        # Each fold of periods is direction × (period, row).
-        self._folds = [
-            whiten.T @ fold.astype(np.float32).reshape(-1, len(whiten)).T
-            for fold in np.array_split(Z, min(_FOLDS, len(Z)))
-        ]
-        # Here every independent direction among the columns counts about the same.
-        self.whitened = self._pooled((fold, np.diag(self._variances)) for fold in self._folds)
+        self._direction_variances = values / (values + _WHITENING_RIDGE)
+        self._n_rows = p
+        self._observed = observed_shares(gaps) if gaps.any() else None
+
+        # A fold has a line for each direction, which runs over its periods and, in each, the rows.
+        self._folds = []
+        for periods in np.array_split(Z, min(_FOLDS, T)):
+            stacked = periods.astype(np.float32).reshape(-1, q)
+            self._folds.append(whiten.T @ stacked.T)
+
+        covariance = np.diag(self._direction_variances)
+        self.whitened = self._pooled(self._folds, [covariance] * len(self._folds))
 
     def pilot(self) -> Self:
-        """This view, or for a large side that of a sample of its rows."""
-        if self._size <= LARGE_SIDE:
+        """Return the view of an even sample of the rows, or this view if the side is not large."""
+        if self._n_rows <= LARGE_SIDE:
             return self
-        rows, part = even_sample(self.whitened.variances), copy(self)
-        part._size, part._seen = len(rows), None if self._seen is None else self._seen[:, rows]
-        part._folds = [
-            fold.reshape(len(fold), -1, self._size)[..., rows].reshape(len(fold), -1)
-            for fold in self._folds
-        ]
-        part.whitened = self.whitened.among(rows)
-        return part
+        rows = even_sample(self.whitened.variances)
+        sample = copy(self)
+        sample._n_rows = len(rows)
+        sample.whitened = self.whitened.among(rows)
+        if self._observed is not None:
+            sample._observed = self._observed[:, rows]
+        sample._folds = []
+        for fold in self._folds:
+            by_row = fold.reshape(len(fold), -1, self._n_rows)
+            sample._folds.append(by_row[..., rows].reshape(len(fold), -1))
+        return sample
 
     def focus(self, pattern: np.ndarray) -> list[np.ndarray]:
-        """Weights under which each such direction counts by how well its rows match `pattern`.
+        """Weight the directions by how well their rows match the p×p `pattern` A.
 
-        Each fold gets its weights from the others. Weights from the same periods would find the
-        pattern in pure noise.
+        W is the positive part of Σ_t Z_t' A Z_t, and a root of it is returned for each fold. A
+        fold's sum runs over the other folds. Weights from the same periods would find the pattern
+        in pure noise.
         """
         pattern = pattern.astype(np.float32)
         np.fill_diagonal(pattern, 0.0)  # noise lives on the diagonal
-        folds = [fold[:_MOST_DIRECTIONS] for fold in self._folds]
-        agreements = [
-            (fold.reshape(-1, self._size) @ pattern).reshape(fold.shape) @ fold.T for fold in folds
-        ]
-        total = np.sum(agreements, axis=0)
-        return [_root(total - own) for own in agreements]
+        matches = []
+        for fold in self._folds:
+            leading = fold[:_MOST_DIRECTIONS]
+            times_pattern = (leading.reshape(-1, self._n_rows) @ pattern).reshape(leading.shape)
+            matches.append(times_pattern @ leading.T)
+        total = np.sum(matches, axis=0)
+        return [_root_of_positive_part(total - match) for match in matches]
 
-    def weighted(self, weights: list[np.ndarray]) -> Dependence:
-        return self._pooled(
-            (own.T @ fold[: len(own)], own.T * self._variances[: len(own)] @ own)
-            for fold, own in zip(self._folds, weights, strict=True)
-        )
+    def weighted(self, weight_roots: list[np.ndarray]) -> Dependence:
+        """Return the rows' dependence under the weights that `focus` gave."""
+        folds, covariances = [], []
+        for fold, root in zip(self._folds, weight_roots, strict=True):
+            n_directions = len(root)
+            folds.append(root.T @ fold[:n_directions])
+            covariances.append((root.T * self._direction_variances[:n_directions]) @ root)
+        return self._pooled(folds, covariances)
 
-    def _pooled(self, folds: Iterable[Pair]) -> Dependence:
-        """Each fold comes with the covariance of its directions."""
-        scatter, energies, total, squares = np.zeros((self._size,) * 2), [], 0.0, 0.0
-        for fold, covariance in folds:
-            series = fold.reshape(len(fold), -1, self._size)
+    def _pooled(self, folds: list[np.ndarray], covariances: list[np.ndarray]) -> Dependence:
+        """Return the rows' dependence over all the folds, whose directions have these covariances.
+
+        With V_t that covariance in period t, it is worth (Σ_t tr V_t)² / Σ_t tr V_t² vectors.
+        """
+        scatter = np.zeros((self._n_rows, self._n_rows))
+        squares_by_fold = []
+        sum_of_traces, sum_of_squared_traces = 0.0, 0.0
+        for fold, V in zip(folds, covariances, strict=True):
+            series = fold.reshape(len(fold), -1, self._n_rows)  # direction × period × row
+            n_periods = series.shape[1]
             scatter += column_scatter(series)
-            energies.append(np.einsum("cti,cti->ti", series, series))
-            total += series.shape[1] * np.trace(covariance)
-            squares += series.shape[1] * np.square(covariance).sum()
-        return _dependence(scatter, np.vstack(energies), self._seen, float(total**2 / squares))
+            squares_by_fold.append(np.einsum("dti,dti->ti", series, series))
+            sum_of_traces += n_periods * np.trace(V)
+            sum_of_squared_traces += n_periods * np.square(V).sum()
+        n_vectors = float(sum_of_traces**2 / sum_of_squared_traces)
+        if self._observed is None:
+            return Dependence.from_scatter(scatter, n_vectors)
+
+        correlation = correlation_with_gaps(scatter, np.vstack(squares_by_fold), self._observed)
+        share_of_complete_pairs = self._observed.mean() ** 2
+        n_complete_vectors = max(n_vectors * share_of_complete_pairs, FEWEST_VALUES)
+        variances = scatter.diagonal() / or_one(self._observed.sum(axis=0))
+        return Dependence(correlation, n_complete_vectors, variances)
 
 
-def row_and_column_views(Z: np.ndarray, gaps: np.ndarray) -> Iterator[RowView]:
-    """Of standard scores. One at a time, since each may hold a copy of them."""
-    sides = zip(
-        (Z, transposed(Z)), plain_correlations(Z, gaps)[::-1], seen_shares(gaps), strict=True
-    )
-    return (RowView(*each) for each in sides)
+class Views:
+    """Makes each side's view of standard scores Z when it is asked for, since each copies them."""
+
+    def __init__(self, Z: np.ndarray, gaps: np.ndarray) -> None:
+        self._Z, self._gaps = Z, gaps
+        self._row_correlation, self._column_correlation = plain_correlations(Z, gaps)
+
+    def of_rows(self) -> RowView:
+        return RowView(self._Z, self._column_correlation, self._gaps)
+
+    def of_columns(self) -> RowView:
+        return RowView(transposed(self._Z), self._row_correlation, transposed(self._gaps))
 
 
-def _root(agreement: np.ndarray) -> np.ndarray:
-    """Of the positive part, scaled to a largest eigenvalue of 1."""
-    strengths, directions = eigen(agreement)
-    if strengths[0] <= 0:
-        return directions
-    kept = strengths > _NEGLIGIBLE * strengths[0]
-    return directions[:, kept] * np.sqrt(strengths[kept] / strengths[0])
+def _root_of_positive_part(matrix: np.ndarray) -> np.ndarray:
+    """Return B, where BB' is the positive part of the matrix, scaled to a top eigenvalue of 1.
+
+    If no part is positive, BB' is the identity, which weights all directions alike.
+    """
+    values, vectors = eigen(matrix)
+    if values[0] <= 0:
+        return vectors
+    kept = values > _NEGLIGIBLE_WEIGHT * values[0]
+    return vectors[:, kept] * np.sqrt(values[kept] / values[0])

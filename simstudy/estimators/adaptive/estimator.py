@@ -1,4 +1,4 @@
-"""Our estimator for real panels, in the steps that docs/adaptive.md derives."""
+"""The adaptive method's estimator, whose `fit` runs the steps of docs/adaptive.md."""
 
 import warnings
 from functools import partial
@@ -9,41 +9,33 @@ from sklearn.utils.validation import check_is_fitted
 
 from simstudy.checks import check_flag, first_few
 from simstudy.errors import InputError
-from simstudy.estimators.adaptive.dependence import row_and_column_views, standard_scores
-from simstudy.estimators.adaptive.given_clusters import fit_loadings
+from simstudy.estimators.adaptive.dependence import RowView, Views, clipped_scores
+from simstudy.estimators.adaptive.given_clusters import fit_given_clusters
 from simstudy.estimators.adaptive.side_clusters import find_clusters, labels_by_route
-from simstudy.estimators.base.loadings import Loadings, filled
+from simstudy.estimators.adaptive.side_loadings import SideLoadings
+from simstudy.estimators.base.loadings import Loadings
 from simstudy.estimators.base.two_level import Relabel, TwoLevelModel
 from simstudy.estimators.clustering.labels import members_of
 from simstudy.estimators.clustering.similarity import block_affinity, cosine_similarity
 from simstudy.estimators.inputs import (
     FEWEST_VALUES,
-    SIDES,
     Counts,
     OptionalCounts,
     as_series,
-    check_counts,
     check_varies,
     too_sparse,
     varying,
 )
 from simstudy.estimators.linalg import Pair
-from simstudy.estimators.linalg.spectra import eigenvalue_ratios, orthonormal
+from simstudy.estimators.linalg.spectra import eigenvalue_ratios, eigenvalues_of, orthonormal
 from simstudy.threads import one_thread
 
 
 class SparseSeriesWarning(UserWarning):
-    """Names series by their places. A caller that knows their labels can do better."""
+    """Some series had too few values, and were left out.
 
-
-def _usable(X: np.ndarray) -> np.ndarray:
-    """X with those series all gaps."""
-    sparse = too_sparse(X)
-    X = np.where(sparse, np.nan, X) if sparse.any() else X
-    if sparse.all() and len(X) >= FEWEST_VALUES:
-        raise InputError(f"No series in X has {FEWEST_VALUES} values. Give more periods.")
-    check_varies(X)
-    return X
+    It names them by their indices. A caller that knows their labels can silence it and do better.
+    """
 
 
 class AdaptiveBiclustering(TwoLevelModel):
@@ -90,119 +82,163 @@ class AdaptiveBiclustering(TwoLevelModel):
     routes_: tuple[str, str]
 
     def fit(self, X: Any, y: None = None) -> Self:
-        raw = as_series(X, gaps=True)
-        X = _usable(raw)
-        n_global, n_local = self._given_numbers(X.shape[1:], fewest_global=0)
-        if 0 in n_global and any(n_global):
-            raise InputError(f"n_global must be 0 on both sides or on neither; got {n_global}.")
+        """Bicluster a T×p×q series, in which NaN marks a gap."""
+        as_given = as_series(X, gaps=True)
+        X = _without_sparse_series(as_given)
+        (k0, r0), (k, r) = self._given_numbers(X.shape[1:], fewest_global=0)
+        if 0 in (k0, r0) and (k0 or r0):
+            raise InputError(f"n_global must be 0 on both sides or on neither; got {(k0, r0)}.")
         center = check_flag("center", self.center)
-        _warn_of_unused_series(raw)
-        scores = standard_scores(X)
+        _warn_of_unused_series(as_given)
+        scores = clipped_scores(X)
+
         with one_thread():
-            labels = self._find_labels(scores.values, np.isnan(X), n_local)
-            self._set_labels(*labels)
-            loadings, mean, cleaned = fit_loadings(X, scores, center, labels, n_global, n_local)
+            # Steps 1 to 4: the clusters.
+            row_labels, column_labels = self._find_labels(scores.values, np.isnan(X), (k, r))
+            self._set_labels(row_labels, column_labels)
+
+            # Step 5: the two-level model.
+            rows = SideLoadings(row_labels, k0, k)
+            columns = SideLoadings(column_labels, r0, r)
+            loadings, mean, cleaned = fit_given_clusters(X, scores, center, rows, columns)
             self._set_model(mean, loadings)
             self.separation_ = _separation(cleaned, loadings)
-        self._unused = too_sparse(X)
+        self._unused = too_sparse(X)  # saved models hold this name
         return self
 
     def transform(self, X: Any) -> Pair:
-        """The least-squares factors (G, F) of new data, from the values that each period has."""
+        """Return the least-squares factors (G, F) of new data, from the values each period has."""
         check_is_fitted(self)
-        X = as_series(X, self.mean_.shape, gaps=True) - self.mean_
-        X[:, self._unused] = np.nan
-        return self._loadings.factors(filled(X, self._loadings))
+        centred = as_series(X, self.mean_.shape, gaps=True) - self.mean_
+        centred[:, self._unused] = np.nan
+        return self._loadings.factors(self._loadings.with_gaps_filled(centred))
+
+    def labeller_for_resamples(self) -> Relabel:
+        """Return a function that labels a resample by the fitted routes, with as many clusters."""
+        cluster_sizes = np.bincount(self.row_labels_), np.bincount(self.column_labels_)
+        return partial(_labels_by_routes, self.routes_, cluster_sizes)
+
+    def model_for_validation(self, X: np.ndarray) -> TwoLevelModel:
+        """Return a model that refits only the loadings. The clusters are found once, from X."""
+        labeller = self.labeller_for_resamples()
+        return _KnownClusters(labeller(X), self.n_global_, self.n_local_, self.center)
 
     @property
     def _local_basis(self) -> Pair:
         return self.block_row_loadings_, self.block_column_loadings_
 
-    def _find_labels(self, scores: np.ndarray, gaps: np.ndarray, most: OptionalCounts) -> Pair:
-        """Also sets the evidence for them. Each cluster needs a local factor, hence `most`."""
-        counts = check_counts("n_clusters", self.n_clusters, scores.shape[1:])
-        rows, cols = map(find_clusters, row_and_column_views(scores, gaps), counts, most)
-        self.row_pvalue_, self.column_pvalue_ = rows.pvalue, cols.pvalue
-        self.row_correlation_, self.column_correlation_ = rows.remaining, cols.remaining
+    def _find_labels(self, Z: np.ndarray, gaps: np.ndarray, n_local: OptionalCounts) -> Pair:
+        """Return both sides' labels, from standard scores Z, and store the evidence for them.
+
+        Each cluster needs a local factor, so a given `n_local` caps the number of clusters.
+        """
+        m, n = self._given_clusters(Z.shape[1:])
+        k, r = n_local
+        views = Views(Z, gaps)
+        rows = find_clusters(views.of_rows(), m, most_clusters=k)
+        columns = find_clusters(views.of_columns(), n, most_clusters=r)
+        self.row_pvalue_, self.column_pvalue_ = rows.pvalue, columns.pvalue
+        self.row_correlation_, self.column_correlation_ = rows.remaining, columns.remaining
         self.row_ratios_ = eigenvalue_ratios(rows.eigenvalues)
-        self.column_ratios_ = eigenvalue_ratios(cols.eigenvalues)
-        self.routes_ = rows.route, cols.route
-        return rows.labels, cols.labels
+        self.column_ratios_ = eigenvalue_ratios(columns.eigenvalues)
+        self.routes_ = rows.route, columns.route
+        return rows.labels, columns.labels
 
     def _set_model(self, mean: np.ndarray, loadings: Loadings) -> None:
+        """Store the loadings, and what the other two-level methods report about theirs."""
         R, C, Gamma, Lambda = loadings
         self.block_row_loadings_, self.block_column_loadings_ = Gamma, Lambda
-        self._set_loadings(mean, (R, C), (_beyond(R, Gamma), _beyond(C, Lambda)))
+        self._set_loadings(mean, Loadings(R, C, _beyond(R, Gamma), _beyond(C, Lambda)))
         # A row without local loadings has been named already, or was left so by n_local.
         with warnings.catch_warnings(action="ignore"):
-            self.row_similarity_, self.column_similarity_ = map(
-                cosine_similarity, self._local_basis, SIDES
-            )
-        self.row_cluster_eigenvalues_ = _block_eigenvalues(Gamma, self.row_labels_)
-        self.column_cluster_eigenvalues_ = _block_eigenvalues(Lambda, self.column_labels_)
-
-    def labeller_for_resamples(self) -> Relabel:
-        sizes = np.bincount(self.row_labels_), np.bincount(self.column_labels_)
-        return partial(_labels_like, self.routes_, sizes)
-
-    def model_for_validation(self, X: np.ndarray) -> TwoLevelModel:
-        """The clusters are found once, from the periods before the first that is tested."""
-        labels = self.labeller_for_resamples()(X)
-        return _KnownClusters(labels, self.n_global_, self.n_local_, self.center)
+            self.row_similarity_ = cosine_similarity(Gamma, "row")
+            self.column_similarity_ = cosine_similarity(Lambda, "column")
+        self.row_cluster_eigenvalues_ = _affinity_eigenvalues(Gamma, self.row_labels_)
+        self.column_cluster_eigenvalues_ = _affinity_eigenvalues(Lambda, self.column_labels_)
 
 
 class _KnownClusters(AdaptiveBiclustering):
+    """The adaptive method's step 5 alone, for labels that are given."""
+
     def __init__(self, labels: Pair, n_global: Counts, n_local: Counts, center: bool) -> None:
         super().__init__(n_global=n_global, n_local=n_local, center=center)
         self.labels = labels
 
-    def _find_labels(self, scores: np.ndarray, gaps: np.ndarray, most: OptionalCounts) -> Pair:
+    def _find_labels(self, Z: np.ndarray, gaps: np.ndarray, n_local: OptionalCounts) -> Pair:
         return self.labels
 
 
-def _labels_like(routes: tuple[str, str], sizes: Pair, X: np.ndarray) -> Pair:
-    """By the same routes, with as many clusters as there are sizes."""
-    X = _usable(X)
-    views = row_and_column_views(standard_scores(X).values, np.isnan(X))
-    rows, cols = (
-        labels_by_route(view, route, len(own), int(np.sum(own == 1)))
-        for view, route, own in zip(views, routes, sizes, strict=True)
-    )
-    return rows, cols
+def _labels_by_routes(routes: tuple[str, str], cluster_sizes: Pair, X: np.ndarray) -> Pair:
+    """Label X by these routes, with as many clusters, and clusters of one, as the sizes show."""
+    X = _without_sparse_series(X)
+    views = Views(clipped_scores(X).values, np.isnan(X))
+    row_labels = _labels_like(views.of_rows(), routes[0], cluster_sizes[0])
+    column_labels = _labels_like(views.of_columns(), routes[1], cluster_sizes[1])
+    return row_labels, column_labels
+
+
+def _labels_like(view: RowView, route: str, cluster_sizes: np.ndarray) -> np.ndarray:
+    n_single = int(np.sum(cluster_sizes == 1))
+    return labels_by_route(view, route, len(cluster_sizes), n_single)
+
+
+def _without_sparse_series(X: np.ndarray) -> np.ndarray:
+    """Return X with each series that has too few values made all gaps. Something must be left."""
+    is_sparse = too_sparse(X)
+    if is_sparse.all() and len(X) >= FEWEST_VALUES:
+        raise InputError(f"No series in X has {FEWEST_VALUES} values. Give more periods.")
+    if is_sparse.any():
+        X = np.where(is_sparse, np.nan, X)
+    check_varies(X)
+    return X
 
 
 def _warn_of_unused_series(X: np.ndarray) -> None:
-    if (sparse := too_sparse(X)).any():
+    """Name the series that are left out, and the rows and columns that have nothing to go by."""
+    is_sparse = too_sparse(X)
+    if is_sparse.any():
+        indices = [(row, column) for row, column in np.argwhere(is_sparse).tolist()]
         warnings.warn(
             f"Series with fewer than {FEWEST_VALUES} values were left out: (row, column) = "
-            f"{first_few(map(tuple, np.argwhere(sparse).tolist()))}, counting from 0.",
+            f"{first_few(indices)}, counting from 0.",
             SparseSeriesWarning,
             stacklevel=3,
         )
-    informative = varying(X) & ~sparse
-    for side, axis in zip(SIDES, (1, 0), strict=True):
-        if len(silent := np.flatnonzero(~informative.any(axis=axis))):
-            warnings.warn(
-                f"Every series of {side} {first_few(silent)} (counting from 0) is constant or left "
-                "out. Its cluster label is arbitrary.",
-                stacklevel=3,
-            )
+    is_informative = varying(X) & ~is_sparse
+    _warn_of_empty_rows(is_informative, "row")
+    _warn_of_empty_rows(is_informative.T, "column")
 
 
-def _beyond(shared: np.ndarray, local: np.ndarray) -> np.ndarray:
-    """An orthonormal basis of (I − RR')Γ."""
-    return orthonormal(np.hstack([shared, local]))[:, shared.shape[1] :]
+def _warn_of_empty_rows(is_informative: np.ndarray, side: str) -> None:
+    empty = np.flatnonzero(~is_informative.any(axis=1))
+    if len(empty):
+        warnings.warn(
+            f"Every series of {side} {first_few(empty)} (counting from 0) is constant or left "
+            "out. Its cluster label is arbitrary.",
+            stacklevel=4,
+        )
 
 
-def _block_eigenvalues(local: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    blocks = (np.linalg.eigvalsh(block_affinity(local[own])) for own in members_of(labels))
-    return np.sort(np.concatenate(list(blocks)))[::-1]
+def _beyond(R: np.ndarray, Gamma: np.ndarray) -> np.ndarray:
+    """Return an orthonormal basis of (I − RR')Γ."""
+    return orthonormal(np.hstack([R, Gamma]))[:, R.shape[1] :]
+
+
+def _affinity_eigenvalues(Gamma: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Return the eigenvalues of Γ's affinity, largest first, from one block at a time."""
+    by_block = [eigenvalues_of(block_affinity(Gamma[members])) for members in members_of(labels)]
+    return np.sort(np.concatenate(by_block))[::-1]
 
 
 def _separation(X: np.ndarray, loadings: Loadings) -> float:
-    """The size of the two-level fit over that of a one-level fit with the same loadings."""
+    """Return the size of the two-level fit, over that of a one-level fit with the same loadings.
+
+    It is 1 if the series has nothing that is global on one side and local on the other.
+    """
     R, C, Gamma, Lambda = loadings
-    rows, cols = orthonormal(np.hstack([R, Gamma])), orthonormal(np.hstack([C, Lambda]))
-    core = rows.T @ X @ cols
-    within = Loadings(rows.T @ R, cols.T @ C, rows.T @ Gamma, cols.T @ Lambda)
-    return float(np.linalg.norm(within.signal(*within.factors(core))) / (np.linalg.norm(core) or 1))
+    U = orthonormal(np.hstack([R, Gamma]))
+    V = orthonormal(np.hstack([C, Lambda]))
+    one_level = U.T @ X @ V
+    within_U_and_V = Loadings(U.T @ R, V.T @ C, U.T @ Gamma, V.T @ Lambda)
+    two_level = within_U_and_V.fitted(one_level)
+    return float(np.linalg.norm(two_level) / (np.linalg.norm(one_level) or 1))

@@ -1,4 +1,4 @@
-"""How alike the rows of local loadings are."""
+"""How alike the rows of a matrix of local loadings are, and how many clusters they form."""
 
 import warnings
 
@@ -9,25 +9,34 @@ from simstudy.estimators.linalg.spectra import ROUNDING
 
 
 def cluster_threshold(T: int) -> float:
+    """Return 1 − 1/log T, above which an eigenvalue counts as a cluster in the paper's (2.24)."""
     return 1 - 1 / float(np.log(T))
 
 
 def cosine_similarity(loadings: np.ndarray, side: str) -> np.ndarray:
-    """The paper's D̂ and K̂: absolute cosines between the rows of the local loadings."""
-    norms = np.linalg.norm(loadings, axis=1)
-    silent = norms < 1e-10
-    if silent.any():
+    """Return the absolute cosines between the rows of the loadings: D̂ of (2.27), or K̂ of (2.28).
+
+    A row of zeros has no direction. It is like no other, and a warning names it.
+    """
+    lengths = np.linalg.norm(loadings, axis=1)
+    is_zero = lengths < ROUNDING
+    if is_zero.any():
         warnings.warn(
-            f"No local factor loads on {side} {first_few(np.flatnonzero(silent))} (counting "
+            f"No local factor loads on {side} {first_few(np.flatnonzero(is_zero))} (counting "
             "from 0), as happens with constant series. Its cluster label is arbitrary.",
             stacklevel=2,
         )
-    directions = loadings / np.where(silent, np.inf, norms)[:, None]
+    directions = loadings / np.where(is_zero, np.inf, lengths)[:, None]
     return np.minimum(np.abs(directions @ directions.T), 1.0)
 
 
 def block_affinity(loadings: np.ndarray) -> np.ndarray:
-    """The squared projector, scaled to have an eigenvalue 1 for each block."""
+    """Return Π_ij² / √(Π_ii Π_jj), where Π = ΓΓ' projects on the orthonormal loadings Γ.
+
+    If Γ is block diagonal, this has one eigenvalue 1 for each block, whatever the block's size or
+    its number of factors.
+    """
     affinity = np.square(loadings @ loadings.T)
-    root_degree = np.sqrt(np.maximum(affinity.sum(axis=1), ROUNDING**2))
-    return affinity / root_degree / root_degree[:, None]
+    degrees = np.maximum(affinity.sum(axis=1), ROUNDING**2)  # Σ_j Π_ij² = Π_ii
+    root_degrees = np.sqrt(degrees)
+    return affinity / root_degrees / root_degrees[:, None]

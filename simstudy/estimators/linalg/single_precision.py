@@ -1,185 +1,148 @@
-"""The full-size M̂ with most of the work in single precision, for the paper's starting values.
+"""When the paper's method may take its full-size M̂ matrices from single precision.
 
-The series is split into its strong part, which is small and stays in double precision, and the
-rest. Rounding errors are then relative to the rest. Each use estimates its error, and is done again
-wholly in double precision if that could show.
+They give only the eigenvalue ratios and the starts R⁰, C⁰, Γ⁰ and Λ⁰, and the projection step that
+follows shrinks a start's error. So each use tries the *rough* matrices of a `SplitSeries`,
+estimates its error, and goes on to the exact ones if that error could show.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.linalg import blas
 
-from simstudy.estimators.linalg import Pair
-from simstudy.estimators.linalg.autocovariance import LaggedSeries, gram_is_cheaper, gram_of, weigh
-from simstudy.estimators.linalg.products import project, scatters, stretches, transposed
-from simstudy.estimators.linalg.spectra import eigen, eigenvalue_ratios, signed
+from simstudy.estimators.linalg.autocovariance import LaggedSeries
+from simstudy.estimators.linalg.spectra import Spectrum, eigen, eigenvalue_ratios, peaks
+from simstudy.estimators.linalg.split_series import MomentSpectra, SplitSeries
 
-_UNIT = float(np.finfo(np.float32).eps)
-_FEWEST_SERIES, _FEWEST_OPERATIONS = 2500, 10**8  # pq and T²pq, below which splitting does not pay
-_SAMPLED_PERIODS = 64
-_STRONG = 3  # times the median eigenvalue
-_OUTLYING = 10  # times the mean energy of a period, whose errors would then not average out
+_SINGLE_EPS = float(np.finfo(np.float32).eps)
+_DOUBLE_ERROR = 1e-14  # of the largest eigenvalue: what even double precision may add to any other
+
+# Below these sizes, splitting a series costs more than it saves.
+_FEWEST_SERIES = 2500  # pq
+_FEWEST_OPERATIONS = 10**8  # T²pq
+
 # In trials, the errors of global projectors stayed under a tenth of their estimate, and those of
-# local ones under a thirtieth. These limits then keep both exact to 1e-8.
-_MOST_FOR_GLOBAL, _MOST_FOR_LOCAL = 5e-8, 3e-7
-_MOST_FOR_AN_EIGENVALUE = 1e-5  # relative
-_NEAR_TIE = 1e-4  # between two ratios, which is more than their errors can add up to
+# local ones under a thirtieth. These limits on the estimates then keep both exact to 1e-8.
+GLOBAL_TOLERANCE = 5e-8
+LOCAL_TOLERANCE = 3e-7
+
+_EIGENVALUE_TOLERANCE = 1e-5  # relative
+_NEAR_TIE = 1e-4  # relative, between two ratios: more than their four eigenvalues' errors add up to
 
 
-class SplitSeries(LaggedSeries):
-    """X_t = U c_t V' + E_t, where U'E_tV = 0, and only the products of E with E are rounded."""
-
-    def __init__(self, X: np.ndarray) -> None:
-        super().__init__(X)
-        sample = X[:: len(X) // _SAMPLED_PERIODS + 1]
-        self._bases = U, V = [_strong_directions(each) for each in scatters(sample)]
-        on_V, on_U = project(X, U, V)
-        self._core = on_U @ V
-        # The core's products with itself are counted twice in the cross terms, so half is taken.
-        self._edges = on_V - transposed(U @ self._core) / 2, on_U - self._core @ V.T / 2
-        # A power of two brings fourth powers within single precision, exactly.
-        self._scale = float(np.ldexp(1.0, -np.frexp(np.sqrt(np.vdot(X, X) / X.size))[1]))
-        self._rest = np.empty(X.shape, np.float32)
-        for stretch in stretches(X):
-            rest = X[stretch] - U @ self._core[stretch] @ V.T
-            np.multiply(rest, self._scale, out=self._rest[stretch], casting="same_kind")
-        self._of_rest: Pair | None = None  # the rounded part of the latest moments
-        self._rounded: dict[int, Pair | None] = {}
+class TwoPrecisionSeries(LaggedSeries):
+    """A series that offers its moments roughly and quickly, before it offers them exactly."""
 
     @cached_property
-    def gram(self) -> np.ndarray:
-        return gram_of(self._core) + gram_of(self._rest).astype(float) / self._scale**2
+    def split(self) -> SplitSeries:
+        """The series in single precision. It is made at its first use, and serves every lag."""
+        return SplitSeries(self.values)
 
-    @cached_property
-    def has_outliers(self) -> bool:
-        energies = self.gram.diagonal() - np.square(self._core).sum(axis=(1, 2))
-        return bool(energies.max() > _OUTLYING * energies.mean())
+    def rough_then_exact_spectra(self, l0: int) -> Iterator[MomentSpectra]:
+        """Yield the spectra of X's moments: rough if that pays, and then exact.
 
-    def spectra_and_rounded(self, l0: int, beyond: Pair | None) -> tuple[list[Pair], Pair | None]:
-        """Of X, or of what lies beyond R and C; and the part of the moments that was rounded."""
-        self._of_rest = None
-        if beyond:
-            return _spectra(self, l0, beyond), self._of_rest
-        return self.spectra(l0), self._rounded.setdefault(l0, self._of_rest)
+        A caller that is content with the rough ones leaves its loop, and saves the exact ones.
+        """
+        if self._may_be_rough(l0):
+            with suppress(np.linalg.LinAlgError):  # rounding has left the lag weights indefinite
+                yield self.split.spectra(l0)
+        yield MomentSpectra(*self.spectra(l0))
 
-    @cached_property
-    def _scratch(self) -> np.ndarray:
-        return np.empty_like(self._rest)
+    def rough_then_exact_residual_spectra(
+        self, R: np.ndarray, C: np.ndarray, l0: int
+    ) -> Iterator[MomentSpectra]:
+        """Do the same for Y_t = (I − RR') X_t (I − CC')."""
+        if self._may_be_rough(l0):
+            with suppress(np.linalg.LinAlgError):
+                rough = self.split.residual_spectra(R, C, l0)
+                if rough is not None:
+                    yield rough
+        of_rows, of_columns = self.residual_moments(R, C, l0)
+        yield MomentSpectra(eigen(of_rows), eigen(of_columns))
 
-    def _weighted_scatters(self, root: np.ndarray) -> Pair:
-        np.copyto(self._scratch, self._rest)
-        single = np.multiply(
-            root, self._scale, out=np.empty_like(root, np.float32), casting="same_kind"
-        )
-        rows, cols = scatters(weigh(self._scratch, single))
-        self._of_rest = of_rest = rows / self._scale**4, cols / self._scale**4
-        core = weigh(self._core.copy(), root).reshape(len(root), -1)
-        core = blas.dtrmm(1.0, root, core.T, side=1, lower=1, trans_a=1, overwrite_b=1).T
-        core = core.reshape(self._core.shape)
-        moments = []
-        for own, basis, edge, by_W in zip(
-            of_rest, self._bases, self._edges, (transposed(core), core), strict=True
-        ):
-            cross = basis @ np.tensordot(by_W, edge, ((0, 1), (0, 1)))
-            moments.append(own + cross + cross.T)
-        return moments[0], moments[1]
+    def _may_be_rough(self, l0: int) -> bool:
+        T, p, q = self.values.shape
+        is_large = p * q >= _FEWEST_SERIES and T * T * p * q >= _FEWEST_OPERATIONS
+        return is_large and self.uses_gram(l0) and not self.split.has_outliers
 
 
-_SPLITS: WeakKeyDictionary[LaggedSeries, SplitSeries] = WeakKeyDictionary()
+def ratios_are_precise(spectra: MomentSpectra, any_peak_may_decide: bool) -> bool:
+    """Say whether the eigenvalue ratios are accurate, and give the exact ones' factor numbers.
+
+    Unless `any_peak_may_decide`, only the two highest peaks of each side matter.
+    """
+    if spectra.rounded is None:
+        return True
+    rounded_rows, rounded_columns = spectra.rounded
+    for_rows = _has_precise_ratios(spectra.rows.values, rounded_rows, any_peak_may_decide)
+    for_columns = _has_precise_ratios(spectra.columns.values, rounded_columns, any_peak_may_decide)
+    return for_rows and for_columns
 
 
-def eigenvalues_of(
-    series: LaggedSeries, l0: int, lowest_peak: Callable[[np.ndarray], float]
-) -> list[np.ndarray]:
-    """Of M̂ on each side. All ratios from `lowest_peak(ratios)` up are in their exact order."""
-
-    def is_clear(values: np.ndarray, rounded: np.ndarray) -> bool:
-        error = _UNIT * np.linalg.norm(rounded) + 1e-14 * values[0]
-        if error >= _MOST_FOR_AN_EIGENVALUE * values[-1]:
-            return False
-        ratios = eigenvalue_ratios(values)
-        deciding = np.sort(ratios[ratios >= (1 - _NEAR_TIE) * lowest_peak(ratios)])
-        return bool(np.all(np.diff(deciding) > _NEAR_TIE * deciding[1:]))
-
-    if rough := _rough_spectra(series, l0, None):
-        found = [values for values, _ in rough[0]]
-        if all(map(is_clear, found, rough[1])):
-            return found
-    return [values for values, _ in series.spectra(l0)]
+def _has_precise_ratios(
+    eigenvalues: np.ndarray, rounded: np.ndarray, any_peak_may_decide: bool
+) -> bool:
+    """Check, for one side, the error of the smallest eigenvalue, and then look for near ties."""
+    error = _SINGLE_EPS * np.linalg.norm(rounded) + _DOUBLE_ERROR * eigenvalues[0]
+    if error >= _EIGENVALUE_TOLERANCE * eigenvalues[-1]:
+        return False
+    ratios = eigenvalue_ratios(eigenvalues)
+    lowest_deciding = 0.0 if any_peak_may_decide else _height_of_second_peak(ratios)
+    deciding = np.sort(ratios[ratios >= (1 - _NEAR_TIE) * lowest_deciding])
+    return bool(np.all(np.diff(deciding) > _NEAR_TIE * deciding[1:]))
 
 
-def projected_from_start(
-    series: LaggedSeries,
-    l0: int,
-    counts: Sequence[int],
-    projected_moments: Callable[[np.ndarray, np.ndarray], Pair],
-    beyond: Pair | None = None,
-) -> Pair:
-    """The top of `projected_moments`, which is given the top of the full-size M̂ on both sides."""
+def _height_of_second_peak(ratios: np.ndarray) -> float:
+    """Return the height of the second-highest peak of the eigenvalue ratios, or 0 if there is none.
 
-    def second_step(first: list[Pair]) -> list[Pair]:
-        starts = (vectors[:, :count] for (_, vectors), count in zip(first, counts, strict=True))
-        return [eigen(each) for each in projected_moments(*starts)]
-
-    second = None
-    if rough := _rough_spectra(series, l0, beyond):
-        first, rounded = rough
-        second = second_step(first)
-        # A side's start is what the other side is projected on.
-        errors = [
-            _start_error(first[side][0], counts[side], rounded[side])
-            * _sensitivity(second[1 - side][0], counts[1 - side])
-            for side in (0, 1)
-        ]
-        if not all(error <= (_MOST_FOR_LOCAL if beyond else _MOST_FOR_GLOBAL) for error in errors):
-            second = None
-    (_, rows), (_, cols) = second or second_step(_spectra(series, l0, beyond))
-    return signed(rows[:, : counts[0]]), signed(cols[:, : counts[1]])
+    A ratio below this height cannot change the estimated factor numbers.
+    """
+    highest_first = peaks(ratios)
+    if len(highest_first) < 2:
+        return 0.0
+    return ratios[highest_first[1] - 1]
 
 
-def _spectra(series: LaggedSeries, l0: int, beyond: Pair | None) -> list[Pair]:
-    return (
-        [eigen(each) for each in series.residual_moments(*beyond, l0)]
-        if beyond
-        else series.spectra(l0)
-    )
+def loadings_are_precise(
+    start: MomentSpectra,
+    projected_rows: Spectrum,
+    projected_columns: Spectrum,
+    counts: tuple[int, int],
+    tolerance: float,
+) -> bool:
+    """Say whether the start's rounding errors stay within `tolerance` in the final loadings.
+
+    Those are the leading `counts` eigenvectors of the moments of the two projected series. Each
+    side is projected on the other side's start, and so inherits the other side's error.
+    """
+    if start.rounded is None:
+        return True
+    k, r = counts
+    rounded_rows, rounded_columns = start.rounded
+    row_start_error = _start_error(start.rows.values, k, rounded_rows)
+    column_start_error = _start_error(start.columns.values, r, rounded_columns)
+    row_error = column_start_error * _sensitivity(projected_rows.values, k)
+    column_error = row_start_error * _sensitivity(projected_columns.values, r)
+    return row_error <= tolerance and column_error <= tolerance
 
 
-def _rough_spectra(
-    series: LaggedSeries, l0: int, beyond: Pair | None
-) -> tuple[list[Pair], Pair] | None:
-    T, p, q = series.values.shape
-    is_small = p * q < _FEWEST_SERIES or T * T * p * q < _FEWEST_OPERATIONS
-    if is_small or not gram_is_cheaper(T, p * q, l0):
-        return None
-    if series not in _SPLITS:
-        _SPLITS[series] = SplitSeries(series.values)
-    with suppress(np.linalg.LinAlgError):  # rounding has left the lag weights indefinite
-        if not _SPLITS[series].has_outliers:
-            spectra, rounded = _SPLITS[series].spectra_and_rounded(l0, beyond)
-            return (spectra, rounded) if rounded else None
-    return None
+def _start_error(eigenvalues: np.ndarray, count: int, rounded: np.ndarray) -> float:
+    """Bound the error of the leading `count` eigenvectors, by Davis and Kahan's theorem.
+
+    The matrix is taken to be out by one rounding error in the products of strong part and rest.
+    """
+    perturbation = _SINGLE_EPS * np.sqrt(abs(rounded.diagonal().max() * eigenvalues[0]))
+    return _over_gap(perturbation, eigenvalues, count)
 
 
-def _start_error(values: np.ndarray, count: int, rounded: np.ndarray) -> float:
-    """Davis and Kahan's bound, for an error of one unit in the products of strong with rest."""
-    return _over_gap(_UNIT * np.sqrt(abs(rounded.diagonal().max() * values[0])), values, count)
+def _sensitivity(eigenvalues: np.ndarray, count: int) -> float:
+    """Return the share of a start's error that passes the projection step, to first order."""
+    largest_left_out = max(eigenvalues[count], _SINGLE_EPS * eigenvalues[0])
+    return _over_gap(np.sqrt(eigenvalues[0] * largest_left_out), eigenvalues, count)
 
 
-def _sensitivity(values: np.ndarray, count: int) -> float:
-    """How much of a start's error comes through the projection step, to first order."""
-    return _over_gap(np.sqrt(values[0] * max(values[count], _UNIT * values[0])), values, count)
-
-
-def _over_gap(size: float, values: np.ndarray, count: int) -> float:
-    gap = values[count - 1] - values[count]  # there is a next one, as both levels have a factor
+def _over_gap(size: float, eigenvalues: np.ndarray, count: int) -> float:
+    """Divide by λ_count − λ_{count+1}. There is a next one, as both levels have a factor."""
+    gap = eigenvalues[count - 1] - eigenvalues[count]
     return float(size / gap) if gap > 0 else np.inf
-
-
-def _strong_directions(scatter: np.ndarray) -> np.ndarray:
-    values, vectors = eigen(scatter)
-    return vectors[:, : max(1, np.sum(values > _STRONG * np.median(values)))]

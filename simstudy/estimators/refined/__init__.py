@@ -1,58 +1,26 @@
-"""Our own estimator, in the three steps that docs/refined.md derives."""
+"""Our own estimator of the paper's model: a series in, a fitted `RefinedBiclustering` out.
+
+docs/refined.md derives its three steps. Read `fit` below first, and then:
+
+factor_spaces  step 1: the space that each side's factors span, global and local together
+block_split    step 2: the parting of global from local
+core           steps 1 and 2, under whichever factor numbers are given
+clusters       step 3: the clusters
+"""
 
 import warnings
 from typing import Any, Self
 
-import numpy as np
-
-from simstudy.errors import FactorNumberError
+from simstudy.estimators.base.loadings import Loadings
 from simstudy.estimators.base.two_level import TwoLevelModel
-from simstudy.estimators.inputs import SIDES, OptionalCounts, check_rank, prepare
+from simstudy.estimators.inputs import prepare
 from simstudy.estimators.linalg import Pair
-from simstudy.estimators.linalg.products import scatters
-from simstudy.estimators.linalg.spectra import (
-    complement,
-    eigenvalue_ratios,
-    numerical_rank,
-    orthonormal,
-)
-from simstudy.estimators.refined.block_split import Split, block_loadings, find_split
-from simstudy.estimators.refined.clusters import grouping
-from simstudy.estimators.refined.factor_spaces import Space, factor_spaces
+from simstudy.estimators.linalg.spectra import complement, eigenvalue_ratios, orthonormal
+from simstudy.estimators.refined.clusters import spectral_grouping
+from simstudy.estimators.refined.core import two_level_loadings
 from simstudy.threads import one_thread
 
-CLEAR_SEPARATION = 0.8
-
-
-def two_level_core(
-    X: np.ndarray, n_global: OptionalCounts, n_local: OptionalCounts
-) -> tuple[list[Space], np.ndarray, Split]:
-    """The factor spaces, the series within them, and its split, under the numbers given."""
-    totals = [
-        strong + weak if strong and weak else None
-        for strong, weak in zip(n_global, n_local, strict=True)
-    ]
-    spaces = factor_spaces(X, scatters(X), (totals[0], totals[1]))
-    core = spaces[0].filters.T @ X @ spaces[1].filters
-    for side, space, scatter, strong in zip(SIDES, spaces, scatters(core), n_global, strict=True):
-        if space.rank <= (strong or 1):
-            raise FactorNumberError(
-                f"No more than {space.rank} {side} factor(s) stand clear of the noise, "
-                "which leaves none for the clusters. Give n_global and n_local."
-            )
-        check_rank(space.rank, numerical_rank(np.linalg.eigvalsh(scatter)[::-1]), side)
-    split = find_split(core, n_global)
-    if any(weak and not strong for strong, weak in zip(n_global, n_local, strict=True)):
-        # The total follows from a local number only now that the global one is known.
-        rows, cols = (
-            strong or min(found, size - (weak or 1))
-            for strong, weak, found, size in zip(
-                n_global, n_local, split.n_global, X.shape[1:], strict=True
-            )
-        )
-        spaces, core, split = two_level_core(X, (rows, cols), n_local)
-        return spaces, core, split._replace(n_global=(rows, cols))
-    return spaces, core, split
+CLEAR_SEPARATION = 0.8  # a judgement, set on simulations: below it, the split is in doubt
 
 
 class RefinedBiclustering(TwoLevelModel):
@@ -95,31 +63,33 @@ class RefinedBiclustering(TwoLevelModel):
 
     @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
+        """Bicluster a T×p×q series."""
         series = prepare(X, self.center)
-        X, T = series.values, len(series.values)
-        n_global, n_local = self._given_numbers(series.values.shape[1:])
-        (rows, cols), core, split = two_level_core(X, n_global, n_local)
-        k0, r0 = n_global[0] or split.n_global[0], n_global[1] or split.n_global[1]
-        blocks = block_loadings(core, split.directions[0][:, :k0], split.directions[1][:, :r0])
-        (R, C), (Gamma, Lambda) = (
-            (orthonormal(rows.loadings @ left), orthonormal(cols.loadings @ right))
-            for left, right in blocks
-        )
-        self.separation_ = split.separation
-        if None in n_global and split.separation < CLEAR_SEPARATION:
+        T, p, q = series.values.shape
+        n_global, n_local = self._given_numbers((p, q))
+
+        # Steps 1 and 2.
+        (R, C, Gamma, Lambda), core = two_level_loadings(series.values, n_global, n_local)
+        self.row_ratios_ = eigenvalue_ratios(core.rows.strengths)
+        self.column_ratios_ = eigenvalue_ratios(core.columns.strengths)
+        self.separation_ = core.split.separation
+        if None in n_global and self.separation_ < CLEAR_SEPARATION:
             warnings.warn(
                 f"Global and local factors are not clearly apart (separation "
-                f"{split.separation:.2f}; {CLEAR_SEPARATION} or more is clear). "
+                f"{self.separation_:.2f}; {CLEAR_SEPARATION} or more is clear). "
                 "Consider giving n_global and n_local.",
                 stacklevel=2,
             )
         self.block_row_loadings_, self.block_column_loadings_ = Gamma, Lambda
-        projected = orthonormal(complement(R) @ Gamma), orthonormal(complement(C) @ Lambda)
-        self._set_loadings(series.mean, (R, C), projected)
-        self._set_clusters(*map(grouping, (Gamma, Lambda), (T, T), self._given_clusters(), SIDES))
-        self.row_ratios_, self.column_ratios_ = (
-            eigenvalue_ratios(s.strengths) for s in (rows, cols)
-        )
+        Gamma_beyond_R = orthonormal(complement(R) @ Gamma)
+        Lambda_beyond_C = orthonormal(complement(C) @ Lambda)
+        self._set_loadings(series.mean, Loadings(R, C, Gamma_beyond_R, Lambda_beyond_C))
+
+        # Step 3.
+        m, n = self._given_clusters((p, q))
+        rows = spectral_grouping(Gamma, T, m, "row")
+        columns = spectral_grouping(Lambda, T, n, "column")
+        self._set_clusters(rows, columns)
         return self
 
     @property
