@@ -1,4 +1,5 @@
 import itertools
+import warnings
 
 import numpy as np
 import pytest
@@ -199,6 +200,19 @@ def test_there_is_always_an_answer(shape, kind):
     assert np.isfinite(model.reconstruct(X)).all() and 0 <= model.row_pvalue_ <= 1
     basis = np.hstack([model.global_row_loadings_, model.local_row_loadings_])
     np.testing.assert_allclose(basis.T @ basis, np.eye(basis.shape[1]), atol=1e-9)
+
+
+def test_a_fit_never_replaces_the_warning_filters_that_other_threads_share(monkeypatch):
+    X = draw_of(T=60).X
+    filters, norm, were_the_same = warnings.filters, np.linalg.norm, []
+
+    def watched_norm(*arguments, **options):
+        were_the_same.append(warnings.filters is filters)
+        return norm(*arguments, **options)
+
+    monkeypatch.setattr(np.linalg, "norm", watched_norm)
+    AdaptiveBiclustering(n_global=(1, 1), n_clusters=(1, 1)).fit(X)
+    assert set(were_the_same) == {True}
 
 
 def test_a_large_side_is_searched_on_a_sample_and_labelled_in_full():

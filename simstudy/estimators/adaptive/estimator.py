@@ -16,7 +16,10 @@ from simstudy.estimators.adaptive.side_loadings import SideLoadings
 from simstudy.estimators.base.loadings import Loadings
 from simstudy.estimators.base.two_level import Relabel, TwoLevelModel
 from simstudy.estimators.clustering.labels import members_of
-from simstudy.estimators.clustering.similarity import block_affinity, cosine_similarity
+from simstudy.estimators.clustering.similarity import (
+    absolute_cosines,
+    block_affinity,
+)
 from simstudy.estimators.inputs import (
     FEWEST_VALUES,
     Counts,
@@ -149,10 +152,8 @@ class AdaptiveBiclustering(TwoLevelModel):
         R, C, Gamma, Lambda = loadings
         self.block_row_loadings_, self.block_column_loadings_ = Gamma, Lambda
         self._set_loadings(mean, Loadings(R, C, _beyond(R, Gamma), _beyond(C, Lambda)))
-        # A row without local loadings has been named already, or was left so by n_local.
-        with warnings.catch_warnings(action="ignore"):
-            self.row_similarity_ = cosine_similarity(Gamma, "row")
-            self.column_similarity_ = cosine_similarity(Lambda, "column")
+        self.row_similarity_ = absolute_cosines(Gamma)
+        self.column_similarity_ = absolute_cosines(Lambda)
         self.row_cluster_eigenvalues_ = _affinity_eigenvalues(Gamma, self.row_labels_)
         self.column_cluster_eigenvalues_ = _affinity_eigenvalues(Lambda, self.column_labels_)
 

@@ -5,7 +5,6 @@ Global factors are told from local ones by the correlations between clusters. On
 to the leader's factors, and the leader's own from the series reduced to those.
 """
 
-import warnings
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -17,9 +16,10 @@ from simstudy.estimators.adaptive.block_search import fit_to_labels
 from simstudy.estimators.adaptive.dependence import Dependence
 from simstudy.estimators.adaptive.side_loadings import SideLoadings, count_clear_factors
 from simstudy.estimators.base.loadings import Loadings
+from simstudy.estimators.inputs import check_varies
 from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.products import scatters, transposed
-from simstudy.estimators.refined import RefinedBiclustering
+from simstudy.estimators.refined.core import two_level_loadings
 
 
 class _Side(NamedTuple):
@@ -109,20 +109,11 @@ def _filters(leader: _Side, n_global: int) -> Pair:
 
 def _split_without_clusters(X: np.ndarray, rows: SideLoadings, columns: SideLoadings) -> Loadings:
     """Part global from local by the refined method, which alone can do so with no clusters."""
-    refined = RefinedBiclustering(
-        n_global=(rows.given_global, columns.given_global),
-        n_local=(rows.given_local, columns.given_local),
-        n_clusters=(1, 1),
-        center=False,
-    )
-    with warnings.catch_warnings(action="ignore"):
-        refined.fit(X)
-    rows.n_global, columns.n_global = refined.n_global_
-    k, r = refined.n_local_
-    rows.ranks, columns.ranks = np.array([k]), np.array([r])
-    return Loadings(
-        refined.global_row_loadings_,
-        refined.global_column_loadings_,
-        refined.block_row_loadings_,
-        refined.block_column_loadings_,
-    )
+    check_varies(X)  # it may be only the fuller half of the periods
+    n_global = rows.given_global, columns.given_global
+    n_local = rows.given_local, columns.given_local
+    loadings, _ = two_level_loadings(X, n_global, n_local)
+    rows.n_global, columns.n_global = loadings.R.shape[1], loadings.C.shape[1]
+    rows.ranks = np.array([loadings.Gamma.shape[1]])
+    columns.ranks = np.array([loadings.Lambda.shape[1]])
+    return loadings

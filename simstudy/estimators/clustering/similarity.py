@@ -13,21 +13,26 @@ def cluster_threshold(T: int) -> float:
     return 1 - 1 / float(np.log(T))
 
 
-def cosine_similarity(loadings: np.ndarray, side: str) -> np.ndarray:
+def absolute_cosines(loadings: np.ndarray) -> np.ndarray:
     """Return the absolute cosines between the rows of the loadings: D̂ of (2.27), or K̂ of (2.28).
 
-    A row of zeros has no direction. It is like no other, and a warning names it.
+    A row of zeros has no direction, and is like no other.
     """
     lengths = np.linalg.norm(loadings, axis=1)
-    is_zero = lengths < ROUNDING
-    if is_zero.any():
+    directions = loadings / np.where(lengths < ROUNDING, np.inf, lengths)[:, None]
+    return np.minimum(np.abs(directions @ directions.T), 1.0)
+
+
+def cosine_similarity(loadings: np.ndarray, side: str) -> np.ndarray:
+    """Return the absolute cosines to cluster by, and warn of the rows that they cannot place."""
+    zero_rows = np.flatnonzero(np.linalg.norm(loadings, axis=1) < ROUNDING)
+    if len(zero_rows):
         warnings.warn(
-            f"No local factor loads on {side} {first_few(np.flatnonzero(is_zero))} (counting "
+            f"No local factor loads on {side} {first_few(zero_rows)} (counting "
             "from 0), as happens with constant series. Its cluster label is arbitrary.",
             stacklevel=2,
         )
-    directions = loadings / np.where(is_zero, np.inf, lengths)[:, None]
-    return np.minimum(np.abs(directions @ directions.T), 1.0)
+    return absolute_cosines(loadings)
 
 
 def block_affinity(loadings: np.ndarray) -> np.ndarray:
