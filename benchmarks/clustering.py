@@ -1,10 +1,9 @@
 """Benchmarks of the clustering methods: real panels, the test's size and power, and speed."""
 
 import warnings
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -23,8 +22,8 @@ METHODS = {
     "zpyz": simstudy.VectorFactorClustering(random_state=0),
     "cod": simstudy.CovarianceDifferenceClustering(),
 }
-_GAP_PATTERNS = 5
-_DRAWS = 100
+_GAP_PATTERNS = 5  # versions of each real panel with gaps, whose scores are averaged
+_DRAWS = 100  # of each design, for the test's size and power
 _BASE = Design(
     T=200, m=4, p1=8, q1=5, k0=1, r0=1, k_i=1, r_j=1, local_ar=(0.4, 0.95), noise_ma=(0, 0)
 )
@@ -45,61 +44,88 @@ _DEPARTURES: dict[str, dict[str, Any]] = {
 }
 
 
-def _panels(folder: Path) -> Iterator[tuple[str, np.ndarray, list[np.ndarray]]]:
-    """Each .npz file's X, standardised and shuffled, and its row_groups and col_groups."""
-    for path in sorted(folder.glob("*.npz")):
-        stored, rng = np.load(path), np.random.default_rng(0)
-        X = stored["X"].astype(float)
-        rows, cols = (rng.permutation(size) for size in X.shape[1:])
-        groups = [stored.get(key, np.empty(0)) for key in ("row_groups", "col_groups")]
-        X = ((X - np.nanmean(X, axis=0)) / np.nanstd(X, axis=0))[:, rows][:, :, cols]
-        shuffled = zip(groups, (rows, cols), strict=True)
-        yield path.stem, X, [own[order] if len(own) else own for own, order in shuffled]
+class _Panel(NamedTuple):
+    """A real panel, and the known groups of each side. They are empty where none are known."""
+
+    X: np.ndarray
+    row_groups: np.ndarray
+    column_groups: np.ndarray
 
 
-def _with_gaps(X: np.ndarray, seed: int) -> np.ndarray:
+def _read_panel(path: Path) -> _Panel:
+    """Read an .npz file's X, row_groups and col_groups, standardised and shuffled."""
+    stored, rng = np.load(path), np.random.default_rng(0)
+    X = stored["X"].astype(float)
+    X = (X - np.nanmean(X, axis=0)) / np.nanstd(X, axis=0)
+    row_order = rng.permutation(X.shape[1])
+    column_order = rng.permutation(X.shape[2])
+    row_groups = stored.get("row_groups", np.empty(0))
+    column_groups = stored.get("col_groups", np.empty(0))
+    if len(row_groups):
+        row_groups = row_groups[row_order]
+    if len(column_groups):
+        column_groups = column_groups[column_order]
+    return _Panel(X[:, row_order][:, :, column_order], row_groups, column_groups)
+
+
+def _with_gaps(panel: _Panel, seed: int) -> _Panel:
+    """Remove a tenth of the values, and the first third of the periods of a fifth of the rows."""
     rng = np.random.default_rng(seed)
-    X = np.where(rng.random(X.shape) < 0.1, np.nan, X)
-    X[: len(X) // 3, rng.permutation(X.shape[1])[: X.shape[1] // 5]] = np.nan
-    return X
+    T, p, _ = panel.X.shape
+    X = np.where(rng.random(panel.X.shape) < 0.1, np.nan, panel.X)
+    late_rows = rng.permutation(p)[: p // 5]
+    X[: T // 3, late_rows] = np.nan
+    return panel._replace(X=X)
 
 
-def _agreement(model: Any, X: np.ndarray, groups: list[np.ndarray]) -> list[float]:
-    """For each side. A method that refuses the panel scores 0."""
+def _agreement(model: Any, panel: _Panel) -> list[float]:
+    """Return the adjusted Rand index of the rows and of the columns. A refusal scores 0."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            model.fit(X)
+            model.fit(panel.X)
     except simstudy.InputError:
         return [0.0, 0.0]
-    sides = zip(groups, (model.row_labels_, model.column_labels_), strict=True)
-    return [adjusted_rand_score(known, found) if len(known) else np.nan for known, found in sides]
+    return [
+        _rand_index(panel.row_groups, model.row_labels_),
+        _rand_index(panel.column_groups, model.column_labels_),
+    ]
+
+
+def _rand_index(known_groups: np.ndarray, labels: np.ndarray) -> float:
+    return adjusted_rand_score(known_groups, labels) if len(known_groups) else np.nan
+
+
+def _mean_row(title: str, rows: Rows) -> dict[str, Any]:
+    means: dict[str, Any] = {"panel": title}
+    for name in METHODS:
+        means[name] = np.mean([row[name] for row in rows])
+    return means
 
 
 def real_panels(folder: Path) -> Rows:
     """Adjusted Rand index against each panel's known groups, with nothing given."""
-    rows, with_gaps = [], []
-    for name, X, groups in _panels(folder):
-        whole = {key: _agreement(model, X, groups) for key, model in METHODS.items()}
-        versions = [_with_gaps(X, seed) for seed in range(_GAP_PATTERNS)]
-        gappy = {
-            key: np.mean([_agreement(model, each, groups) for each in versions], axis=0)
-            for key, model in METHODS.items()
-        }
-        for axis, side in enumerate(("rows", "columns")):
-            if len(groups[axis]):
-                rows.append(
-                    {"panel": f"{name} {side}"} | {key: whole[key][axis] for key in METHODS}
-                )
-                with_gaps.append({key: gappy[key][axis] for key in METHODS})
+    rows, rows_with_gaps = [], []
+    for path in sorted(folder.glob("*.npz")):
+        panel = _read_panel(path)
+        versions_with_gaps = [_with_gaps(panel, seed) for seed in range(_GAP_PATTERNS)]
+        scores, scores_with_gaps = {}, {}
+        for name, model in METHODS.items():
+            scores[name] = _agreement(model, panel)
+            by_version = [_agreement(model, version) for version in versions_with_gaps]
+            scores_with_gaps[name] = np.mean(by_version, axis=0)
+        sides = [("rows", panel.row_groups), ("columns", panel.column_groups)]
+        for index, (side, known_groups) in enumerate(sides):
+            if len(known_groups):
+                title = {"panel": f"{path.stem} {side}"}
+                rows.append(title | {name: scores[name][index] for name in METHODS})
+                rows_with_gaps.append({name: scores_with_gaps[name][index] for name in METHODS})
     if not rows:
         raise SystemExit(f"{folder} holds no .npz file with X, and row_groups or col_groups.")
-    return rows + [
-        {"panel": title} | {key: np.mean([each[key] for each in own]) for key in METHODS}
-        for title, own in (("mean", rows), ("mean, with gaps", with_gaps))
-    ]
+    return [*rows, _mean_row("mean", rows), _mean_row("mean, with gaps", rows_with_gaps)]
 
 
 def _rejects(design: Design, rep: int) -> list[bool]:
+    """Say whether the test finds clusters among the rows, and among the columns, of one draw."""
     model = AdaptiveBiclustering().fit(generate(design, [2026, rep]).X)
     return [model.row_pvalue_ <= 0.05, model.column_pvalue_ <= 0.05]
 
@@ -121,23 +147,26 @@ def size_and_power() -> Rows:
 
 def adaptive_against_refined() -> Rows:
     """One fit with nothing given: median seconds, the two in turn, and the rows' ARI."""
-    rows = []
-    for design, rounds in (
-        (Design(T=500, m=5, n=4, p1=25, q1=20), 7),
-        (Design(T=100, m=20, n=2, p1=100, q1=5), 1),
-    ):
-        draw, models = generate(design, 0), {key: METHODS[key] for key in ("refined", "adaptive")}
-        with warnings.catch_warnings(action="ignore"):
-            times = [
-                [timed(each.fit, draw.X)[0] for each in models.values()] for _ in range(rounds)
-            ]
-        theirs, ours = np.median(times, axis=0)
-        rows.append(
-            {"design": "×".join(map(str, design.shape)), "refined": theirs, "adaptive": ours}
-            | {"ratio": ours / theirs}
-            | {
-                f"ARI, {key}": adjusted_rand_score(draw.row_labels, model.row_labels_)
-                for key, model in models.items()
-            }
-        )
-    return rows
+    return [
+        _side_by_side(Design(T=500, m=5, n=4, p1=25, q1=20), n_rounds=7),
+        _side_by_side(Design(T=100, m=20, n=2, p1=100, q1=5), n_rounds=1),
+    ]
+
+
+def _side_by_side(design: Design, n_rounds: int) -> dict[str, Any]:
+    draw = generate(design, 0)
+    refined, adaptive = METHODS["refined"], METHODS["adaptive"]
+    refined_seconds, adaptive_seconds = [], []
+    with warnings.catch_warnings(action="ignore"):
+        for _ in range(n_rounds):
+            refined_seconds.append(timed(refined.fit, draw.X)[0])
+            adaptive_seconds.append(timed(adaptive.fit, draw.X)[0])
+    T, p, q = design.shape
+    return {
+        "design": f"{T}×{p}×{q}",
+        "refined": np.median(refined_seconds),
+        "adaptive": np.median(adaptive_seconds),
+        "ratio": np.median(adaptive_seconds) / np.median(refined_seconds),
+        "ARI, refined": adjusted_rand_score(draw.row_labels, refined.row_labels_),
+        "ARI, adaptive": adjusted_rand_score(draw.row_labels, adaptive.row_labels_),
+    }

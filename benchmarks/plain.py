@@ -1,69 +1,85 @@
-"""The plain baseline: the Gram formula in straightforward NumPy, with scikit-learn's KMeans.
+"""The plain baseline: the paper's method in straightforward NumPy, with scikit-learn's KMeans.
 
-Each l0 is fitted afresh. Within one l0 nothing is computed twice.
+It uses the Gram form of M̂, as docs/method.md gives it. Each l0 is fitted afresh. Within one l0
+nothing is computed twice.
 """
 
 import numpy as np
 from sklearn.cluster import KMeans
 
 
-def lag_weights(X: np.ndarray, l0: int) -> np.ndarray:
+def weighted_series(X: np.ndarray, l0: int) -> np.ndarray:
+    """Return Σ_t W_st X_t for each s, where W_st = Σ_l ⟨X_{s+l}, X_{t+l}⟩ / (T−l)²."""
     T = len(X)
     flat = X.reshape(T, -1)
     gram = flat @ flat.T
-    weights = np.zeros((T, T))
+    W = np.zeros((T, T))
     for lag in range(1, l0 + 1):
-        weights[:-lag, :-lag] += gram[lag:, lag:] / (T - lag) ** 2
-    return weights
+        W[:-lag, :-lag] += gram[lag:, lag:] / (T - lag) ** 2
+    return np.tensordot(W, X, axes=1)
 
 
-def moments(X: np.ndarray, l0: int, both_sides: bool = True) -> list[np.ndarray]:
-    weighted = np.tensordot(lag_weights(X, l0), X, axes=1)
-    summed = [(0, 2), (0, 1)] if both_sides else [(0, 2)]
-    return [np.tensordot(X, weighted, axes=(axes, axes)) for axes in summed]
+def row_moment(X: np.ndarray, l0: int) -> np.ndarray:
+    """Return the rows' M̂ = Σ_st W_st X_s X_t'."""
+    return np.tensordot(X, weighted_series(X, l0), axes=((0, 2), (0, 2)))
+
+
+def moments(X: np.ndarray, l0: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rows' M̂ and the columns', which share their weights."""
+    weighted = weighted_series(X, l0)
+    of_rows = np.tensordot(X, weighted, axes=((0, 2), (0, 2)))
+    of_columns = np.tensordot(X, weighted, axes=((0, 1), (0, 1)))
+    return of_rows, of_columns
 
 
 def top(matrix: np.ndarray, count: int) -> np.ndarray:
-    return np.linalg.eigh(matrix)[1][:, ::-1][:, :count]
+    """Return the leading eigenvectors of a symmetric matrix."""
+    _, vectors = np.linalg.eigh(matrix)
+    return vectors[:, ::-1][:, :count]
 
 
 def projected_loadings(
-    X: np.ndarray, initial: list[np.ndarray], ranks: tuple[int, int], l0: int
-) -> list[np.ndarray]:
-    R0, C0 = map(top, initial, ranks)
-    projected = X @ C0, X.transpose(0, 2, 1) @ R0
-    return [
-        top(moments(Z, l0, both_sides=False)[0], rank)
-        for Z, rank in zip(projected, ranks, strict=True)
-    ]
+    X: np.ndarray, moments_of_X: tuple[np.ndarray, np.ndarray], ranks: tuple[int, int], l0: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the row and the column loadings by Algorithm 1."""
+    k, r = ranks
+    R0 = top(moments_of_X[0], k)
+    C0 = top(moments_of_X[1], r)
+    R = top(row_moment(X @ C0, l0), k)
+    C = top(row_moment(X.transpose(0, 2, 1) @ R0, l0), r)
+    return R, C
 
 
 def factor_numbers(moment: np.ndarray) -> list[int]:
+    """Return k0 and k0 + k: where the ratios of the eigenvalues have their two highest peaks."""
     values = np.linalg.eigvalsh(moment)[::-1]
     ratios = values[:-1] / values[1:]
-    peaks = [
-        j
-        for j in range(len(ratios) - 1)
-        if ratios[j] >= ratios[j + 1] and (j == 0 or ratios[j] > ratios[j - 1])
-    ]
-    return sorted(j + 1 for j in sorted(peaks, key=lambda j: -ratios[j])[:2])
+    peaks = []
+    for j in range(len(ratios) - 1):
+        rises = j == 0 or ratios[j] > ratios[j - 1]
+        if rises and ratios[j] >= ratios[j + 1]:
+            peaks.append(j)
+    two_highest = sorted(peaks, key=lambda j: -ratios[j])[:2]
+    return sorted(j + 1 for j in two_highest)
 
 
 def clusters(loadings: np.ndarray, T: int) -> np.ndarray:
+    """Return one side's labels, as in the paper's Section 2.4."""
     inner = np.abs(loadings @ loadings.T)
-    count = np.sum(np.linalg.eigvalsh(inner) > 1 - 1 / np.log(T))
+    n_clusters = np.sum(np.linalg.eigvalsh(inner) > 1 - 1 / np.log(T))
     similarity = inner / np.sqrt(np.outer(inner.diagonal(), inner.diagonal()))
-    return KMeans(count, n_init=10, random_state=0).fit_predict(similarity)
+    return KMeans(n_clusters, n_init=10, random_state=0).fit_predict(similarity)
 
 
 def fit(X: np.ndarray, n_global: tuple[int, int], n_local: tuple[int, int], l0: int) -> dict:
+    """Run Algorithm 3. The factor numbers are estimated, but the loadings use the given ones."""
     T, p, q = X.shape
-    initial = moments(X, l0)
-    R, C = projected_loadings(X, initial, n_global, l0)
+    moments_of_X = moments(X, l0)
+    R, C = projected_loadings(X, moments_of_X, n_global, l0)
     Y = (np.eye(p) - R @ R.T) @ X @ (np.eye(q) - C @ C.T)
     Gamma, Lambda = projected_loadings(Y, moments(Y, l0), n_local, l0)
     return {
-        "peaks": [factor_numbers(moment) for moment in initial],
+        "peaks": [factor_numbers(moment) for moment in moments_of_X],
         "loadings": [R, C, Gamma, Lambda],
         "labels": [clusters(Gamma, T), clusters(Lambda, T)],
     }
