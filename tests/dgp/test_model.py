@@ -60,9 +60,9 @@ def test_unequal_clusters_are_blocks_in_shuffled_order():
 
 def test_correlated_noise_has_the_stated_correlations():
     draw = generate(Design(T=3000, noise_ma=(0, 0), row_correlation=0.6), 0)
-    found = np.corrcoef((draw.X - draw.signal).transpose(1, 0, 2).reshape(30, -1))
+    observed = np.corrcoef((draw.X - draw.signal).transpose(1, 0, 2).reshape(30, -1))
     stated = 0.6 ** np.abs(np.subtract.outer(np.arange(30), np.arange(30)))
-    np.testing.assert_allclose(np.sort(found, axis=None), np.sort(stated, axis=None), atol=0.02)
+    np.testing.assert_allclose(np.sort(observed, axis=None), np.sort(stated, axis=None), atol=0.02)
 
 
 def test_heavy_tails_are_students_t_at_the_same_variance():

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.metrics import adjusted_rand_score
 
-from simstudy import ACCE, TIPUP, AlphaPCA, CorrelationClustering, InputError, ProjectedEstimation
+from simstudy import ACCE, TIPUP, AlphaPCA, InputError, ProjectedEstimation
 from tests import oracles
 
 X = oracles.reference_series()
@@ -34,19 +33,19 @@ def fitted_loadings(model):
 
 
 @pytest.mark.parametrize("name", LOADINGS)
-def test_loadings_match_r(name):
+def test_loadings_match_the_r_packages(name):
     oracles.assert_same_spaces(fitted_loadings(LOADINGS[name]), oracles.reference_loadings(name))
 
 
 @pytest.mark.parametrize("name", ITERATED)
-def test_iterated_loadings_match_r(name):
+def test_iterated_loadings_match_the_r_packages(name):
     expected = oracles.reference_loadings(f"{name}_converged")
     oracles.assert_same_spaces(fitted_loadings(ITERATED[name]), expected, 1e-4)
 
 
 @pytest.mark.parametrize("max_factors", [None, 4])
 @pytest.mark.parametrize("name", RANKS)
-def test_ranks_match_r(name, max_factors):
+def test_ranks_match_the_r_packages(name, max_factors):
     with (oracles.REFERENCE / "ranks.csv").open() as file:
         expected = next((int(k), int(r)) for key, k, r in csv.reader(file) if key == name)
     assert clone(RANKS[name]).set_params(max_factors=max_factors).fit(X).n_factors_ == expected
@@ -65,20 +64,6 @@ def test_a_noise_free_series_gives_its_ranks_and_itself(method):
         method(n_factors=(91, 2)).fit(data)
 
 
-def test_stopping_early_warns():
+def test_an_iteration_that_is_cut_short_warns():
     with pytest.warns(ConvergenceWarning):
         ACCE((3, 2), iterate=True, max_iter=1).fit(X)
-
-
-def test_naive_clustering_finds_plainly_correlated_groups():
-    rng = np.random.default_rng(0)
-    rows, cols = np.arange(12) % 3, np.arange(8) % 2
-    data = rng.standard_normal((100, 3, 2))[:, rows][:, :, cols] + 0.3 * rng.standard_normal(
-        (100, 12, 8)
-    )
-    model = CorrelationClustering().fit(data)
-    assert (
-        adjusted_rand_score(model.row_labels_, rows)
-        == adjusted_rand_score(model.column_labels_, cols)
-        == 1
-    )

@@ -23,14 +23,14 @@ def test_ward_is_wards_method_on_the_standardised_rows():
     assert ari(WardClustering((4, 2)).fit(X).row_labels_, expected) == 1
 
 
-def test_covariance_differences_by_plain_loops():
+def test_covariance_differences_match_plain_loops():
     S = np.cov(X[:, :, 0].T)
     for a, b in ((0, 1), (7, 3)):
         expected = max(abs(S[a, c] - S[b, c]) for c in range(18) if c not in (a, b))
         assert covariance_differences(S)[a, b] == pytest.approx(expected)
 
 
-def test_lagged_squares_by_plain_loops():
+def test_lagged_squares_match_plain_loops():
     blocks = [sum(np.outer(X[t + 2, i], X[t, i]) for t in range(38)) / 38 for i in range(18)]
     np.testing.assert_allclose(lagged_squares(X, 2)[2], sum(b @ b.T for b in blocks))
 
@@ -54,7 +54,11 @@ def test_strong_and_weak_factors_are_clustered_with_their_numbers_given():
 
 
 @pytest.mark.parametrize("rival", RIVALS)
-def test_given_numbers_of_clusters_and_too_small_a_side(rival):
+def test_the_extreme_numbers_of_clusters_can_be_given(rival):
     assert rival(n_clusters=(18, 1)).fit(X).n_clusters_ == (18, 1)
+
+
+@pytest.mark.parametrize("rival", RIVALS)
+def test_a_side_of_two_is_refused(rival):
     with pytest.raises(InputError, match="at least 3 rows"):
         rival().fit(X[:, :2])

@@ -117,7 +117,10 @@ class AdaptiveBiclustering(TwoLevelModel):
         return self._loadings.factors(self._loadings.with_gaps_filled(centred))
 
     def labeller_for_resamples(self) -> Relabel:
-        """Return a function that labels a resample by the fitted routes, with as many clusters."""
+        """Return a function that labels a resample by the fitted routes, with as many clusters.
+
+        Clusters of one are the exception: on the route "blocks", each resample decides on those.
+        """
         cluster_sizes = np.bincount(self.row_labels_), np.bincount(self.column_labels_)
         return partial(_labels_by_routes, self.routes_, cluster_sizes)
 

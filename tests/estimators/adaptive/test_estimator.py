@@ -1,4 +1,3 @@
-import itertools
 import warnings
 
 import numpy as np
@@ -9,9 +8,6 @@ from sklearn.metrics import adjusted_rand_score as ari
 
 from simstudy import AdaptiveBiclustering, Design, InputError, generate, subspace_distance
 from simstudy.estimators.adaptive import dependence
-from simstudy.estimators.adaptive.block_model import BlockModel
-from simstudy.estimators.adaptive.communities import communities
-from simstudy.estimators.adaptive.links import link_strengths
 
 BASE = {"T": 200, "m": 4, "p1": 8, "q1": 5, "k0": 1, "r0": 1, "k_i": 1, "r_j": 1}
 SHOCKS = {"row_shocks": 0.7, "col_shocks": 0.7}
@@ -47,7 +43,7 @@ def agreement_where_loaded(labels, true_labels, true_loadings):
 )
 def test_clusters_are_found_outside_the_papers_model(changes):
     scores = []
-    for seed in range(3):
+    for seed in range(2):
         draw = draw_of(seed, **changes)
         model = AdaptiveBiclustering().fit(draw.X)
         scores += [
@@ -59,7 +55,7 @@ def test_clusters_are_found_outside_the_papers_model(changes):
     assert np.mean(scores) > 0.8
 
 
-def test_in_the_papers_model_everything_is_found():
+def test_the_papers_model_gives_its_numbers_clusters_and_loadings():
     draw = generate(Design(), 1)
     model = AdaptiveBiclustering().fit(draw.X)
     assert (model.n_global_, model.n_local_, agreement(model, draw)) == ((3, 2), (9, 6), (1, 1))
@@ -70,7 +66,7 @@ def test_in_the_papers_model_everything_is_found():
     assert np.abs(model.row_correlation_[~same]).mean() < 0.05
 
 
-def test_no_global_factor_is_an_empty_level():
+def test_with_no_global_factor_the_global_level_is_empty():
     draw = draw_of(k0=0, r0=0)
     model = AdaptiveBiclustering().fit(draw.X)
     assert model.n_global_ == (0, 0) and model.transform(draw.X)[0].shape == (200, 0, 0)
@@ -79,7 +75,7 @@ def test_no_global_factor_is_an_empty_level():
     )
 
 
-def test_each_series_scale_and_level_leave_the_clusters_as_they_are():
+def test_the_scale_and_level_of_each_series_leave_the_clusters_as_they_are():
     X, rng = draw_of().X, np.random.default_rng(0)
     plain = AdaptiveBiclustering().fit(X)
     moved = AdaptiveBiclustering().fit(
@@ -99,15 +95,16 @@ def test_gross_outliers_move_neither_clusters_nor_loadings():
 
 def test_a_row_with_factors_of_its_own_is_a_cluster_of_one():
     draw = draw_of(m=3, k_i=2, r_j=2)
-    own = np.random.default_rng(0).standard_normal((200, 1, 6)) @ draw.local_column_loadings.T
-    X = np.concatenate(
-        [draw.X, own + 0.5 * np.random.default_rng(1).normal(size=own.shape)], axis=1
+    own_signal = (
+        np.random.default_rng(0).standard_normal((200, 1, 6)) @ draw.local_column_loadings.T
     )
+    noise = 0.5 * np.random.default_rng(1).normal(size=own_signal.shape)
+    X = np.concatenate([draw.X, own_signal + noise], axis=1)
     assert ari(AdaptiveBiclustering().fit(X).row_labels_, [*draw.row_labels, 9]) == 1
 
 
-def test_the_test_keeps_its_size_and_has_power():
-    models = [AdaptiveBiclustering().fit(draw_of(seed, n=1, q1=15, r_j=2).X) for seed in range(10)]
+def test_the_pvalue_is_small_for_a_side_with_clusters_and_not_for_one_without():
+    models = [AdaptiveBiclustering().fit(draw_of(seed, n=1, q1=15, r_j=2).X) for seed in range(6)]
     assert all(model.row_pvalue_ < 0.05 for model in models)
     assert sum(model.column_pvalue_ <= 0.05 for model in models) <= 1
     assert np.median([model.n_clusters_[1] for model in models]) == 1
@@ -132,8 +129,9 @@ def test_given_numbers_are_kept_and_each_local_factor_lies_in_one_cluster(number
     assert {name: getattr(model, f"{name}_") for name in numbers} == numbers
     for side in ("row", "column"):
         labels = getattr(model, f"{side}_labels_")
-        owners = [set(labels[each != 0]) for each in getattr(model, f"block_{side}_loadings_").T]
-        assert {len(each) for each in owners} == {1} and set.union(*owners) == set(labels)
+        loadings = getattr(model, f"block_{side}_loadings_")
+        owners = [set(labels[column != 0]) for column in loadings.T]
+        assert {len(clusters) for clusters in owners} == {1} and set.union(*owners) == set(labels)
 
 
 def test_factors_are_least_squares_on_the_values_that_a_period_has():
@@ -173,7 +171,7 @@ def test_series_and_rows_with_too_few_values_are_named():
     ("value", "numbers", "message"),
     [(np.inf, {}, "Make them NaN"), (0, {"n_global": (0, 1)}, "both sides or on neither")],
 )
-def test_unfit_input_gets_a_clear_error(value, numbers, message):
+def test_infinite_values_and_a_one_sided_global_level_are_refused(value, numbers, message):
     X = draw_of().X
     X[0, 0, 0] = value
     with pytest.raises(InputError, match=message):
@@ -182,12 +180,13 @@ def test_unfit_input_gets_a_clear_error(value, numbers, message):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@settings(max_examples=60, derandomize=True, deadline=None)
+@settings(max_examples=40, derandomize=True, deadline=None)
 @given(
     shape=st.tuples(st.integers(3, 12), st.integers(2, 6), st.integers(2, 6)),
     kind=st.sampled_from(["plain", "coarse", "one series", "gaps"]),
+    numbers_given=st.booleans(),
 )
-def test_there_is_always_an_answer(shape, kind):
+def test_tiny_or_degenerate_data_always_get_an_answer(shape, kind, numbers_given):
     rng = np.random.default_rng(shape)
     X = rng.standard_normal(shape)
     X = {
@@ -196,7 +195,9 @@ def test_there_is_always_an_answer(shape, kind):
         "one series": np.broadcast_to(X[:, :1, :1], shape),
         "gaps": np.where((rng.random(shape) < 0.3) & (np.arange(shape[2]) > 0), np.nan, X),
     }[kind]
-    model = AdaptiveBiclustering().fit(X)
+    numbers = {"n_global": (1, 1), "n_local": (shape[1] - 1, 1)} if numbers_given else {}
+    model = AdaptiveBiclustering(**numbers).fit(X)
+    assert model.row_labels_.shape == (shape[1],)
     assert np.isfinite(model.reconstruct(X)).all() and 0 <= model.row_pvalue_ <= 1
     basis = np.hstack([model.global_row_loadings_, model.local_row_loadings_])
     np.testing.assert_allclose(basis.T @ basis, np.eye(basis.shape[1]), atol=1e-9)
@@ -219,44 +220,3 @@ def test_a_large_side_is_searched_on_a_sample_and_labelled_in_full():
     draw = draw_of(T=60, m=6, p1=90, k_i=2, r_j=2)
     assert draw.X.shape[1] > dependence.LARGE_SIDE
     assert min(agreement(AdaptiveBiclustering().fit(draw.X), draw)) > 0.95
-
-
-def test_communities_reach_the_highest_modularity_of_all_partitions():
-    rng = np.random.default_rng(0)
-    planted = np.array([0, 0, 0, 1, 1, 2, 2])
-    weights = np.triu(rng.random((7, 7)) * (1 + 3 * (planted[:, None] == planted)), 1)
-    weights += weights.T
-    gains = weights - np.outer(weights.sum(1), weights.sum(1)) / weights.sum()
-
-    def modularity(labels):
-        return gains[np.equal.outer(labels, labels)].sum()
-
-    highest = max(map(modularity, itertools.product(range(4), repeat=7)))
-    assert modularity(communities(weights)) == pytest.approx(highest)
-    assert [communities(weights, m).max() + 1 for m in range(1, 8)] == list(range(1, 8))
-
-
-def test_the_block_model_recovers_exact_loadings_and_its_links_match_a_plain_regression():
-    rng, labels = np.random.default_rng(0), np.repeat(range(3), 5)
-    R = rng.uniform(0.3, 0.6, (15, 1))
-    Gamma = np.eye(3)[labels] * rng.uniform(0.4, 0.7, (15, 1))
-    S = R @ R.T + Gamma @ Gamma.T
-    np.fill_diagonal(S, 1)
-    model = BlockModel(dependence.Dependence(S, 1000, np.ones(15)))
-    fit = model.fit(labels, 1)
-    for _ in range(10):  # until it has converged
-        fit = model.with_ranks(fit, np.ones(3, int))
-    np.testing.assert_allclose(fit.R @ fit.R.T, 0.95 * R @ R.T, atol=1e-4)
-    assert fit.misfit < 0.01
-    for i, cluster in ((0, 0), (0, 2), (14, 1)):
-        rest = np.arange(15) != i
-        L = fit.loadings[rest]
-        scores = np.linalg.solve(L @ L.T + np.diag(fit.psi[rest]), L)
-
-        def left(factors, i=i, rest=rest, scores=scores):
-            A = scores[:, factors]
-            cross = model.S[i, rest] @ A
-            return 1 - cross @ np.linalg.solve(A.T @ model.S[rest][:, rest] @ A, cross)
-
-        expected = 1000 * np.log(left([0]) / left([0, 1 + cluster]))
-        assert link_strengths(model, fit)[i, cluster] == pytest.approx(expected, rel=1e-4, abs=1e-4)

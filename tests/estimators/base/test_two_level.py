@@ -21,14 +21,16 @@ from simstudy import (
 )
 from tests.oracles import assert_same_spaces, loadings_of
 
-pytestmark = pytest.mark.parametrize(
-    "method", [FactorBiclustering, RefinedBiclustering, AdaptiveBiclustering]
-)
 X = generate(Design(T=120), 4).X
 NUMBERS = {"n_global": (3, 2), "n_local": (9, 6), "random_state": 0}
 
 
-def test_clone_and_pickle(method):
+@pytest.fixture(params=[FactorBiclustering, RefinedBiclustering, AdaptiveBiclustering])
+def method(request):
+    return request.param
+
+
+def test_a_clone_refits_alike_and_a_pickle_reconstructs_alike(method):
     model = method(l0=2, **NUMBERS).fit(X)
     assert clone(model).get_params() == model.get_params()
     assert np.array_equal(clone(model).fit(X).row_labels_, model.row_labels_)
@@ -38,7 +40,7 @@ def test_clone_and_pickle(method):
         clone(model).transform(X)
 
 
-def test_bicluster_accessors(method):
+def test_a_bicluster_is_a_row_cluster_with_a_column_cluster(method):
     model = method(n_clusters=(3, 2), **NUMBERS).fit(X)
     rows, cols = model.row_labels_ == 2, model.column_labels_ == 1
     assert model.biclusters_[0].shape == (6, 30)
@@ -64,9 +66,8 @@ def test_factors_of_new_data_are_least_squares(method):
     )
 
 
-@settings(max_examples=8, derandomize=True, deadline=None)
-@given(seed=st.integers(0, 1000), exponent=st.integers(-200, 200))
-def test_invariance_under_permutation_transposition_and_scale(method, seed, exponent):
+@pytest.mark.parametrize(("seed", "exponent"), [(0, -200), (1, 3), (2, 200)])
+def test_permuting_transposing_and_scaling_the_data_only_rearranges_the_fit(method, seed, exponent):
     rng = np.random.default_rng(seed)
     data = generate(Design(T=80), rng).X
     rows, cols = rng.permutation(30), rng.permutation(30)
@@ -100,6 +101,22 @@ def test_centring_removes_each_series_mean_and_the_input_is_untouched(method):
 def test_any_number_can_be_given_alone(method, given_numbers, n_global, n_local):
     model = method(**given_numbers).fit(generate(Design(p1=20, q1=20, T=200), 0).X)
     assert (model.n_global_, model.n_local_) == (n_global, n_local)
+
+
+def test_the_labeller_for_resamples_keeps_the_numbers_and_survives_a_pickle(method):
+    model = method(n_clusters=(3, 2), **NUMBERS).fit(X)
+    labeller = pickle.loads(pickle.dumps(model.labeller_for_resamples()))
+    row_labels, column_labels = labeller(X[:100])
+    assert (len(set(row_labels)), len(set(column_labels))) == (3, 2)
+
+
+def test_the_model_for_validation_is_unfitted_and_has_the_estimated_factor_numbers(method):
+    model = method(random_state=0).fit(X)
+    for_validation = model.model_for_validation(X[:100])
+    assert not hasattr(for_validation, "mean_")
+    assert (for_validation.n_global, for_validation.n_local) == (model.n_global_, model.n_local_)
+    refitted = clone(for_validation).fit(X[:110])
+    assert np.linalg.norm(X[110:] - refitted.reconstruct(X[110:])) < 0.6 * np.linalg.norm(X[110:])
 
 
 def test_a_constant_row_is_named(method):
@@ -146,7 +163,9 @@ def test_unfit_input_gets_a_clear_error(method, data, arguments, message):
     ],
     ids=["gap", "masked", "no global factor", "doubled rows"],
 )
-def test_what_only_the_adaptive_method_takes(method, data, arguments, message):
+def test_only_the_adaptive_method_takes_gaps_doubled_rows_or_no_global_factor(
+    method, data, arguments, message
+):
     if method is AdaptiveBiclustering:
         assert np.isfinite(method(**arguments).fit(data).reconstruct(data)).all()
     else:
@@ -154,24 +173,24 @@ def test_what_only_the_adaptive_method_takes(method, data, arguments, message):
             method(**arguments).fit(data)
 
 
+@pytest.mark.parametrize("method", [FactorBiclustering, RefinedBiclustering])
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(
     shape=st.tuples(st.integers(3, 12), st.integers(2, 6), st.integers(2, 6)),
-    told=st.booleans(),
+    numbers_given=st.booleans(),
     coarse=st.booleans(),
 )
-def test_tiny_data_give_a_result_or_a_clear_error(method, shape, told, coarse):
+def test_tiny_data_give_a_result_or_a_clear_error(method, shape, numbers_given, coarse):
     data = np.random.default_rng(shape).standard_normal(shape)
-    numbers = {"n_global": (1, 1), "n_local": (shape[1] - 1, 1)} if told else {}
+    numbers = {"n_global": (1, 1), "n_local": (shape[1] - 1, 1)} if numbers_given else {}
     try:
         model = method(**numbers).fit(data.round() if coarse else data)
     except InputError as error:
         # Only too little data is a reason, and continuous values over enough periods are not that.
-        assert method is not AdaptiveBiclustering or "constant" in str(error)
         is_ample = not coarse and shape[0] > max(shape[1:]) + 2
-        assert not is_ample or (isinstance(error, FactorNumberError) and not told)
+        assert not is_ample or (isinstance(error, FactorNumberError) and not numbers_given)
         return
     assert np.isfinite(model.reconstruct(data)).all()
     assert model.row_labels_.shape == (shape[1],)

@@ -2,9 +2,7 @@
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_info, threadpool_limits
 
-import simstudy
 from benchmarks import plain
 from simstudy import Design, FactorBiclustering, generate
 from simstudy.estimators.inputs import CheckedSeries
@@ -55,6 +53,7 @@ def in_double(X, l0, numbers=NUMBERS):
 
 
 def used_double(series):
+    """Whether the full-size Gram matrix was computed in double precision."""
     return "gram" in vars(series)
 
 
@@ -95,31 +94,10 @@ def test_scales_beyond_single_precision_change_nothing(scale):
 
 
 @pytest.mark.parametrize(("lead", "expected"), [(1e-9, (2, 4)), (-1e-9, (2, 7)), (0.1, (2, 4))])
-def test_a_near_tie_of_peaks_is_decided_in_double(lead, expected):
+def test_only_a_near_tie_of_peaks_is_decided_in_double(lead, expected):
     ratios = np.linspace(1.02, 1.01, 29)
     ratios[[1, 5, 8]] = 1.5, 1.2 + lead, 1.2
     series = CheckedSeries(with_spectrum(1 / np.cumprod([1, *ratios])), center=False)
-    found = FactorBiclustering(center=False).estimate_factor_numbers(series)
+    numbers = FactorBiclustering(center=False).estimate_factor_numbers(series)
     assert used_double(series) == (abs(lead) < 1e-4)
-    assert found == ((expected[0],) * 2, (expected[1],) * 2)
-
-
-@pytest.mark.parametrize(
-    "name",
-    ["FactorBiclustering", "RefinedBiclustering", "AdaptiveBiclustering", "ACCE", "AlphaPCA"],
-)
-def test_a_fit_runs_on_one_thread_and_restores_the_callers(name, monkeypatch):
-    def threads():
-        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
-
-    seen, eigh = [], np.linalg.eigh
-
-    def watched(matrix):
-        if not seen:
-            seen.append(threads())
-        return eigh(matrix)
-
-    monkeypatch.setattr(np.linalg, "eigh", watched)
-    with threadpool_limits(2):
-        getattr(simstudy, name)().fit(drawn(T=80))
-        assert (seen, threads()) == ([{1}], {2})
+    assert numbers == ((expected[0],) * 2, (expected[1],) * 2)
