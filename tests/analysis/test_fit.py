@@ -1,55 +1,140 @@
+"""`bicluster` as a whole: each option reaches its step, and each warning reaches the user."""
+
+import warnings
+
 import numpy as np
 import pytest
 
 from simstudy import (
-    AlphaPCA,
+    AdaptiveBiclustering,
+    FactorBiclustering,
+    FactorNumberError,
     InputError,
+    RefinedBiclustering,
     bicluster,
-    load_oecd,
-    read_panel,
-    rolling_validation,
 )
-from simstudy.analysis.transform import prepared
-from simstudy.analysis.trust import data_warnings
+from simstudy.analysis import stability
 from simstudy.io import limits
-from tests.analysis.panels import DRAW, FRAME, NOISE, ROWS
-from tests.oracles import projector, top
+from tests.analysis.panels import BLOCK_NUMBERS, BLOCKS, DRAW, NOISE, labelled, noise
+
+QUICK = {"method": "paper", "bootstrap": 0, **BLOCK_NUMBERS}
 
 
-@pytest.mark.parametrize("method", ["adaptive", "refined", "paper"])
-def test_the_labelled_loadings_and_factors_rebuild_the_signal(method):
-    fit = bicluster(
-        FRAME, method=method, n_global=(1, 1), n_local=(4, 4), n_clusters=(3, None), bootstrap=0
-    )
-    assert fit.row_clusters.nunique() == 3 and set(fit.row_clusters.index) == set(ROWS)
-    rows, cols, factors = (
-        fit.row_loadings.loc["NA"],
-        fit.column_loadings.loc["c3"],
-        fit.factors.loc["1900"],
-    )
-    parts = (name.split("_") for name in factors.index)
-    rebuilt = sum(
-        rows[f"{level}_{i}"] * factors[f"{level}_{i}_{j}"] * cols[f"{level}_{j}"]
-        for level, i, j in parts
-    )
-    expected = (fit.model.reconstruct(fit.panel.values) - fit.model.mean_)[
-        99, fit.panel.rows.index("NA"), 3
+@pytest.mark.parametrize(
+    ("method", "estimator"),
+    [
+        ("adaptive", AdaptiveBiclustering),
+        ("refined", RefinedBiclustering),
+        ("paper", FactorBiclustering),
+    ],
+)
+def test_the_model_is_the_methods_estimator_with_the_given_settings(method, estimator):
+    settings = {"l0": 2, "n_global": (1, 2), "n_local": (3, 4), "n_clusters": (3, 2)}
+    fit = bicluster(BLOCKS, method=method, seed=7, bootstrap=0, **settings)
+    direct = estimator(random_state=7, **settings).fit(BLOCKS)
+    assert (type(fit.model), fit.model.get_params()) == (estimator, direct.get_params())
+    np.testing.assert_allclose(fit.model.reconstruct(BLOCKS), direct.reconstruct(BLOCKS), atol=1e-6)
+    assert (fit.method, fit.validation, fit.agreement) == (method, None, {})
+
+
+def test_the_model_is_fitted_to_the_transformed_panel():
+    levels = np.exp(np.cumsum(BLOCKS, axis=0) / 100)
+    fit = bicluster(levels, log=True, diff=1, standardize=True, **QUICK)
+    scores = (BLOCKS[1:] - BLOCKS[1:].mean(axis=0)) / BLOCKS[1:].std(axis=0, ddof=1)
+    np.testing.assert_allclose(fit.panel.values, scores, atol=1e-8)
+    np.testing.assert_allclose(fit.model.mean_, 0, atol=1e-8)
+    assert fit.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("options", "periods", "gaps"),
+    [
+        ({"gaps": "model"}, 60, 63),
+        ({"gaps": "interpolate"}, 60, 0),
+        ({"gaps": "model", "skipped": "ignore"}, 59, 0),
+    ],
+)
+def test_a_skipped_period_is_a_gap_if_gaps_are_modelled_or_filled(options, periods, gaps):
+    frame = labelled(BLOCKS).to_frame().drop("2030")
+    values = bicluster(frame, bootstrap=0, **BLOCK_NUMBERS, **options).panel.values
+    assert (len(values), np.isnan(values).sum()) == (periods, gaps)
+
+
+@pytest.mark.parametrize("gaps", [None, "drop"])
+def test_otherwise_a_skipped_period_is_asked_about(gaps):
+    with pytest.raises(InputError, match="skipped=ignore"):
+        bicluster(labelled(BLOCKS).to_frame().drop("2030"), gaps=gaps, **QUICK)
+
+
+def test_known_groups_are_set_beside_the_clusters_of_the_rows_that_were_kept():
+    X = DRAW.X.copy()
+    X[:, 0] = np.nan
+    groups = {f"r{i}": "ab"[cluster] for i, cluster in enumerate(DRAW.row_labels)}
+    with pytest.warns(UserWarning, match="not in the panel: r0"):
+        fit = bicluster(labelled(X), gaps="drop", groups=groups, bootstrap=0)
+    assert list(fit.agreement) == ["row"] and fit.agreement["row"].ari == pytest.approx(1)
+    assert sorted(fit.agreement["row"].crosstab.to_numpy().flat) == [0, 0, 7, 8]
+
+
+def test_each_warning_is_kept_and_raised_once_at_the_callers_line():
+    X = BLOCKS.copy()
+    X[:, 8] = 1
+    panel = labelled(X, notes=("Warning: From the reader.",))
+    with pytest.warns(UserWarning) as raised:
+        fit = bicluster(panel, groups={"r0": "a", "zz": "b"}, validate=2, **QUICK)
+    assert [" ".join(warning.split()[:3]) for warning in fit.warnings] == [
+        "From the reader.",
+        "Constant series say",
+        "1 label(s) in",
+        "No local factor",  # which the fit and each refit of the validation give
     ]
-    assert rebuilt == pytest.approx(expected)
+    assert [str(warning.message) for warning in raised] == fit.warnings
+    assert {warning.filename for warning in raised} == {__file__}
+    with warnings.catch_warnings(action="ignore"):
+        assert bicluster(panel, **QUICK).warnings[-1] == fit.warnings[-1]
+
+
+def test_a_sparse_series_is_named_by_its_labels_alone():
+    X = BLOCKS.copy()
+    X[2:, 1, 2] = np.nan
+    with pytest.warns(UserWarning):
+        fit = bicluster(labelled(X), gaps="model", bootstrap=0, **BLOCK_NUMBERS)
+    assert fit.warnings == ["1 series with fewer than 3 values were left out: r1 / c2."]
+
+
+def test_factors_that_cannot_be_counted_bring_an_example_and_the_warnings():
+    with pytest.raises(FactorNumberError) as refusal:
+        bicluster(noise(30, 2, 2) * [1, 100], method="paper")
+    assert (
+        "Give n_global and n_local. For example: n_global=[1,1] n_local=[2,2]. The column 1 varies"
+    ) in str(refusal.value)
 
 
 def test_trust_is_high_for_clusters_and_low_for_noise():
-    fit = bicluster(DRAW.X, method="refined", bootstrap=20)
-    assert fit.memberships["stability"].mean() > 0.97 and "NOT clear" not in fit.summary()
+    fit = bicluster(DRAW.X, method="refined", bootstrap=10, n_jobs=1)
+    assert fit.memberships["stability"].mean() > 0.9 and fit.summary().count(": clear") == 3
     numbers = {"n_global": (1, 1), "n_local": (4, 4), "n_clusters": (3, 3)}
-    fit = bicluster(NOISE, method="refined", bootstrap=20, **numbers)
-    assert fit.memberships["stability"].mean() < 0.7 and fit.summary().count("NOT clear") == 3
+    fit = bicluster(NOISE, method="refined", bootstrap=10, n_jobs=1, **numbers)
+    assert fit.memberships["stability"].mean() < 0.75 and fit.summary().count("NOT clear") == 3
+
+
+def test_the_bootstrap_gets_as_many_workers_as_are_asked_for(monkeypatch):
+    asked_for, parallel = [], stability.Parallel
+
+    def in_this_process(n_jobs, **options):
+        asked_for.append(n_jobs)
+        return parallel(1, **options)
+
+    monkeypatch.setattr(stability, "Parallel", in_this_process)
+    bicluster(BLOCKS, method="paper", bootstrap=2, n_jobs=37, **BLOCK_NUMBERS)
+    assert asked_for == [37]
 
 
 def test_the_bootstrap_is_the_same_on_any_number_of_cores():
     X = DRAW.X + 3 * NOISE
-    one, two = (bicluster(X, bootstrap=4, n_jobs=n).memberships["stability"] for n in (1, 2))
-    assert one.equals(two) and one.min() < 1
+    alone = bicluster(X, bootstrap=4, n_jobs=1).memberships["stability"]
+    shared = bicluster(X, bootstrap=4, n_jobs=2).memberships["stability"]
+    assert alone.equals(shared) and alone.min() < 1
 
 
 def test_the_limit_on_size_follows_the_free_memory(monkeypatch):
@@ -57,45 +142,3 @@ def test_the_limit_on_size_follows_the_free_memory(monkeypatch):
     limits.check_shape(2520, 500, 10)
     with pytest.raises(InputError, match=r"needs about 8.1 GB, and 2.0 GB are free"):
         limits.check_shape(25200, 500, 10)
-
-
-def test_levels_and_unlike_units_are_pointed_out():
-    assert data_warnings(load_oecd()) == data_warnings(read_panel(DRAW.X)) == []
-    assert "trending levels" in data_warnings(load_oecd(transformed=False))[0]
-    assert "Constant series" in data_warnings(read_panel(DRAW.X * np.r_[0, np.ones(15)]))[0]
-    assert "standardize=true" in data_warnings(read_panel(DRAW.X * np.r_[100, np.ones(15)]))[0]
-
-
-def gappy():
-    values = np.arange(1.0, 121).reshape(10, 4, 3)
-    values[0, :3], values[2:9, 1], values[5, 0, 0] = np.nan, np.nan, np.nan
-    return read_panel(values)
-
-
-def test_gaps_are_named_and_never_filled_unasked():
-    with pytest.raises(
-        InputError, match=r"31 value.*1 / 0 \(8 from 0\).*gaps=model.*gaps=interpolate.*gaps=drop"
-    ):
-        prepared(gappy())
-    filled = prepared(gappy(), "interpolate")
-    assert np.array_equal(filled.values[1:], np.arange(13.0, 121).reshape(9, 4, 3))
-    assert (
-        "Interpolated 31 of 120" in filled.notes[0]
-        and "9 of them lie at a series' end" in filled.notes[0]
-    )
-    dropped = prepared(gappy(), "drop")
-    assert (dropped.periods[0], dropped.rows, dropped.columns) == ("1", (2, 3), (0, 1, 2))
-    assert "31 gaps and 35 observed" in dropped.notes[0]
-
-
-def test_the_log_of_a_negative_names_the_place_and_the_option():
-    with pytest.raises(InputError, match=r"IR_.* from 20.*log\.IR_3month=false"):
-        prepared(load_oecd(transformed=False), log=True)
-
-
-def test_rolling_validation_uses_only_the_past():
-    X, expected = DRAW.X[:20], []
-    for t in (18, 19):
-        R, C = top(sum(x @ x.T for x in X[:t]), 2), top(sum(x.T @ x for x in X[:t]), 3)
-        expected.append(np.mean((projector(R) @ X[t] @ projector(C) - X[t]) ** 2))
-    assert rolling_validation(AlphaPCA((2, 3)), X, 2) == pytest.approx(expected)

@@ -1,0 +1,123 @@
+"""Logs, differences and standard scores, against the same sums done value by value."""
+
+import math
+import statistics
+
+import numpy as np
+import pytest
+
+from simstudy import InputError
+from simstudy.analysis.transform import prepared
+from tests.analysis.panels import labelled, noise
+
+COLUMNS = ("CPI_all", "CPI_core", "GDP", "RATE")
+LEVELS = labelled(np.exp(noise(8, 2, 4)), COLUMNS, notes=("Read with care.",))
+
+
+def transformed_by_hand(logs, orders):
+    values = np.empty((8 - max(orders), 2, 4))
+    for i, j in np.ndindex(2, 4):
+        series = [math.log(x) if logs[j] else x for x in LEVELS.values[:, i, j]]
+        for _ in range(orders[j]):
+            series = [series[t] - series[t - 1] for t in range(1, len(series))]
+        values[:, i, j] = series[-len(values) :]
+    return values
+
+
+@pytest.mark.parametrize(
+    ("options", "logs", "orders"),
+    [
+        ({}, [0, 0, 0, 0], [0, 0, 0, 0]),
+        ({"log": True, "diff": 1}, [1, 1, 1, 1], [1, 1, 1, 1]),
+        ({"log": "GDP", "diff": True}, [0, 0, 1, 0], [1, 1, 1, 1]),
+        ({"log": ["CPI_*", "RATE"], "diff": {"GDP": 3}}, [1, 1, 0, 1], [0, 0, 3, 0]),
+        # A longer pattern beats a shorter one, and a column's own label beats both.
+        ({"diff": {"CPI_c*": 3, "CPI*": 2, "*": 1}}, [0, 0, 0, 0], [2, 3, 1, 1]),
+        ({"log": {"GDP": False, "*[PE]*": True}}, [1, 1, 0, 1], [0, 0, 0, 0]),
+    ],
+)
+def test_each_column_gets_its_log_and_then_its_differences(options, logs, orders):
+    panel = prepared(LEVELS, **options)
+    np.testing.assert_allclose(panel.values, transformed_by_hand(logs, orders), atol=1e-10)
+    assert panel.periods == LEVELS.periods[max(orders) :]
+
+
+def test_a_label_is_taken_as_it_is_and_not_as_a_pattern():
+    panel = labelled(np.full((3, 1, 3), math.e), ["x[1]", "x1", 7])
+    logged = prepared(panel, log={"x[1]": True, 7: True})
+    assert logged.values[0, 0] == pytest.approx([1, math.e, 1])
+
+
+def test_each_step_is_noted_and_the_given_panel_stays_as_it_was():
+    before = LEVELS.values.copy()
+    assert prepared(LEVELS).notes == ("Read with care.",)
+    panel = prepared(LEVELS, log=True, diff={"CPI_*": 2, "GDP": 1}, standardize=True)
+    assert panel.notes == (
+        "Read with care.",
+        "Took logs of every column.",
+        "Took differences of order 1 of GDP.",
+        "Took differences of order 2 of CPI_all, CPI_core.",
+        "Standardised each series.",
+    )
+    assert np.array_equal(LEVELS.values, before)
+
+
+def test_a_note_names_at_most_ten_columns():
+    panel = prepared(labelled(np.ones((3, 1, 13))), log={"*": True, "c0": False})
+    assert panel.notes == ("Took logs of c1, c2, c3, c4, c5, c6, c7, c8, c9, c10 and 2 more.",)
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1, 1e20])
+def test_standard_scores_use_the_sample_deviation_of_the_values_present(unit):
+    X = unit * (5 + noise(6, 2, 2))
+    X[1, 0, 0] = X[2:, 0, 1] = np.nan
+    scores = prepared(labelled(X), "model", standardize=True).values
+    for i, j in np.ndindex(2, 2):
+        present = [x for x in X[:, i, j] if not math.isnan(x)]
+        expected = (X[:, i, j] - statistics.mean(present)) / statistics.stdev(present)
+        assert scores[:, i, j] == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_series_of_one_value_or_none_does_not_stop_standardising():
+    X = noise(4, 2, 2)
+    X[1:, 0, 0] = X[:, 1, 1] = np.nan
+    scores = prepared(labelled(X), "model", standardize=True).values
+    assert scores[0, 0, 0] == 0 and np.array_equal(np.isnan(scores), np.isnan(X))
+
+
+@pytest.mark.parametrize("series", [[0, 0, 0, 0], [-1e6, -1e6, -1e6 + 1e-9, -1e6]])
+def test_a_series_that_is_constant_but_for_rounding_cannot_be_standardised(series):
+    X = noise(4, 2, 2)
+    X[:, 1, 0] = series
+    with pytest.raises(InputError, match=r"cannot be standardised: r1 / c0\. .*exclude\.row="):
+        prepared(labelled(X), standardize=True)
+
+
+def test_a_log_of_zero_or_less_names_the_values_and_the_column_with_most():
+    X = np.full((4, 3, 4), 0.5)
+    X[:, :, 0] = -1  # of which no log is asked
+    X[1, 0, 1] = 0
+    X[2:, 1, 3] = -2
+    with pytest.raises(InputError) as refusal:
+        prepared(labelled(X), log={"*": True, "c0": False})
+    assert str(refusal.value) == (
+        "Cannot take the log of 3 zero or negative value(s): r1 / c3 (2 from 2003), "
+        "r0 / c1 (at 2002). Leave such a column as it is with log.c3=false."
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"diff": 4}, "diff must be a whole number from 0 to 3; got 4"),
+        ({"diff": 1.5}, "diff must be a whole number"),
+        ({"diff": 3}, "diff=3 needs more than 3 periods"),
+        ({"log": {"GDP": "yes"}}, "log must be true or false"),
+        ({"log": "GPD"}, "log: the panel has no column 'GPD'. Did you mean 'GDP'"),
+        ({"diff": {"gdp*": 1}}, r"diff: the panel has no column 'gdp\*'"),
+    ],
+)
+def test_an_unfit_option_is_refused_by_name(options, message):
+    with pytest.raises(InputError, match=f"^{message}"):
+        prepared(labelled(np.ones((3, 2, 4)), COLUMNS), **options)
