@@ -28,6 +28,7 @@ MAY_IMPORT = {
     "api": {"dgp", "scoring", "study", "io", "analysis", "report", "paper"},
     "cli": {"api", "dgp", "estimators", "study", "io", "analysis", "report", "paper"},
     "__main__": {"cli"},
+    "panel": {"io", "analysis"},  # only pickles of version 0.1.0 import it
 }
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path.read_text(encoding="utf-8")
