@@ -10,8 +10,8 @@ import pandas as pd
 from tabulate import tabulate
 
 from simstudy.analysis.agreement import Agreement, agreement
+from simstudy.analysis.evidence import is_unsupported
 from simstudy.analysis.stability import Stability
-from simstudy.analysis.trust import is_unsupported
 from simstudy.checks import first_few
 from simstudy.estimators.dependence import standardised, unit_diagonal
 from simstudy.estimators.inputs import SIDES

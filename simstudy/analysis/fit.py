@@ -4,9 +4,11 @@ import warnings
 from typing import Any
 
 import simstudy
-from simstudy.analysis import stability, trust
+from simstudy.analysis import stability
 from simstudy.analysis.biclustering import Biclustering
 from simstudy.analysis.config import METHODS, FitOptions, Logs, Numbers, Orders
+from simstudy.analysis.data_warnings import data_warnings
+from simstudy.analysis.evidence import evidence
 from simstudy.analysis.transform import prepared
 from simstudy.analysis.validation import against_rivals
 from simstudy.errors import FactorNumberError
@@ -96,7 +98,7 @@ def fit_panel(panel: Panel, options: FitOptions) -> Biclustering:
     panel = prepared(panel, options.gaps, options.log, options.diff, options.standardize)
     groups, remarks = ({}, []) if options.groups is None else read_groups(options.groups, panel)
     cautions, X, validation = (
-        panel.warnings() + trust.data_warnings(panel) + remarks,
+        panel.warnings() + data_warnings(panel) + remarks,
         panel.values,
         None,
     )
@@ -113,7 +115,6 @@ def fit_panel(panel: Panel, options: FitOptions) -> Biclustering:
             validation = against_rivals(model, options.method, X, options.validate)
     cautions += dict.fromkeys(str(warning.message) for warning in caught or [])
     shares = stability.bootstrap(model, X, options.bootstrap, options.seed, options.n_jobs)
-    evidence = trust.evidence(model)
     return Biclustering(
-        panel, options.method, model, shares, evidence, cautions, validation, groups
+        panel, options.method, model, shares, evidence(model), cautions, validation, groups
     )

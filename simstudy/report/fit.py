@@ -12,10 +12,9 @@ from simstudy.analysis.biclustering import Biclustering
 from simstudy.estimators.inputs import SIDES
 from simstudy.files import remove_file, write_file
 from simstudy.report.fit_pictures import draw_ratios, draw_side
-from simstudy.report.table import Table, write_document, write_tables
-from simstudy.report.text import csv_text, figure
-
-_LINES_PER_TABLE = 45  # what a page holds
+from simstudy.report.fit_tables import _cross_tables, membership_tables
+from simstudy.report.table import write_document, write_tables
+from simstudy.report.text import csv_text
 
 
 def describe_fit(fit: Biclustering) -> dict[str, Any]:
@@ -72,41 +71,6 @@ def write_fit(fit: Biclustering, settings: dict[str, Any], folder: Path) -> None
     draw_ratios(fit.model, folder / "eigenvalue_ratios")
     for side in SIDES:
         draw_side(fit, side, folder)
-
-
-def membership_tables(fit: Biclustering) -> list[Table]:
-    tables = []
-    for side, members in fit.memberships.groupby("side", sort=False):
-        members = members.sort_values("cluster", kind="stable")
-        for start in range(0, len(members), _LINES_PER_TABLE):
-            blocks = [
-                [
-                    [str(row.label), str(row.cluster), figure(row.stability, 2)]
-                    for row in own.itertuples()
-                ]
-                for _, own in members.iloc[start : start + _LINES_PER_TABLE].groupby("cluster")
-            ]
-            caption = (
-                f"{str(side).capitalize()} clusters by the {fit.method} "
-                f"method{fit.caveat(str(side))}{', continued' if start else ''}."
-            )
-            note = "Stability is the share of block-bootstrap resamples that keep the membership."
-            tables.append(Table(caption, ["Label", "Cluster", "Stability"], blocks, [note]))
-    return tables
-
-
-def _cross_tables(fit: Biclustering) -> list[Table]:
-    tables = []
-    for side, match in fit.agreement.items():
-        caption = f"Known {side} groups and the clusters; adjusted Rand index {match.ari:.2f}."
-        header = ["Group", *map(str, match.crosstab.columns)]
-        lines = [
-            [group, *(str(count or "") for count in counts)]
-            for group, *counts in match.crosstab.itertuples()
-        ]
-        for start in range(0, len(lines), _LINES_PER_TABLE):
-            tables.append(Table(caption, header, [lines[start : start + _LINES_PER_TABLE]]))
-    return tables
 
 
 def _workbook(memberships: pd.DataFrame) -> bytes:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from simstudy import load_oecd
-from simstudy.analysis.trust import data_warnings
+from simstudy.analysis.data_warnings import data_warnings
 from tests.analysis.panels import labelled, noise
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from simstudy.analysis.trust import evidence, is_unsupported
+from simstudy.analysis.evidence import evidence, is_unsupported
 
 
 def model_with_test(row_pvalue, row_labels):
