@@ -9,7 +9,7 @@ from simstudy.analysis.biclustering import Biclustering
 from simstudy.analysis.config import METHODS, FitOptions, Logs, Numbers, Orders
 from simstudy.analysis.data_warnings import data_warnings
 from simstudy.analysis.evidence import evidence
-from simstudy.analysis.transform import prepared
+from simstudy.analysis.transform import transform_panel
 from simstudy.analysis.validation import against_rivals
 from simstudy.errors import FactorNumberError
 from simstudy.estimators.adaptive.estimator import SparseSeriesWarning
@@ -95,7 +95,7 @@ def estimator_of(method: str) -> type[TwoLevelModel]:
 
 def fit_panel(panel: Panel, options: FitOptions) -> Biclustering:
     """Warnings are in the result, and are not raised."""
-    panel = prepared(panel, options.gaps, options.log, options.diff, options.standardize)
+    panel = transform_panel(panel, options.gaps, options.log, options.diff, options.standardize)
     groups, remarks = ({}, []) if options.groups is None else read_groups(options.groups, panel)
     cautions, X, validation = (
         panel.warnings() + data_warnings(panel) + remarks,

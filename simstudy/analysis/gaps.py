@@ -1,7 +1,7 @@
-"""What becomes of a panel's gaps."""
+"""Deals with a panel's gaps as the user chose: leaves them, fills them in, or cuts them out."""
 
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,85 +9,128 @@ from simstudy.checks import first_few
 from simstudy.errors import InputError
 from simstudy.io.panel import Panel
 
-
-def _noted(panel: Panel, note: str, **changes: Any) -> Panel:
-    return replace(panel, notes=(*panel.notes, note), **changes)
+_TIME, _ROWS, _COLUMNS = 0, 1, 2  # the axes of a panel's values
 
 
-def _without_gaps(panel: Panel, how: str | None) -> Panel:
-    gaps = np.isnan(panel.values)
-    if not gaps.any():
+def handle_gaps(panel: Panel, choice: str | None) -> Panel:
+    """Apply the choice "model", "interpolate" or "drop", and add a note of what it did.
+
+    Without a choice, a gap is an error.
+    """
+    is_gap = np.isnan(panel.values)
+    if not is_gap.any():
         return panel
-    if how == "model":
-        return _noted(panel, f"Left {gaps.sum()} of {gaps.size} values as gaps.")
-    if how is None:
-        raise InputError(
-            f"{gaps.sum()} value(s) are missing, in {gaps.any(axis=0).sum()} series: "
-            f"{panel.name_cells(gaps)}. "
-            "Choose gaps=model to take them as they are, gaps=interpolate to fill them, or "
-            "gaps=drop to leave out rows, columns or end periods."
-        )
-    return _interpolated(panel, gaps) if how == "interpolate" else _dropped(panel, gaps)
+    if choice == "model":
+        note = f"Left {is_gap.sum()} of {is_gap.size} values as gaps."
+        return replace(panel, notes=(*panel.notes, note))
+    if choice == "interpolate":
+        return _interpolate(panel, is_gap)
+    if choice == "drop":
+        return _drop(panel, is_gap)
+    n_series = is_gap.any(axis=_TIME).sum()
+    raise InputError(
+        f"{is_gap.sum()} value(s) are missing, in {n_series} series: {panel.name_cells(is_gap)}. "
+        "Choose gaps=model to take them as they are, gaps=interpolate to fill them, "
+        "or gaps=drop to leave out rows, columns or end periods."
+    )
 
 
-def _interpolated(panel: Panel, gaps: np.ndarray) -> Panel:
-    if (empty := gaps.all(axis=0)).any():
+def _interpolate(panel: Panel, is_gap: np.ndarray) -> Panel:
+    """Fill each series' gaps linearly in time. Gaps at its ends repeat the nearest value."""
+    is_empty = is_gap.all(axis=_TIME)
+    if is_empty.any():
+        names = panel.name_cells(is_gap & is_empty)
         raise InputError(
-            f"{empty.sum()} series have no value to interpolate from: "
-            f"{panel.name_cells(gaps & empty)}. "
+            f"{is_empty.sum()} series have no value to interpolate from: {names}. "
             "Leave them out with exclude.row= or exclude.col=, or use gaps=model or gaps=drop."
         )
-    values, time, at_ends = panel.values.copy(), np.arange(len(gaps)), 0
-    for i, j in np.argwhere(gaps.any(axis=0)):
-        known = time[~gaps[:, i, j]]
-        values[:, i, j] = np.interp(time, known, values[known, i, j])
-        at_ends += known[0] + time[-1] - known[-1]
-    ends = (
-        f" {at_ends} of them lie at a series' end, and repeat its nearest value." if at_ends else ""
-    )
-    note = (
-        f"Interpolated {gaps.sum()} of {gaps.size} values linearly: {panel.name_cells(gaps)}.{ends}"
-    )
-    return _noted(panel, note, values=values)
+
+    values = panel.values.copy()
+    times = np.arange(len(values))
+    n_at_ends = 0
+    for i, j in np.argwhere(is_gap.any(axis=_TIME)):
+        observed_times = times[~is_gap[:, i, j]]
+        values[:, i, j] = np.interp(times, observed_times, values[observed_times, i, j])
+        n_leading = observed_times[0]
+        n_trailing = times[-1] - observed_times[-1]
+        n_at_ends += n_leading + n_trailing
+
+    names = panel.name_cells(is_gap)
+    note = f"Interpolated {is_gap.sum()} of {is_gap.size} values linearly: {names}."
+    if n_at_ends:
+        note += f" {n_at_ends} of them lie at a series' end, and repeat its nearest value."
+    return replace(panel, values=values, notes=(*panel.notes, note))
 
 
-def _dropped(panel: Panel, gaps: np.ndarray) -> Panel:
-    """Drops, again and again, the row, column or end periods with the largest share of gaps."""
-    kept = [np.arange(size) for size in gaps.shape]
-    left = gaps
-    while left.any():
-        shares = [left.mean(axis=others) for others in ((1, 2), (0, 2), (0, 1))]
-        # Time can only be cut from an end, so an inner gap costs all the periods up to it.
-        steps = np.arange(1, len(left) + 1)
-        from_start, from_end = shares[0].cumsum() / steps, shares[0][::-1].cumsum() / steps
-        cuts: list[tuple[float, int, Any]] = [
-            (shares[1].max(), 1, shares[1].argmax()),
-            (shares[2].max(), 2, shares[2].argmax()),
-            (from_start.max(), 0, slice(from_start.argmax() + 1)),
-            (from_end.max(), 0, slice(-from_end.argmax() - 1, None)),
-        ]
-        _, axis, cut = max(cuts, key=lambda each: each[0])
-        left, kept[axis] = np.delete(left, cut, axis), np.delete(kept[axis], cut)
-    if len(left) < 3 or min(left.shape) < 2:
+class _Cut(NamedTuple):
+    """A part of the panel that could be dropped: a row, a column, or periods at one end."""
+
+    axis: int
+    positions: int | slice
+    gap_share: float
+
+
+def _drop(panel: Panel, is_gap: np.ndarray) -> Panel:
+    """Cut off the part with the largest share of gaps, again and again, until no gap is left."""
+    kept = [np.arange(size) for size in panel.shape]  # for each axis, the positions still there
+    remaining = is_gap
+    while remaining.any():
+        cut = _emptiest_cut(remaining)
+        remaining = np.delete(remaining, cut.positions, cut.axis)
+        kept[cut.axis] = np.delete(kept[cut.axis], cut.positions)
+
+    T, p, q = remaining.shape
+    if T < 3 or p < 2 or q < 2:
         raise InputError("Dropping the gaps leaves no matrix series. Use gaps=model.")
-    periods, rows, columns = (
-        tuple(labels[i] for i in own)
-        for labels, own in zip((panel.periods, panel.rows, panel.columns), kept, strict=True)
+
+    smaller = replace(
+        panel,
+        values=panel.values[np.ix_(*kept)],
+        periods=tuple(panel.periods[t] for t in kept[_TIME]),
+        rows=tuple(panel.rows[i] for i in kept[_ROWS]),
+        columns=tuple(panel.columns[j] for j in kept[_COLUMNS]),
     )
-    lost = {
-        "period": set(panel.periods) - set(periods),
-        "row": set(panel.rows) - set(rows),
-        "column": set(panel.columns) - set(columns),
-    }
-    what = "; ".join(
-        f"{len(each)} {name}(s) ({first_few(sorted(map(str, each)))})"
-        for name, each in lost.items()
-        if each
-    )
+    n_gaps = is_gap.sum()
+    n_observed_lost = is_gap.size - n_gaps - remaining.size
     note = (
-        f"Dropped {what}. That removed {gaps.sum()} gaps and {gaps.size - gaps.sum() - left.size} "
-        "observed values."
+        f"Dropped {_name_dropped(panel, smaller)}. "
+        f"That removed {n_gaps} gaps and {n_observed_lost} observed values."
     )
-    return _noted(
-        panel, note, values=panel.values[np.ix_(*kept)], periods=periods, rows=rows, columns=columns
-    )
+    return replace(smaller, notes=(*panel.notes, note))
+
+
+def _emptiest_cut(is_gap: np.ndarray) -> _Cut:
+    """Return the cut with the largest share of gaps. In a tie, the first of the list wins."""
+    row_shares = is_gap.mean(axis=(_TIME, _COLUMNS))
+    column_shares = is_gap.mean(axis=(_TIME, _ROWS))
+    period_shares = is_gap.mean(axis=(_ROWS, _COLUMNS))
+
+    # Time can only be cut from an end, so an inner gap costs all the periods up to it.
+    lengths = np.arange(1, len(is_gap) + 1)
+    start_shares = period_shares.cumsum() / lengths
+    end_shares = period_shares[::-1].cumsum() / lengths
+    start_length = lengths[start_shares.argmax()]
+    end_length = lengths[end_shares.argmax()]
+
+    cuts = [
+        _Cut(_ROWS, row_shares.argmax(), row_shares.max()),
+        _Cut(_COLUMNS, column_shares.argmax(), column_shares.max()),
+        _Cut(_TIME, slice(start_length), start_shares.max()),
+        _Cut(_TIME, slice(-end_length, None), end_shares.max()),
+    ]
+    return max(cuts, key=lambda cut: cut.gap_share)
+
+
+def _name_dropped(before: Panel, after: Panel) -> str:
+    """Return words such as "2 period(s) (2001, 2002); 1 row(s) (FRA)"."""
+    dropped = {
+        "period": set(before.periods) - set(after.periods),
+        "row": set(before.rows) - set(after.rows),
+        "column": set(before.columns) - set(after.columns),
+    }
+    phrases = []
+    for kind, labels in dropped.items():
+        if labels:
+            names = sorted(str(label) for label in labels)
+            phrases.append(f"{len(names)} {kind}(s) ({first_few(names)})")
+    return "; ".join(phrases)

@@ -1,10 +1,13 @@
-"""The OECD panel of the paper's Section 5. data/README.md has its credit, terms and caveats."""
+"""Loads the data that ship with simstudy: the OECD panel of Section 5, and the paper's tables.
+
+simstudy/data/README.md has their credit, terms and caveats.
+"""
 
 from importlib.resources import as_file, files
 
 import pandas as pd
 
-from simstudy.analysis.transform import prepared
+from simstudy.analysis.transform import transform_panel
 from simstudy.io.panel import Panel
 from simstudy.io.read import read_panel
 
@@ -34,11 +37,15 @@ def load_oecd(transformed: bool = True) -> Panel:
         levels = read_panel(path)
     if not transformed:
         return levels
-    return prepared(
-        levels, log={"*": True, "IR_*": False}, diff={"*": 1, "CPI_*": 2}, standardize=True
+    return transform_panel(
+        levels,
+        log={"*": True, "IR_*": False},  # interest rates can be negative
+        diff={"*": 1, "CPI_*": 2},  # for prices, the change in inflation
+        standardize=True,
     )
 
 
 def shipped_table(name: str) -> pd.DataFrame:
+    """Read one of the CSV files in simstudy/data/."""
     with (_DATA / name).open(encoding="utf-8") as file:
         return pd.read_csv(file)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from simstudy import InputError
-from simstudy.analysis.transform import prepared
+from simstudy.analysis.transform import transform_panel
 from tests.analysis.panels import labelled, noise
 
 
@@ -17,7 +17,7 @@ def with_gaps(*cells, shape=(10, 4, 5)):
 
 def test_gaps_are_named_and_never_filled_unasked():
     with pytest.raises(InputError) as refusal:
-        prepared(with_gaps(np.s_[2, 0, 1], np.s_[4:7, 3, 2]))
+        transform_panel(with_gaps(np.s_[2, 0, 1], np.s_[4:7, 3, 2]))
     named, advice = str(refusal.value).split(" Choose ")
     assert named == "4 value(s) are missing, in 2 series: r3 / c2 (3 from 2005), r0 / c1 (at 2003)."
     assert all(f"gaps={choice}" in advice for choice in ("model", "interpolate", "drop"))
@@ -25,12 +25,12 @@ def test_gaps_are_named_and_never_filled_unasked():
 
 @pytest.mark.parametrize("choice", [None, "model", "interpolate", "drop"])
 def test_a_panel_without_gaps_stays_as_it_is(choice):
-    panel = prepared(with_gaps(), choice)
+    panel = transform_panel(with_gaps(), choice)
     assert np.array_equal(panel.values, noise(10, 4, 5)) and panel.notes == ()
 
 
 def test_modelled_gaps_stay_and_a_difference_next_to_one_is_a_gap_too():
-    panel = prepared(with_gaps(np.s_[2, 0, 1]), "model", diff=1)
+    panel = transform_panel(with_gaps(np.s_[2, 0, 1]), "model", diff=1)
     assert panel.notes[0] == "Left 1 of 200 values as gaps."
     assert np.argwhere(np.isnan(panel.values)).tolist() == [[1, 0, 1], [2, 0, 1]]
 
@@ -39,7 +39,7 @@ def test_interpolation_is_linear_and_repeats_the_nearest_value_at_the_ends():
     X = np.ones((7, 2, 2))
     X[:, 0, 1] = [np.nan, np.nan, 3, np.nan, np.nan, 9, np.nan]
     X[:, 1, 0] = [np.nan, 5, 1, np.nan, 2, 0, 4]
-    panel = prepared(labelled(X), "interpolate")
+    panel = transform_panel(labelled(X), "interpolate")
     assert panel.values[:, 0, 1] == pytest.approx([3, 3, 3, 5, 7, 9, 9])
     assert panel.values[:, 1, 0] == pytest.approx([5, 5, 1, 1.5, 2, 0, 4])
     assert panel.notes == (
@@ -51,14 +51,14 @@ def test_interpolation_is_linear_and_repeats_the_nearest_value_at_the_ends():
 
 def test_gaps_are_filled_before_logs_are_taken():
     X = np.array([1, np.nan, 9]).reshape(3, 1, 1)
-    panel = prepared(labelled(X), "interpolate", log=True)
+    panel = transform_panel(labelled(X), "interpolate", log=True)
     assert panel.values.ravel() == pytest.approx(np.log([1, 5, 9]))
     assert panel.notes[0] == "Interpolated 1 of 3 values linearly: r0 / c0 (at 2002)."
 
 
 def test_an_empty_series_cannot_be_interpolated():
     with pytest.raises(InputError, match=r"^1 series have no value .*: r2 / c1 \(10 from 2001\)\."):
-        prepared(with_gaps(np.s_[:, 2, 1], np.s_[3, 0, 0]), "interpolate")
+        transform_panel(with_gaps(np.s_[:, 2, 1], np.s_[3, 0, 0]), "interpolate")
 
 
 def without_gaps_by_hand(gaps):
@@ -94,15 +94,22 @@ def without_gaps_by_hand(gaps):
 def test_dropping_makes_the_cut_with_the_largest_share_of_gaps_first(cells):
     given = with_gaps(*cells)
     periods, rows, columns = without_gaps_by_hand(np.isnan(given.values))
-    panel = prepared(given, "drop")
+    panel = transform_panel(given, "drop")
     assert np.array_equal(panel.values, given.values[np.ix_(periods, rows, columns)])
     assert panel.periods == tuple(given.periods[t] for t in periods)
     assert panel.rows == tuple(given.rows[i] for i in rows)
     assert panel.columns == tuple(given.columns[j] for j in columns)
 
 
+def test_the_options_of_a_column_follow_it_when_one_before_it_is_dropped():
+    X = np.full((3, 2, 3), np.e)
+    X[:, :, 0] = np.nan
+    panel = transform_panel(labelled(X), "drop", log=["c0", "c1"], diff={"c0": 2, "c2": 1})
+    assert panel.values[:, 0].tolist() == [pytest.approx([1, 0])] * 2
+
+
 def test_dropping_says_what_was_lost():
-    panel = prepared(with_gaps(np.s_[:2], np.s_[2:9, 1], np.s_[4:7, :, 3]), "drop")
+    panel = transform_panel(with_gaps(np.s_[:2], np.s_[2:9, 1], np.s_[4:7, :, 3]), "drop")
     # Of 200 values, 40 + 35 + 9 were gaps, and 8 × 3 × 4 are left.
     assert panel.notes == (
         "Dropped 2 period(s) (2001, 2002); 1 row(s) (r1); 1 column(s) (c3). "
@@ -111,11 +118,11 @@ def test_dropping_says_what_was_lost():
 
 
 def test_the_least_that_dropping_may_leave_is_three_periods_of_two_by_two():
-    panel = prepared(with_gaps(np.s_[0], shape=(4, 2, 2)), "drop")
+    panel = transform_panel(with_gaps(np.s_[0], shape=(4, 2, 2)), "drop")
     assert panel.shape == (3, 2, 2) and panel.notes[0].startswith("Dropped 1 period(s) (2001). ")
 
 
 @pytest.mark.parametrize("cells", [np.s_[:2], np.s_[:, 0], np.s_[:, :, 1], np.s_[:]])
 def test_dropping_refuses_to_leave_less(cells):
     with pytest.raises(InputError, match="leaves no matrix series. Use gaps=model"):
-        prepared(with_gaps(cells, shape=(4, 2, 2)), "drop")
+        transform_panel(with_gaps(cells, shape=(4, 2, 2)), "drop")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from simstudy import InputError
-from simstudy.analysis.transform import prepared
+from simstudy.analysis.transform import transform_panel
 from tests.analysis.panels import labelled, noise
 
 COLUMNS = ("CPI_all", "CPI_core", "GDP", "RATE")
@@ -37,21 +37,21 @@ def transformed_by_hand(logs, orders):
     ],
 )
 def test_each_column_gets_its_log_and_then_its_differences(options, logs, orders):
-    panel = prepared(LEVELS, **options)
+    panel = transform_panel(LEVELS, **options)
     np.testing.assert_allclose(panel.values, transformed_by_hand(logs, orders), atol=1e-10)
     assert panel.periods == LEVELS.periods[max(orders) :]
 
 
 def test_a_label_is_taken_as_it_is_and_not_as_a_pattern():
     panel = labelled(np.full((3, 1, 3), math.e), ["x[1]", "x1", 7])
-    logged = prepared(panel, log={"x[1]": True, 7: True})
+    logged = transform_panel(panel, log={"x[1]": True, 7: True})
     assert logged.values[0, 0] == pytest.approx([1, math.e, 1])
 
 
 def test_each_step_is_noted_and_the_given_panel_stays_as_it_was():
     before = LEVELS.values.copy()
-    assert prepared(LEVELS).notes == ("Read with care.",)
-    panel = prepared(LEVELS, log=True, diff={"CPI_*": 2, "GDP": 1}, standardize=True)
+    assert transform_panel(LEVELS).notes == ("Read with care.",)
+    panel = transform_panel(LEVELS, log=True, diff={"CPI_*": 2, "GDP": 1}, standardize=True)
     assert panel.notes == (
         "Read with care.",
         "Took logs of every column.",
@@ -63,7 +63,7 @@ def test_each_step_is_noted_and_the_given_panel_stays_as_it_was():
 
 
 def test_a_note_names_at_most_ten_columns():
-    panel = prepared(labelled(np.ones((3, 1, 13))), log={"*": True, "c0": False})
+    panel = transform_panel(labelled(np.ones((3, 1, 13))), log={"*": True, "c0": False})
     assert panel.notes == ("Took logs of c1, c2, c3, c4, c5, c6, c7, c8, c9, c10 and 2 more.",)
 
 
@@ -71,7 +71,7 @@ def test_a_note_names_at_most_ten_columns():
 def test_standard_scores_use_the_sample_deviation_of_the_values_present(unit):
     X = unit * (5 + noise(6, 2, 2))
     X[1, 0, 0] = X[2:, 0, 1] = np.nan
-    scores = prepared(labelled(X), "model", standardize=True).values
+    scores = transform_panel(labelled(X), "model", standardize=True).values
     for i, j in np.ndindex(2, 2):
         present = [x for x in X[:, i, j] if not math.isnan(x)]
         expected = (X[:, i, j] - statistics.mean(present)) / statistics.stdev(present)
@@ -82,7 +82,7 @@ def test_standard_scores_use_the_sample_deviation_of_the_values_present(unit):
 def test_a_series_of_one_value_or_none_does_not_stop_standardising():
     X = noise(4, 2, 2)
     X[1:, 0, 0] = X[:, 1, 1] = np.nan
-    scores = prepared(labelled(X), "model", standardize=True).values
+    scores = transform_panel(labelled(X), "model", standardize=True).values
     assert scores[0, 0, 0] == 0 and np.array_equal(np.isnan(scores), np.isnan(X))
 
 
@@ -91,7 +91,7 @@ def test_a_series_that_is_constant_but_for_rounding_cannot_be_standardised(serie
     X = noise(4, 2, 2)
     X[:, 1, 0] = series
     with pytest.raises(InputError, match=r"cannot be standardised: r1 / c0\. .*exclude\.row="):
-        prepared(labelled(X), standardize=True)
+        transform_panel(labelled(X), standardize=True)
 
 
 def test_a_log_of_zero_or_less_names_the_values_and_the_column_with_most():
@@ -100,7 +100,7 @@ def test_a_log_of_zero_or_less_names_the_values_and_the_column_with_most():
     X[1, 0, 1] = 0
     X[2:, 1, 3] = -2
     with pytest.raises(InputError) as refusal:
-        prepared(labelled(X), log={"*": True, "c0": False})
+        transform_panel(labelled(X), log={"*": True, "c0": False})
     assert str(refusal.value) == (
         "Cannot take the log of 3 zero or negative value(s): r1 / c3 (2 from 2003), "
         "r0 / c1 (at 2002). Leave such a column as it is with log.c3=false."
@@ -120,4 +120,4 @@ def test_a_log_of_zero_or_less_names_the_values_and_the_column_with_most():
 )
 def test_an_unfit_option_is_refused_by_name(options, message):
     with pytest.raises(InputError, match=f"^{message}"):
-        prepared(labelled(np.ones((3, 2, 4)), COLUMNS), **options)
+        transform_panel(labelled(np.ones((3, 2, 4)), COLUMNS), **options)
