@@ -1,79 +1,117 @@
-"""How far to trust a fit: the evidence for what was found."""
+"""Says, in sentences, how well a fitted model's own figures support what it found.
+
+The adaptive method has a test for clusters on each side. The other two have none, and are judged
+by how clearly the eigenvalue ratios show their numbers of factors.
+"""
 
 from typing import Any
 
+import numpy as np
+
 from simstudy.estimators.adaptive.block_search import LEVEL
 from simstudy.estimators.adaptive.side_clusters import SMALL_SIDE
-from simstudy.estimators.inputs import SIDES
 from simstudy.estimators.paper import peaks
 from simstudy.estimators.refined import CLEAR_SEPARATION
 
-_CLEAR_MARGIN = 1.5
-
-
-def is_unsupported(model: Any, side: str) -> bool:
-    """Whether a side was split although its test found no clusters. Only one method has a test."""
-    is_split = getattr(model, f"{side}_labels_").any()
-    return bool(is_split and getattr(model, f"{side}_pvalue_", 0) > LEVEL)
+_CLEAR_MARGIN = 1.5  # a chosen ratio is clear if it is at least this many times its best rival
 
 
 def evidence(model: Any) -> list[str]:
-    if hasattr(model, "row_pvalue_"):
-        return [_on_the_test(model, side) for side in SIDES]
-    return _clarity(model)
+    """Return a sentence for each piece of evidence that the model's method gives."""
+    if cluster_pvalues(model):
+        return [
+            _describe_test("row", model.row_pvalue_, model.row_labels_),
+            _describe_test("column", model.column_pvalue_, model.column_labels_),
+        ]
+
+    is_refined = hasattr(model, "separation_")
+    k0, r0 = model.n_global_
+    k, r = model.n_local_
+    sentences = [
+        _describe_peaks("Row", model.row_ratios_, k0, k, is_refined),
+        _describe_peaks("Column", model.column_ratios_, r0, r, is_refined),
+    ]
+    if is_refined:
+        sentences.append(_describe_separation(model.separation_))
+    return sentences
 
 
-def _on_the_test(model: Any, side: str) -> str:
-    p, labels = getattr(model, f"{side}_pvalue_"), getattr(model, f"{side}_labels_")
-    figure = "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
-    if p <= LEVEL:
+def cluster_pvalues(model: Any) -> dict[str, float]:
+    """Return each side's p-value in the test for clusters, or nothing if the method has none."""
+    if not hasattr(model, "row_pvalue_"):
+        return {}
+    return {"row": model.row_pvalue_, "column": model.column_pvalue_}
+
+
+def is_unsupported(model: Any, side: str) -> bool:
+    """Return whether a side was split into clusters although its test found none."""
+    pvalues = cluster_pvalues(model)
+    if side not in pvalues:
+        return False
+    labels = model.row_labels_ if side == "row" else model.column_labels_
+    return _is_split(labels) and bool(pvalues[side] > LEVEL)
+
+
+def _is_split(labels: np.ndarray) -> bool:
+    return len(set(labels)) > 1
+
+
+def _describe_test(side: str, pvalue: float, labels: np.ndarray) -> str:
+    """Say what the test of clusters against shared factors found on one side."""
+    figure = "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.2g}"
+    if pvalue <= LEVEL:
         return (
             f"The {side}s do form clusters: groups with factors of their own fit the data better "
             f"than any factors that all {side}s share ({figure})."
         )
-    words = (
-        f"No evidence that the {side}s form clusters: shared factors may explain all ({figure})."
-    )
-    if labels.any():
-        words += " The grouping above is the best on offer, so treat it as a description."
+    text = f"No evidence that the {side}s form clusters: shared factors may explain all ({figure})."
+    if _is_split(labels):
+        text += " The grouping above is the best on offer, so treat it as a description."
     if len(labels) <= SMALL_SIDE:
-        words += f" With only {len(labels)} {side}s, the test misses many real clusters."
-    return words
+        text += f" With only {len(labels)} {side}s, the test misses many real clusters."
+    return text
 
 
-def _clarity(model: Any) -> list[str]:
-    """A sentence for each piece of evidence on the numbers of factors."""
-    found = []
-    is_refined = hasattr(model, "separation_")
-    for axis, (side, ratios) in enumerate(
-        (("Row", model.row_ratios_), ("Column", model.column_ratios_))
-    ):
-        total = model.n_global_[axis] + model.n_local_[axis]
-        chosen = [total] if is_refined else [model.n_global_[axis], total]
-        if total > len(ratios):
-            found.append(f"{side} factors: they take every direction, so no peak can support them.")
-            continue
-        # The refined method looks for the last gap, so only later peaks are its rivals.
-        rivals = [
-            ratios[j - 1]
-            for j in peaks(ratios)
-            if j not in chosen and (j > total or not is_refined)
-        ]
-        rival = max(rivals, default=max(ratios[total:-1], default=1.0))
-        clear = min(ratios[j - 1] for j in chosen) >= _CLEAR_MARGIN * rival
-        heights = " and ".join(f"{ratios[j - 1]:.2f} at {j}" for j in chosen)
-        found.append(
-            f"{side} peaks: the eigenvalue ratio is {heights}, against a best rival of "
-            f"{rival:.2f}: {_verdict(clear)}."
-        )
+def _describe_peaks(
+    side: str, ratios: np.ndarray, n_global: int, n_local: int, is_refined: bool
+) -> str:
+    """Say how far the ratios at one side's numbers of factors stand above their best rival.
+
+    The ratio at j is λ_j / λ_{j+1}, which is `ratios[j - 1]`. The paper's method expects its two
+    highest peaks at k0 and at k0 + k (Section 2.1), so every other peak is a rival. The refined
+    method looks only for the last gap, at k0 + k, so only later peaks are.
+    """
+    n_factors = n_global + n_local
+    if n_factors > len(ratios):
+        return f"{side} factors: they take every direction, so no peak can support them."
+
     if is_refined:
-        clear = model.separation_ >= CLEAR_SEPARATION
-        found.append(
-            f"Separation of global from local factors: {model.separation_:.2f} of 1: "
-            f"{_verdict(clear)}."
-        )
-    return found
+        chosen = [n_factors]
+        rival_peaks = [j for j in peaks(ratios) if j > n_factors]
+    else:
+        chosen = [n_global, n_factors]
+        rival_peaks = [j for j in peaks(ratios) if j not in chosen]
+
+    if rival_peaks:
+        best_rival = max(ratios[j - 1] for j in rival_peaks)
+    else:
+        later_ratios = ratios[n_factors:-1]  # as among the peaks, the last one never counts
+        best_rival = max(later_ratios, default=1.0)
+
+    lowest_chosen = min(ratios[j - 1] for j in chosen)
+    clarity = _clarity(lowest_chosen >= _CLEAR_MARGIN * best_rival)
+    heights = " and ".join(f"{ratios[j - 1]:.2f} at {j}" for j in chosen)
+    return (
+        f"{side} peaks: the eigenvalue ratio is {heights}, "
+        f"against a best rival of {best_rival:.2f}: {clarity}."
+    )
 
 
-def _verdict(clear: bool) -> str:
-    return "clear" if clear else "NOT clear"
+def _describe_separation(separation: float) -> str:
+    """Say how cleanly the refined method parted the global factors from the local ones."""
+    clarity = _clarity(separation >= CLEAR_SEPARATION)
+    return f"Separation of global from local factors: {separation:.2f} of 1: {clarity}."
+
+
+def _clarity(is_clear: bool) -> str:
+    return "clear" if is_clear else "NOT clear"
