@@ -10,7 +10,7 @@ from simstudy.analysis.config import METHODS, FitOptions, Logs, Numbers, Orders
 from simstudy.analysis.data_warnings import data_warnings
 from simstudy.analysis.evidence import evidence
 from simstudy.analysis.transform import transform_panel
-from simstudy.analysis.validation import against_rivals
+from simstudy.analysis.validation import validate_against_rivals
 from simstudy.errors import FactorNumberError
 from simstudy.estimators.adaptive.estimator import SparseSeriesWarning
 from simstudy.estimators.base import TwoLevelModel
@@ -112,9 +112,9 @@ def fit_panel(panel: Panel, options: FitOptions) -> Biclustering:
             example = "For example: n_global=[1,1] n_local=[2,2]."
             raise FactorNumberError(" ".join([str(error), example, *cautions])) from None
         if options.validate:
-            validation = against_rivals(model, options.method, X, options.validate)
+            validation = validate_against_rivals(model, options.method, X, options.validate)
     cautions += dict.fromkeys(str(warning.message) for warning in caught or [])
-    shares = stability.bootstrap(model, X, options.bootstrap, options.seed, options.n_jobs)
+    shares = stability.measure_stability(model, X, options.bootstrap, options.seed, options.n_jobs)
     return Biclustering(
         panel, options.method, model, shares, evidence(model), cautions, validation, groups
     )

@@ -1,5 +1,10 @@
-"""How often each membership survives a resampling of the periods."""
+"""Measures how often each row and column stays in its cluster when the periods are resampled.
 
+The resamples come from a circular block bootstrap. It draws runs of consecutive periods, and so
+keeps the serial dependence on which the estimates rest.
+"""
+
+import math
 import time
 import warnings
 from collections.abc import Iterator
@@ -16,57 +21,86 @@ from simstudy.estimators.linalg import Pair, one_thread
 from simstudy.io.limits import fit_memory
 from simstudy.memory import INTERPRETER, available_memory
 
-_WORKERS_START = 3.0  # seconds; a shorter bootstrap is done sooner without them
+_WORTH_WORKERS = 6.0  # seconds of work; twice what it takes to start worker processes
 
 
 class Stability(NamedTuple):
-    rows: np.ndarray  # the share of resamples in which each stays in its cluster
+    """The result of the bootstrap. Without resamples, the shares are NaN."""
+
+    rows: np.ndarray  # for each row, the share of resamples in which it stays in its cluster
     columns: np.ndarray
     resamples: int
     block_length: int
     failed: int  # resamples that could not be fitted; they count against every membership
 
 
-def bootstrap(
-    model: Any, X: np.ndarray, resamples: int, seed: int, n_jobs: int | None
+def measure_stability(
+    model: Any, X: np.ndarray, n_resamples: int, seed: int, n_jobs: int | None
 ) -> Stability:
-    """A circular block bootstrap, with the numbers of factors and clusters held fixed."""
-    T, rng = len(X), np.random.default_rng(seed)
-    length = min(max(int(np.ceil(2 * T ** (1 / 3))), 2 * model.l0), max(T // 2, 1))
-    # All are drawn here, so that the result does not depend on who fits which.
-    periods = [
-        (rng.integers(T, size=(T // length + 1, 1)) + np.arange(length)).ravel()[:T] % T
-        for _ in range(resamples)
-    ]
-    rows, columns, failed = np.zeros(X.shape[1]), np.zeros(X.shape[2]), 0
-    outcomes = _all_labels(model._for_resamples(), X, periods, n_jobs)
-    for labels in tqdm(outcomes, "Bootstrap", resamples, delay=3, leave=False, disable=None):
+    """Cluster resamples of X, at the model's numbers of factors and clusters, and compare."""
+    T, p, q = X.shape
+    block_length = _block_length(T, model.l0)
+    # All resamples are drawn here, so that the result does not depend on who fits which.
+    rng = np.random.default_rng(seed)
+    resamples = [_draw_periods(T, block_length, rng) for _ in range(n_resamples)]
+
+    outcomes = _cluster_resamples(model._for_resamples(), X, resamples, n_jobs)
+    row_stays, column_stays = np.zeros(p), np.zeros(q)
+    n_failed = 0
+    for labels in tqdm(outcomes, "Bootstrap", n_resamples, delay=3, leave=False, disable=None):
         if labels is None:
-            failed += 1
+            n_failed += 1
             continue
-        rows += _stays(model.row_labels_, labels[0])
-        columns += _stays(model.column_labels_, labels[1])
-    total = resamples or np.nan
-    return Stability(rows / total, columns / total, resamples, length, failed)
+        row_labels, column_labels = labels
+        row_stays += _stays_in_cluster(model.row_labels_, row_labels)
+        column_stays += _stays_in_cluster(model.column_labels_, column_labels)
+
+    total = n_resamples or np.nan
+    return Stability(row_stays / total, column_stays / total, n_resamples, block_length, n_failed)
 
 
-def _all_labels(
-    relabel: Relabel, X: np.ndarray, periods: list[np.ndarray], n_jobs: int | None
+def _block_length(T: int, l0: int) -> int:
+    """Return 2·T^(1/3) rounded up, but at least twice the largest lag and at most half of T."""
+    usual = math.ceil(2 * T ** (1 / 3))
+    long_enough = max(usual, 2 * l0)
+    return min(long_enough, T // 2)
+
+
+def _draw_periods(T: int, block_length: int, rng: np.random.Generator) -> np.ndarray:
+    """Draw T periods in blocks that start anywhere, and wrap round from the last to the first."""
+    n_blocks = T // block_length + 1
+    starts = rng.integers(T, size=(n_blocks, 1))
+    blocks = (starts + np.arange(block_length)) % T
+    return blocks.ravel()[:T]
+
+
+def _cluster_resamples(
+    relabel: Relabel, X: np.ndarray, resamples: list[np.ndarray], n_jobs: int | None
 ) -> Iterator[Pair | None]:
-    if n_jobs is None and periods:
+    """Yield each resample's labels. If `n_jobs` is None, the time of the first one decides it."""
+    if n_jobs is None and resamples:
         start = time.perf_counter()
-        first = _labels(relabel, X, periods[0])
-        is_short = (time.perf_counter() - start) * len(periods) < 2 * _WORKERS_START
-        room = available_memory() // (fit_memory(*X.shape) + INTERPRETER)
-        n_jobs, periods = 1 if is_short else max(min(cpu_count(), room), 1), periods[1:]
-        yield first
-    yield from Parallel(n_jobs, return_as="generator")(
-        delayed(_labels)(relabel, X, each) for each in periods
-    )
+        first_labels = _cluster_resample(relabel, X, resamples[0])
+        seconds_for_one = time.perf_counter() - start
+        yield first_labels
+        n_jobs = _count_workers(seconds_for_one * len(resamples), X.shape)
+        resamples = resamples[1:]
+    calls = (delayed(_cluster_resample)(relabel, X, periods) for periods in resamples)
+    yield from Parallel(n_jobs, return_as="generator")(calls)
 
 
-def _labels(relabel: Relabel, X: np.ndarray, periods: np.ndarray) -> Pair | None:
-    # The fit itself has given the warnings.
+def _count_workers(seconds_of_work: float, shape: tuple[int, ...]) -> int:
+    """Return 1 for short work, and otherwise as many workers as the cores and the memory allow."""
+    if seconds_of_work < _WORTH_WORKERS:
+        return 1
+    memory_for_one = fit_memory(*shape) + INTERPRETER
+    most_in_memory = available_memory() // memory_for_one
+    return max(min(cpu_count(), most_in_memory), 1)
+
+
+def _cluster_resample(relabel: Relabel, X: np.ndarray, periods: np.ndarray) -> Pair | None:
+    """Return the row and column labels of one resample, or None if it cannot be fitted."""
+    # The fit to the whole series has given the warnings already.
     with one_thread(), warnings.catch_warnings(action="ignore"):
         try:
             return relabel(X[periods])
@@ -74,8 +108,14 @@ def _labels(relabel: Relabel, X: np.ndarray, periods: np.ndarray) -> Pair | None
             return None
 
 
-def _stays(original: np.ndarray, resampled: np.ndarray) -> np.ndarray:
-    size = max(original.max(), resampled.max()) + 1
-    overlap = np.zeros((size, size))
-    np.add.at(overlap, (original, resampled), 1)
-    return linear_sum_assignment(overlap, maximize=True)[1][original] == resampled
+def _stays_in_cluster(original: np.ndarray, resampled: np.ndarray) -> np.ndarray:
+    """Mark the members that the resample puts in the counterpart of their original cluster.
+
+    Cluster numbers are arbitrary, so the clusters are first paired off, one to one, in the way
+    that keeps the most members together.
+    """
+    n_clusters = max(original.max(), resampled.max()) + 1
+    shared_members = np.zeros((n_clusters, n_clusters))
+    np.add.at(shared_members, (original, resampled), 1)
+    _, counterparts = linear_sum_assignment(shared_members, maximize=True)
+    return counterparts[original] == resampled

@@ -33,7 +33,7 @@ def resampled_periods(T, resamples, l0=1, seed=0, n_jobs=1):
         seen.append(X[:, 0, 0].tolist())
         return ROW_LABELS, COLUMN_LABELS
 
-    result = stability.bootstrap(model_with(record, l0), clock(T), resamples, seed, n_jobs)
+    result = stability.measure_stability(model_with(record, l0), clock(T), resamples, seed, n_jobs)
     return seen, result
 
 
@@ -47,7 +47,7 @@ def bootstrap_with_answers(*answers):
             raise InputError("This resample cannot be fitted.")
         return np.array(labels[0]), np.array(labels[1])
 
-    return stability.bootstrap(model_with(answer), clock(10), len(answers), 0, 1)
+    return stability.measure_stability(model_with(answer), clock(10), len(answers), 0, 1)
 
 
 @pytest.mark.parametrize(
@@ -75,6 +75,12 @@ def test_blocks_start_at_every_period_equally_often():
     starts = np.array(resamples)[:, :: result.block_length].ravel()
     counts = np.bincount(starts, minlength=20)
     assert counts.min() > 0 and chisquare(counts).pvalue > 0.001
+
+
+def test_a_seed_gives_the_starts_that_numpy_draws_from_it():
+    starts = np.random.default_rng(3).integers(20, size=8).tolist()
+    first, second = resampled_periods(20, 2, seed=3)[0]
+    assert first[::6] + second[::6] == starts
 
 
 def test_the_resamples_depend_on_the_seed_alone():
@@ -112,7 +118,7 @@ def test_resamples_raise_no_warnings():
         return ROW_LABELS, COLUMN_LABELS
 
     with warnings.catch_warnings(record=True, action="always") as caught:
-        stability.bootstrap(model_with(grumble), clock(10), 2, 0, 1)
+        stability.measure_stability(model_with(grumble), clock(10), 2, 0, 1)
     assert caught == []
 
 

@@ -14,8 +14,8 @@ from simstudy import (
     rolling_validation,
 )
 from simstudy.analysis.validation import like_ranks
+from tests.analysis.oracles import pca_errors
 from tests.analysis.panels import BLOCK_NUMBERS, BLOCKS, noise
-from tests.oracles import projector, top
 
 
 class PastMean(BaseEstimator):
@@ -27,16 +27,6 @@ class PastMean(BaseEstimator):
 
     def reconstruct(self, X):
         return self.mean_[None]
-
-
-def pca_errors(X, ranks, n_test):
-    """The errors of projecting on the past's leading directions, with no mean removed."""
-    errors = []
-    for t in range(len(X) - n_test, len(X)):
-        R = top(sum(x @ x.T for x in X[:t]), ranks[0])
-        C = top(sum(x.T @ x for x in X[:t]), ranks[1])
-        errors.append(np.mean((projector(R) @ X[t] @ projector(C) - X[t]) ** 2))
-    return errors
 
 
 def refitted_errors(model, X, n_test):
@@ -86,8 +76,9 @@ def test_the_rivals_get_near_square_ranks_with_no_more_factors(n_global, n_local
 
 
 def test_the_rivals_are_centred_on_the_periods_before_the_first_tested():
+    # Its 1·2 + 2·3 factors are as many as the rivals' 2·4.
     X = BLOCKS + 10 * noise(1, 9, 7)
-    numbers = {"n_global": (2, 1), "n_local": (2, 3)}
+    numbers = {"n_global": (1, 2), "n_local": (2, 3)}
     table = bicluster(X, method="paper", l0=2, validate=3, bootstrap=0, **numbers).validation
     assert list(table) == ["method", "factors", "periods", "mse"]
     assert table[["method", "factors", "periods"]].to_numpy().tolist() == [
