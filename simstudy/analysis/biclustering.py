@@ -1,198 +1,167 @@
-"""A fit with its labels, as tables and in words."""
+"""The result of `bicluster`, which gives a fitted model's arrays as tables with the user's labels.
 
-import textwrap
+Users keep pickles of it, which name this module and the fields of `Biclustering`. A change to
+either must leave those in tests/released_runs/ able to load.
+"""
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from tabulate import tabulate
 
+from simstudy.analysis import summary
 from simstudy.analysis.agreement import Agreement, agreement
 from simstudy.analysis.evidence import is_unsupported
 from simstudy.analysis.stability import Stability
-from simstudy.checks import first_few
 from simstudy.estimators.dependence import standardised, unit_diagonal
 from simstudy.estimators.inputs import SIDES
-from simstudy.estimators.linalg import scatters
+from simstudy.estimators.linalg import Pair, scatters
 from simstudy.io.panel import Panel
-
-_SHAKY = 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class Biclustering:
-    """A fit with its labels. Clusters are numbered from 1."""
+    """A fit of X_t = R G_t C' + Γ F_t Λ' + E_t (the paper's Section 2), under the panel's labels.
+
+    A side is "row" or "column". Clusters are numbered from 1 here, and from 0 in the model.
+    """
 
     panel: Panel  # as fitted: after gaps, logs, differences and standardising
     method: str
-    model: Any
+    model: Any  # the fitted estimator
     stability: Stability
-    evidence: list[str]
+    evidence: list[str]  # sentences on how far to trust the fit
     warnings: list[str]
     validation: pd.DataFrame | None
-    groups: dict[str, dict[str, str]]  # by side and label, where the user knows them
-
-    @cached_property
-    def agreement(self) -> dict[str, Agreement]:
-        """For each side that has known groups."""
-        return {
-            side: agreement(known, getattr(self, f"{side}_clusters"))
-            for side, known in self.groups.items()
-        }
-
-    def caveat(self, side: str) -> str:
-        """What must follow any heading over this side's clusters."""
-        return " (NOT supported by the data)" if is_unsupported(self.model, side) else ""
+    groups: dict[str, dict[str, str]]  # by side and then by label, where the user knows them
 
     @property
     def row_clusters(self) -> pd.Series:
-        return pd.Series(self.model.row_labels_ + 1, _index(self.panel.rows), name="cluster")
+        """The cluster of each row, by label."""
+        return _cluster_series(self.model.row_labels_, self.panel.rows)
 
     @property
     def column_clusters(self) -> pd.Series:
-        return pd.Series(self.model.column_labels_ + 1, _index(self.panel.columns), name="cluster")
+        """The cluster of each column, by label."""
+        return _cluster_series(self.model.column_labels_, self.panel.columns)
+
+    def clusters_of(self, side: str) -> pd.Series:
+        """Return `row_clusters` or `column_clusters`."""
+        return self.row_clusters if side == "row" else self.column_clusters
 
     @property
     def memberships(self) -> pd.DataFrame:
-        """side, label, cluster, and the share of bootstrap resamples that agree."""
-        sides = (
-            ("row", self.row_clusters, self.stability.rows),
-            ("column", self.column_clusters, self.stability.columns),
-        )
-        parts = [
-            clusters.reset_index().assign(side=side, stability=shares)
-            for side, clusters, shares in sides
-        ]
-        return pd.concat(parts, ignore_index=True)[["side", "label", "cluster", "stability"]]
+        """The side, label, cluster and stability of each row, and then of each column."""
+        rows = self.row_clusters.reset_index()
+        rows = rows.assign(side="row", stability=self.stability.rows)
+        columns = self.column_clusters.reset_index()
+        columns = columns.assign(side="column", stability=self.stability.columns)
+        table = pd.concat([rows, columns], ignore_index=True)
+        return table[["side", "label", "cluster", "stability"]]
 
     @property
     def row_loadings(self) -> pd.DataFrame:
-        return self._loadings("row", self.panel.rows)
+        """The columns of R as global_1, global_2 and so on, and those of Γ as local_1 and so on."""
+        Gamma, _ = _local_loadings(self.model)
+        return _loadings_table(self.model.global_row_loadings_, Gamma, self.panel.rows)
 
     @property
     def column_loadings(self) -> pd.DataFrame:
-        return self._loadings("column", self.panel.columns)
+        """The columns of C and Λ, under the same names as in `row_loadings`."""
+        _, Lambda = _local_loadings(self.model)
+        return _loadings_table(self.model.global_column_loadings_, Lambda, self.panel.columns)
 
     @property
     def factors(self) -> pd.DataFrame:
-        """global_i_j is entry (i, j) of G_t, and local_i_j that of F_t."""
-        columns = {
-            f"{level}_{i + 1}_{j + 1}": series[:, i, j]
-            for level, series in zip(
-                ("global", "local"), self.model.transform(self.panel.values), strict=True
-            )
-            for i, j in np.ndindex(series.shape[1:])
-        }
-        return pd.DataFrame(columns, pd.Index(self.panel.periods, name="time"))
+        """The factors by period: global_i_j is entry (i, j) of G_t, and local_i_j that of F_t."""
+        G, F = self.model.transform(self.panel.values)
+        series_by_name = {}
+        for level, matrices in [("global", G), ("local", F)]:
+            for i, j in np.ndindex(matrices.shape[1:]):
+                series_by_name[f"{level}_{i + 1}_{j + 1}"] = matrices[:, i, j]
+        return pd.DataFrame(series_by_name, index=pd.Index(self.panel.periods, name="time"))
 
     def remaining_correlation(self, side: str) -> pd.DataFrame:
-        """Between the rows, or the columns, once the global factors are taken out."""
-        matrix = getattr(self.model, f"{side}_correlation_", None)
-        if matrix is None:
-            G, F = self.model.transform(self.panel.values)
-            rest = self.panel.values - self.model.inverse_transform((G, 0 * F))
-            matrix = unit_diagonal(scatters(standardised(rest).values)[SIDES.index(side)])
-        labels = getattr(self, f"{side}_clusters").index
-        return pd.DataFrame(matrix, labels, labels)
+        """Return the correlations between the rows, or the columns, without the global factors."""
+        correlations = _remaining_correlations(self.model, self.panel.values)
+        labels = self.clusters_of(side).index
+        return pd.DataFrame(correlations[SIDES.index(side)], index=labels, columns=labels)
+
+    @cached_property
+    def agreement(self) -> dict[str, Agreement]:
+        """How well the clusters match the known groups, for each side that has any."""
+        return {
+            side: agreement(group_by_label, self.clusters_of(side))
+            for side, group_by_label in self.groups.items()
+        }
+
+    def caveat(self, side: str) -> str:
+        """Return the words, if any, that must follow every heading over this side's clusters."""
+        return " (NOT supported by the data)" if is_unsupported(self.model, side) else ""
 
     def summary(self) -> str:
-        model = self.model
-        lines = [f"Fitted {self.panel.describe()}, by the {self.method} method."]
-        for title, (rows, cols) in (
-            ("Global factors", model.n_global_),
-            ("Local factors", model.n_local_),
-            ("Clusters", model.n_clusters_),
-        ):
-            lines.append(f"  {title + ':':<16}{rows} for rows, {cols} for columns")
-        for side, members in self.memberships.groupby("side", sort=False):
-            lines += ["", f"{str(side).capitalize()} clusters{self.caveat(str(side))}"]
-            for number, own in members.groupby("cluster"):
-                names = (
-                    f"{row.label} ({row.stability:.0%})"
-                    if row.stability < _SHAKY
-                    else str(row.label)
-                    for row in own.itertuples()
-                )
-                if any("," in str(label) or len(str(label)) > 30 for label in members["label"]):
-                    lines += [f"  {number}:", *(f"     {name}" for name in names)]
-                else:
-                    lines.append(f"  {number}: {', '.join(names)}")
-        lines += [
-            "",
-            "How far to trust this",
-            *(f"  {line}" for line in (*self.evidence, *self._on_stability())),
-        ]
-        parts = [_wrapped(lines)]
-        for side, match in self.agreement.items():
-            parts += ["", _wrapped([_on_agreement(side, match)]), _crosstab_text(match.crosstab)]
+        """Return the clusters, and how far to trust them, as text to print."""
+        sections = [summary.overview_section(self.panel, self.method, self.model)]
+        for side, memberships in self.memberships.groupby("side", sort=False):
+            sections.append(summary.clusters_section(side, memberships, self.caveat(side)))
+        n_clusters = self.model.n_clusters_
+        sections.append(summary.trust_section(self.evidence, self.stability, n_clusters))
+        for side, side_agreement in self.agreement.items():
+            sections.append(summary.agreement_section(side, side_agreement))
         if self.validation is not None:
-            parts += ["", "Rolling validation (mean squared reconstruction error)"]
-            parts.append(tabulate(self.validation, "keys", showindex=False, floatfmt=".4g"))
-        return "\n".join(parts + [_wrapped([f"Warning: {each}"]) for each in self.warnings])
+            sections.append(summary.validation_section(self.validation))
+
+        text = "\n\n".join(sections)
+        if self.warnings:
+            text += "\n" + summary.warnings_section(self.warnings)
+        return text
 
     def __repr__(self) -> str:
         return self.summary()
 
-    def _loadings(self, side: str, labels: tuple[Any, ...]) -> pd.DataFrame:
-        """Those that multiply the factors; the paper's local ones alone lack their blocks."""
-        local = getattr(
-            self.model, f"block_{side}_loadings_", getattr(self.model, f"local_{side}_loadings_")
-        )
-        levels = {"global": getattr(self.model, f"global_{side}_loadings_"), "local": local}
-        columns = {
-            f"{level}_{j + 1}": column
-            for level, matrix in levels.items()
-            for j, column in enumerate(matrix.T)
-        }
-        return pd.DataFrame(columns, _index(labels))
 
-    def _on_stability(self) -> list[str]:
-        found = self.stability
-        if not found.resamples:
-            return ["Stability was not measured (bootstrap=0)."]
-        lines = [
-            f"Block bootstrap: {found.resamples} resamples in blocks of {found.block_length} "
-            "periods, at these numbers of factors and clusters."
-        ]
-        for side, shares, count in zip(
-            ("Row", "Column"), (found.rows, found.columns), self.model.n_clusters_, strict=True
-        ):
-            lines.append(
-                f"{side} stability says nothing, as there is one cluster. To force a split, set "
-                "n_clusters."
-                if count == 1
-                else f"{side} stability: {shares.mean():.0%} on average; {np.sum(shares < _SHAKY)} "
-                f"below {_SHAKY:.0%}, marked above."
-            )
-        return lines + [
-            f"{found.failed} resamples could not be fitted, and count as unstable."
-        ] * bool(found.failed)
-
-
-def _index(labels: tuple[Any, ...]) -> pd.Index:
+def _label_index(labels: tuple[Any, ...]) -> pd.Index:
     return pd.Index(labels, name="label", dtype=object)
 
 
-def _wrapped(lines: list[str]) -> str:
-    wrapper = textwrap.TextWrapper(
-        100, subsequent_indent="     ", break_long_words=False, break_on_hyphens=False
-    )
-    return "\n".join(map(wrapper.fill, lines))
+def _cluster_series(clusters_from_zero: np.ndarray, labels: tuple[Any, ...]) -> pd.Series:
+    return pd.Series(clusters_from_zero + 1, index=_label_index(labels), name="cluster")
 
 
-def _on_agreement(side: str, match: Agreement) -> str:
-    words = (
-        f"Your {side} groups (down) and the clusters (across): adjusted Rand index "
-        f"{match.ari:.2f}, where 1 is full agreement and 0 is chance."
-    )
-    return words + (
-        f" Left out, with no group: {first_few(match.ungrouped)}." if match.ungrouped else ""
-    )
+def _local_loadings(model: Any) -> Pair:
+    """Return the row and column loadings that multiply the model's local factors F_t.
+
+    These are Γ and Λ with their blocks intact, where the method estimates them. The paper's
+    method estimates only (I − RR')Γ and (I − CC')Λ.
+    """
+    if hasattr(model, "block_row_loadings_"):
+        return model.block_row_loadings_, model.block_column_loadings_
+    return model.local_row_loadings_, model.local_column_loadings_
 
 
-def _crosstab_text(table: pd.DataFrame) -> str:
-    rows = [[group, *(count or "." for count in counts)] for group, *counts in table.itertuples()]
-    align = ["left", *["right"] * table.shape[1]]
-    return tabulate(rows, ["", *table.columns], "plain", disable_numparse=True, colalign=align)
+def _loadings_table(
+    global_loadings: np.ndarray, local_loadings: np.ndarray, labels: tuple[Any, ...]
+) -> pd.DataFrame:
+    vector_by_name = {}
+    for level, loadings in [("global", global_loadings), ("local", local_loadings)]:
+        for number, vector in enumerate(loadings.T, start=1):
+            vector_by_name[f"{level}_{number}"] = vector
+    return pd.DataFrame(vector_by_name, index=_label_index(labels))
+
+
+def _remaining_correlations(model: Any, X: np.ndarray) -> Pair:
+    """Return the correlations between rows, and between columns, after the global factors.
+
+    The adaptive method has found its clusters from such matrices, and keeps them. For the others,
+    let Z_t be X_t − R G_t C' with each series standardised. The correlations are then Σ Z_t Z_t'
+    and Σ Z_t' Z_t, scaled to a unit diagonal.
+    """
+    if hasattr(model, "row_correlation_"):
+        return model.row_correlation_, model.column_correlation_
+    G, F = model.transform(X)
+    global_part = model.inverse_transform((G, np.zeros_like(F)))
+    Z = standardised(X - global_part).values
+    row_scatter, column_scatter = scatters(Z)
+    return unit_diagonal(row_scatter), unit_diagonal(column_scatter)
