@@ -1,4 +1,7 @@
-"""The settings of a fit, for the command line and for `bicluster` alike."""
+"""Declares the options of a fit, for `bicluster` and for the command line alike.
+
+`--help` imports this module, so it must load neither NumPy nor the estimators.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,8 +12,10 @@ from simstudy.io.options import ReadOptions
 from simstudy.settings import Settings, setting
 
 Numbers = Sequence[int | None] | None  # for the rows and for the columns
-Logs = bool | Sequence[str] | Mapping[str, bool]
-Orders = int | Mapping[str, int]
+Logs = bool | Sequence[str] | Mapping[str, bool]  # for all columns, for these, or by column
+Orders = int | Mapping[str, int]  # of the differences: for all columns, or by column
+
+# The name under which `simstudy` exports each method's estimator.
 METHODS = {
     "adaptive": "AdaptiveBiclustering",
     "refined": "RefinedBiclustering",
@@ -20,6 +25,11 @@ METHODS = {
 
 @dataclass(frozen=True)
 class FitOptions(Settings):
+    """How a panel is transformed, fitted and assessed. docs/fit.md describes each option.
+
+    An option without a check here is checked by the step that uses it, against the panel.
+    """
+
     gaps: str | None = setting(
         None,
         "model: take them as they are; or interpolate, or drop",
@@ -50,10 +60,12 @@ class FitOptions(Settings):
 
 @dataclass(frozen=True)
 class _Files(Settings):
+    """What the command reads, and where it writes."""
+
     data: str = setting("", "a file, or a pattern such as site_*.csv", check_path)
     out: str = setting("fit", "the folder to write to", check_path)
 
 
 @dataclass(frozen=True)
 class FitConfig(FitOptions, ReadOptions, _Files):
-    """The keys of `fit`."""
+    """All the keys of the `fit` command. They are listed from the last base to the first."""

@@ -1,14 +1,18 @@
-"""From a user's data to labelled clusters."""
+"""Takes a user's data to labelled clusters. `bicluster` is the whole path, step by step."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 import simstudy
-from simstudy.analysis import stability
 from simstudy.analysis.biclustering import Biclustering
 from simstudy.analysis.config import METHODS, FitOptions, Logs, Numbers, Orders
 from simstudy.analysis.data_warnings import data_warnings
 from simstudy.analysis.evidence import evidence
+from simstudy.analysis.stability import measure_stability
 from simstudy.analysis.transform import transform_panel
 from simstudy.analysis.validation import validate_against_rivals
 from simstudy.errors import FactorNumberError
@@ -18,7 +22,6 @@ from simstudy.estimators.linalg import one_thread
 from simstudy.io.groups import read_groups
 from simstudy.io.panel import Panel
 from simstudy.io.read import read_quietly
-from simstudy.settings import keys_of
 
 
 def bicluster(
@@ -74,47 +77,100 @@ def bicluster(
     ['CAN', 'USA']
     """
     options = FitOptions(
-        **{key: value for key, value in locals().items() if key in keys_of(FitOptions)}
+        method=method,
+        l0=l0,
+        n_global=n_global,
+        n_local=n_local,
+        n_clusters=n_clusters,
+        gaps=gaps,
+        log=log,
+        diff=diff,
+        standardize=standardize,
+        bootstrap=bootstrap,
+        validate=validate,
+        seed=seed,
+        groups=groups,
+        n_jobs=n_jobs,
     )
-    fit = fit_panel(read_for_fit(data, gaps, reading), options)
-    for caution in fit.warnings:
-        warnings.warn(caution, stacklevel=2)
-    return fit
+
+    # 1. Read.
+    panel = read_for_fit(data, options.gaps, reading)
+
+    # 2. Transform, and check all that can be checked before the slow steps.
+    panel = transform_panel(panel, options.gaps, options.log, options.diff, options.standardize)
+    X = panel.values
+    warning_messages = panel.warnings() + data_warnings(panel)
+    known_groups: dict[str, dict[str, str]] = {}
+    if options.groups is not None:
+        known_groups, group_warnings = read_groups(options.groups, panel)
+        warning_messages += group_warnings
+
+    # 3. Fit.
+    with _warnings_added_to(warning_messages):
+        model = _fit_model(X, options, warning_messages)
+
+    # 4. Assess.
+    validation = None
+    if options.validate:
+        with _warnings_added_to(warning_messages):
+            validation = validate_against_rivals(model, options.method, X, options.validate)
+    stability = measure_stability(model, X, options.bootstrap, options.seed, options.n_jobs)
+
+    # 5. Warn, and return.
+    for message in warning_messages:
+        warnings.warn(message, stacklevel=2)
+    return Biclustering(
+        panel=panel,
+        method=options.method,
+        model=model,
+        stability=stability,
+        evidence=evidence(model),
+        warnings=warning_messages,
+        validation=validation,
+        groups=known_groups,
+    )
 
 
 def read_for_fit(data: Any, gaps: str | None, reading: dict[str, Any]) -> Panel:
-    """Choosing to model or to interpolate gaps settles skipped periods too."""
+    """Read a panel with the options of `read_panel`, but leave its warnings among its notes.
+
+    A user who models or interpolates gaps is not asked about skipped periods: they are gaps too.
+    """
     if gaps in ("model", "interpolate") and reading.get("skipped") is None:
         reading = reading | {"skipped": "gap"}
     return read_quietly(data, reading)
 
 
-def estimator_of(method: str) -> type[TwoLevelModel]:
-    return getattr(simstudy, METHODS[method])
+@one_thread()
+def _fit_model(X: np.ndarray, options: FitOptions, warning_messages: list[str]) -> TwoLevelModel:
+    """Fit the chosen method's estimator.
+
+    If it cannot count the factors, the error repeats the warnings so far, which often say why.
+    """
+    estimator = getattr(simstudy, METHODS[options.method])
+    model = estimator(
+        l0=options.l0,
+        n_global=options.n_global,
+        n_local=options.n_local,
+        n_clusters=options.n_clusters,
+        random_state=options.seed,
+    )
+    try:
+        return model.fit(X)
+    except FactorNumberError as error:
+        example = "For example: n_global=[1,1] n_local=[2,2]."
+        raise FactorNumberError(" ".join([str(error), example, *warning_messages])) from None
 
 
-def fit_panel(panel: Panel, options: FitOptions) -> Biclustering:
-    """Warnings are in the result, and are not raised."""
-    panel = transform_panel(panel, options.gaps, options.log, options.diff, options.standardize)
-    groups, remarks = ({}, []) if options.groups is None else read_groups(options.groups, panel)
-    cautions, X, validation = (
-        panel.warnings() + data_warnings(panel) + remarks,
-        panel.values,
-        None,
-    )
-    numbers: Any = options.n_global, options.n_local, options.n_clusters
-    model = estimator_of(options.method)(options.l0, *numbers).set_params(random_state=options.seed)
-    with one_thread(), warnings.catch_warnings(record=True, action="always") as caught:
-        warnings.simplefilter("ignore", SparseSeriesWarning)  # the cautions have their labels
-        try:
-            model.fit(X)
-        except FactorNumberError as error:
-            example = "For example: n_global=[1,1] n_local=[2,2]."
-            raise FactorNumberError(" ".join([str(error), example, *cautions])) from None
-        if options.validate:
-            validation = validate_against_rivals(model, options.method, X, options.validate)
-    cautions += dict.fromkeys(str(warning.message) for warning in caught or [])
-    shares = stability.measure_stability(model, X, options.bootstrap, options.seed, options.n_jobs)
-    return Biclustering(
-        panel, options.method, model, shares, evidence(model), cautions, validation, groups
-    )
+@contextmanager
+def _warnings_added_to(messages: list[str]) -> Iterator[None]:
+    """Hold back the warnings of a block, and add the text of each new one to `messages`."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        # This one names series by their positions, and `data_warnings` has given their labels.
+        warnings.simplefilter("ignore", SparseSeriesWarning)
+        yield
+    for warning in caught:
+        message = str(warning.message)
+        if message not in messages:
+            messages.append(message)

@@ -1,9 +1,12 @@
-"""The verbs that work on real data."""
+"""The verbs that work on real data: `fit` on a user's file, and `empirical` on the paper's."""
 
+import warnings
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
-from simstudy.analysis.fit import fit_panel, read_for_fit
+from simstudy.analysis.config import FitConfig, FitOptions
+from simstudy.analysis.fit import bicluster, read_for_fit
 from simstudy.api.recipe import write_recipe
 from simstudy.cli.verbs import Command
 from simstudy.errors import InputError
@@ -12,31 +15,53 @@ from simstudy.io.options import ReadOptions
 from simstudy.paper.section_5 import section_5
 from simstudy.paper.section_5_report import write_empirical
 from simstudy.report.fit import write_fit
-from simstudy.settings import keys_of
+from simstudy.settings import Settings, keys_of
 
 
 def fit(command: Command) -> None:
-    config, out = command.config, Path(command.config.out).expanduser()
-    reading = {key: getattr(config, key) for key in keys_of(ReadOptions)}
+    """Call `bicluster` on a user's file, print its summary, and write its tables and pictures.
+
+    The file is read first, so that the user can check how it was understood while the fit runs.
+    """
+    config = command.config
     try:
-        panel = read_for_fit(config.data, config.gaps, reading)
+        panel = read_for_fit(config.data, config.gaps, _values_of(ReadOptions, config))
     except InputError as error:
         raise InputError(f"{config.data}: {error}") from None
-    print(f"Read {config.data}: {panel.describe()}.", *panel.notes, sep="\n  ", flush=True)
-    result = fit_panel(panel, config)
-    for note in result.panel.notes[len(panel.notes) :]:
-        print(f"  {note}")
+    print(f"Read {config.data}: {panel.describe()}.", flush=True)
+    _print_notes(panel.notes)
+
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the summary has them
+        result = bicluster(panel, **_values_of(FitOptions, config))
+    transform_notes = result.panel.notes[len(panel.notes) :]
+    _print_notes(transform_notes)
     print(f"\n{result.summary()}\n")
-    write_fit(result, asdict(config), out)
-    write_recipe("fit", config, out)
-    print(f"Wrote the clusters, loadings, factors and pictures to {out}.")
+
+    folder = Path(config.out).expanduser()
+    write_fit(result, asdict(config), folder)
+    write_recipe("fit", config, folder)
+    print(f"Wrote the clusters, loadings, factors and pictures to {folder}.")
+
+
+def _values_of(part: type[Settings], config: FitConfig) -> dict[str, Any]:
+    """Return the keys that belong to one part of the config, with their values."""
+    return {key: getattr(config, key) for key in keys_of(part)}
+
+
+def _print_notes(notes: tuple[str, ...]) -> None:
+    for note in notes:
+        print(f"  {note}", flush=True)
 
 
 def empirical(command: Command) -> None:
-    folder = Path(command.config.tables_dir).expanduser()
+    """Repeat the paper's Section 5, print its clusters and tables, and write them with figures."""
+    config = command.config
     with one_thread():
-        section = section_5(command.config.l0, command.config.seed)
+        section = section_5(config.l0, config.seed)
     print(section.fit.summary(), end="\n\n")
-    print(write_empirical(section, folder))
-    write_recipe("empirical", command.config, folder)
+
+    folder = Path(config.tables_dir).expanduser()
+    tables_as_text = write_empirical(section, folder)
+    print(tables_as_text)
+    write_recipe("empirical", config, folder)
     print(f"Wrote {folder}; pdflatex compiles tables.tex there.")
