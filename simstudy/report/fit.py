@@ -1,4 +1,4 @@
-"""The files that `fit` writes."""
+"""Writes the folder of files that the `fit` command leaves. docs/fit.md lists them."""
 
 import io
 import json
@@ -9,17 +9,61 @@ import pandas as pd
 
 from simstudy import __version__
 from simstudy.analysis.biclustering import Biclustering
+from simstudy.analysis.evidence import cluster_pvalues
 from simstudy.estimators.inputs import SIDES
 from simstudy.files import remove_file, write_file
-from simstudy.report.fit_pictures import draw_ratios, draw_side
-from simstudy.report.fit_tables import _cross_tables, membership_tables
+from simstudy.report.fit_pictures import draw_correlation, draw_ratios, draw_similarity
+from simstudy.report.fit_tables import agreement_tables, membership_tables
 from simstudy.report.table import write_document, write_tables
 from simstudy.report.text import csv_text
 
+# Not every fit has these, and one left by an earlier fit would pass for this one's.
+_OPTIONAL_FILES = ("validation.csv", "row_crosstab.csv", "column_crosstab.csv")
+
+
+def write_fit(fit: Biclustering, settings: dict[str, Any], folder: Path) -> None:
+    """Write a fit's figures, printed tables and pictures. `settings` go into fit.json."""
+    frames = _csv_files(fit)
+    for name, frame in frames.items():
+        write_file(folder / name, csv_text(frame))
+    for name in _OPTIONAL_FILES:
+        if name not in frames:
+            remove_file(folder / name)
+
+    record = describe_fit(fit) | {"settings": settings}
+    write_file(folder / "fit.json", json.dumps(record, indent=1, ensure_ascii=False) + "\n")
+    write_file(folder / "clusters.xlsx", _workbook(fit.memberships))
+
+    write_tables(folder, "clusters", membership_tables(fit) + agreement_tables(fit))
+    write_document(folder)
+
+    draw_ratios(fit.model, folder / "eigenvalue_ratios")
+    for side in SIDES:
+        draw_similarity(fit, side, folder / f"{side}_similarity")
+        draw_correlation(fit, side, folder / f"{side}_correlation")
+
+
+def _csv_files(fit: Biclustering) -> dict[str, pd.DataFrame]:
+    """Return the content of each CSV file that this fit has, under the file's name."""
+    frames = {
+        "row_clusters.csv": fit.row_clusters.reset_index(),
+        "column_clusters.csv": fit.column_clusters.reset_index(),
+        "row_loadings.csv": fit.row_loadings.reset_index(),
+        "column_loadings.csv": fit.column_loadings.reset_index(),
+        "factors.csv": fit.factors.reset_index(),
+        "stability.csv": fit.memberships,
+    }
+    if fit.validation is not None:
+        frames["validation.csv"] = fit.validation
+    for side, agreement in fit.agreement.items():
+        frames[f"{side}_crosstab.csv"] = agreement.crosstab.reset_index()
+    return frames
+
 
 def describe_fit(fit: Biclustering) -> dict[str, Any]:
+    """Return what a fit found, as values that JSON can hold."""
     model, panel = fit.model, fit.panel
-    return {
+    record = {
         "shape": panel.shape,
         "n_global": model.n_global_,
         "n_local": model.n_local_,
@@ -28,53 +72,21 @@ def describe_fit(fit: Biclustering) -> dict[str, Any]:
         "period": [panel.periods[0], panel.periods[-1]],
         "row_clusters": fit.row_clusters.to_dict(),
         "column_clusters": fit.column_clusters.to_dict(),
-        **{
-            f"{side}_pvalue": getattr(model, f"{side}_pvalue_")
-            for side in SIDES
-            if hasattr(model, f"{side}_pvalue_")
-        },
-        **{f"{side}_ari": match.ari for side, match in fit.agreement.items()},
-        "notes": panel.notes,
-        "evidence": fit.evidence,
-        "warnings": fit.warnings,
-        "simstudy": __version__,
     }
-
-
-def write_fit(fit: Biclustering, settings: dict[str, Any], folder: Path) -> None:
-    labelled = {
-        "row_clusters": fit.row_clusters,
-        "column_clusters": fit.column_clusters,
-        "row_loadings": fit.row_loadings,
-        "column_loadings": fit.column_loadings,
-        "factors": fit.factors,
-    }
-    for name, table in labelled.items():
-        write_file(folder / f"{name}.csv", csv_text(table.reset_index()))
-    write_file(folder / "stability.csv", csv_text(fit.memberships))
-    optional = {"validation": fit.validation} | {
-        f"{side}_crosstab": fit.agreement[side].crosstab.reset_index()
-        if side in fit.agreement
-        else None
-        for side in SIDES
-    }
-    for name, frame in optional.items():
-        if frame is None:  # an earlier fit's would pass for this one's
-            remove_file(folder / f"{name}.csv")
-        else:
-            write_file(folder / f"{name}.csv", csv_text(frame))
-    record = describe_fit(fit) | {"settings": settings}
-    write_file(folder / "fit.json", json.dumps(record, indent=1, ensure_ascii=False) + "\n")
-    write_file(folder / "clusters.xlsx", _workbook(fit.memberships))
-    write_tables(folder, "clusters", membership_tables(fit) + _cross_tables(fit))
-    write_document(folder)
-    draw_ratios(fit.model, folder / "eigenvalue_ratios")
-    for side in SIDES:
-        draw_side(fit, side, folder)
+    for side, pvalue in cluster_pvalues(model).items():
+        record[f"{side}_pvalue"] = pvalue
+    for side, agreement in fit.agreement.items():
+        record[f"{side}_ari"] = agreement.ari
+    record["notes"] = panel.notes
+    record["evidence"] = fit.evidence
+    record["warnings"] = fit.warnings
+    record["simstudy"] = __version__
+    return record
 
 
 def _workbook(memberships: pd.DataFrame) -> bytes:
-    """Unlike CSV, a workbook can say that =1+1 and 007 are text."""
+    """Return the memberships as an xlsx file, which unlike CSV can say that 007 or =1+1 is text."""
+    # Imported here, since it is slow to load and `empirical` does not need it.
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
@@ -82,17 +94,16 @@ def _workbook(memberships: pd.DataFrame) -> bytes:
     sheet = book.active
     sheet.append(list(memberships.columns))
     for side, label, cluster, stability in memberships.itertuples(index=False):
-        sheet.append(
-            [
-                side,
-                ILLEGAL_CHARACTERS_RE.sub("", str(label)),
-                cluster,
-                None if pd.isna(stability) else stability,
-            ]
-        )
-    for cell in sheet["B"]:
-        cell.data_type, cell.number_format = "s", "@"
-    sheet.column_dimensions["B"].width = 40
+        label_text = ILLEGAL_CHARACTERS_RE.sub("", str(label))
+        stability_or_blank = None if pd.isna(stability) else stability
+        sheet.append([side, label_text, cluster, stability_or_blank])
+
+    label_column = "B"
+    for cell in sheet[label_column]:
+        cell.data_type = "s"  # a string, and never a formula
+        cell.number_format = "@"  # which stays text when it is edited
+    sheet.column_dimensions[label_column].width = 40
+
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
