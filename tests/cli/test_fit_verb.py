@@ -1,3 +1,5 @@
+"""The `fit` command: its words reach `bicluster`, and it prints what it reads and finds."""
+
 import json
 from pathlib import Path
 
@@ -6,53 +8,78 @@ import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
-from simstudy import (
-    bicluster,
-    load_oecd,
-)
-from tests.analysis.panels import DRAW, FRAME, NOISE, ROWS
-from tests.studies import summary
+from simstudy import load_oecd
+from simstudy.report import fit_pictures
+from simstudy.report.figures import drawing
+from tests.analysis.panels import DRAW, NOISE, labelled
+
+
+@pytest.fixture(autouse=True)
+def unsaved_pictures(monkeypatch):
+    """Pictures are drawn but not saved, which would take most of each test's time."""
+    monkeypatch.setattr(fit_pictures, "picture", lambda stem, *size: drawing(*size))
+
+
+def record_in(folder):
+    return json.loads(Path(folder, "fit.json").read_text(encoding="utf-8"))
+
+
+def test_a_file_with_gaps_is_reported_step_by_step_and_its_clusters_are_found(cli, recwarn):
+    frame = labelled(DRAW.X).to_frame().cumsum().drop("2100")
+    frame.loc[:"2050", "r0"] = np.nan
+    frame.loc["2003":, ("r1", "c2")] = np.nan
+    frame.to_csv("données 2024_01.csv")
+    words = ["gaps=model", "diff=1", "standardize=true", "bootstrap=2", "validate=2", "out=o"]
+    printed = cli("fit", "data=données 2024_01.csv", *words).out
+
+    n_gaps = 16 * 16 + 50 * 16 + 147
+    steps = [
+        "Read données 2024_01.csv: 150 periods (2001 to 2150) × 16 rows × 16 columns",
+        f"\n  Left {n_gaps} of 38400 values as gaps.\n",
+        "  Standardised each series.\n\nFitted 149 periods",
+        "Warning: 1 series with fewer than 3 values were left out: r1 / c2.\n",
+        "Wrote the clusters, loadings, factors and pictures to o.",
+    ]
+    positions = [printed.index(step) for step in steps]
+    assert positions == sorted(positions)
+    assert "NOT" not in printed and printed.count("do form clusters") == 2
+    assert [warning for warning in recwarn if "left out" in str(warning.message)] == []
+
+    record = record_in("o")
+    clusters = [record["row_clusters"][f"r{i}"] for i in range(16)]
+    assert adjusted_rand_score(clusters, DRAW.row_labels) == 1
+    assert record["settings"]["diff"] == 1 and Path("o/experiment.yaml").exists()
+    assert pd.read_csv("o/factors.csv").notna().all(axis=None)
+    assert pd.read_csv("o/validation.csv")["mse"].between(0.01, 0.5).tolist() == [True]
+
+
+def test_what_was_read_is_printed_even_if_the_fit_is_refused(cli):
+    labelled(DRAW.X[:9]).to_frame().to_csv("x.csv")
+    outcome = cli("fit", "data=x.csv", "log=true", "where.row=r1,r2", expect=2)
+    assert outcome.out.startswith("Read x.csv: 9 periods (2001 to 2009) × 2 rows × 16 columns")
+    assert "Cannot take the log" in outcome.err
 
 
 def test_a_grouping_that_the_data_do_not_support_is_marked(cli):
-    summary_of_clusters = bicluster(DRAW.X, bootstrap=0).summary()
-    assert "NOT" not in summary_of_clusters and summary_of_clusters.count("do form clusters") == 2
     np.save("noise.npy", NOISE)
-    out = cli("fit", "data=noise.npy", "n_clusters=3,1", "bootstrap=0").out
-    assert "Row clusters (NOT supported by the data)" in out and "Column clusters\n" in out
-    assert out.count("No evidence") == 2 and "NOT supported" in Path("fit/clusters.tex").read_text()
-    assert json.loads(Path("fit/fit.json").read_text())["row_pvalue"] > 0.05
+    printed = cli("fit", "data=noise.npy", "n_clusters=3,1", "bootstrap=0").out
+    assert "Row clusters (NOT supported by the data)" in printed and "Column clusters\n" in printed
+    assert printed.count("No evidence") == 2 and record_in("fit")["row_pvalue"] > 0.05
 
 
-def test_gaps_are_taken_as_they_are_and_a_sparse_series_is_named(cli):
-    frame = FRAME.cumsum().drop("1900")
-    frame.loc[:"1850", "row0"], frame.loc["1803":, ("row1", "c2")] = np.nan, np.nan
-    frame.to_csv("x.csv")
-    words = ["gaps=model", "diff=1", "standardize=true", "bootstrap=2", "validate=2"]
-    out = cli("fit", "data=x.csv", *words).out
-    assert "fewer than 3 values were left out: row1 / c2" in out and "counting from 0" not in out
-    record = json.loads(Path("fit/fit.json").read_text(encoding="utf-8"))
-    assert adjusted_rand_score([record["row_clusters"][row] for row in ROWS], DRAW.row_labels) == 1
-    assert pd.read_csv("fit/factors.csv").notna().all(axis=None)
-    assert summary("fit", "validation")["mse"].between(0.01, 0.5).tolist() == [True]
-
-
-def test_per_column_options_reach_the_papers_numbers(cli):
+def test_options_by_column_reach_the_papers_numbers(cli):
     load_oecd(transformed=False).to_frame().to_csv("oecd.csv")
+    transforms = ["log=true", "log.IR_*=false", "diff=1", "diff.CPI_*=2", "standardize=true"]
     cli(
         "fit",
         "data=oecd.csv",
-        "log=true",
-        "log.IR_*=false",
-        "diff=1",
-        "diff.CPI_*=2",
-        "standardize=true",
+        *transforms,
         "method=paper",
         "l0=5",
         "bootstrap=0",
         "n_clusters=null,3",
     )
-    record = json.loads(Path("fit/fit.json").read_text(encoding="utf-8"))
+    record = record_in("fit")
     assert (record["n_global"], record["n_local"], record["n_clusters"]) == ([1, 2], [3, 4], [2, 3])
 
 
@@ -73,7 +100,7 @@ def test_per_column_options_reach_the_papers_numbers(cli):
         ("data=x.npy start=3", "applies to tables"),
     ],
 )
-def test_bad_options_are_refused(cli, words, message):
+def test_a_bad_option_is_refused_and_nothing_is_written(cli, words, message):
     np.save("x.npy", DRAW.X)
     assert message in cli("fit", *words.split(), expect=2).err
     assert not Path("fit").exists()

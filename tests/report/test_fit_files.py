@@ -1,40 +1,176 @@
-import json
-from pathlib import Path
+"""The files that `fit` writes: their figures, and labels that stay as they were typed."""
 
+import json
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
 import openpyxl
 import pandas as pd
-from sklearn.metrics import adjusted_rand_score
+import pytest
+from matplotlib.figure import Figure
 
-from tests.analysis.panels import DRAW, FRAME, ROWS
-from tests.studies import summary
+from simstudy import Panel, __version__, bicluster
+from simstudy.report import fit_pictures
+from simstudy.report.fit import write_fit
+from simstudy.report.fit_tables import agreement_tables, membership_tables
+from tests.analysis.panels import DRAW, made_up_fit
+
+AWKWARD = [
+    "R&D_50%",
+    "$x$",
+    "=1+1",
+    "007",
+    "NA",
+    r"$\bad{",
+    "[a] <b>*",
+    "中国",
+    "long " * 24 + "end",
+]
+ROWS = (*AWKWARD, *(f"row{i}" for i in range(7)))
 
 
-def test_from_a_file_to_labelled_clusters(cli, compile_latex):
-    FRAME.to_csv("données 2024_01.csv")
-    out = cli("fit", "data=données 2024_01.csv", "out=o", "bootstrap=5", "validate=3").out
-    assert (
-        "150 periods (1801 to 1950) × 16 rows × 16 columns, with no gaps" in out
-        and "R&D_50%" in out
-    )
-    record = json.loads(Path("o/fit.json").read_text(encoding="utf-8"))
-    assert [record[key] for key in ("shape", "n_global", "n_local", "n_clusters")] == [
-        [150, 16, 16],
-        [1, 1],
-        [4, 4],
-        [2, 2],
-    ]
-    assert (
-        adjusted_rand_score([record["row_clusters"][label] for label in ROWS], DRAW.row_labels) == 1
-    )
-    written = pd.read_csv("o/row_clusters.csv", dtype=str, keep_default_na=False)
-    assert list(written) == ["label", "cluster"] and set(written["label"]) == set(ROWS) - {
-        "=1+1"
-    } | {"'=1+1"}
-    cells = openpyxl.load_workbook("o/clusters.xlsx").active["B"]
-    assert set(ROWS) <= {cell.value for cell in cells} and {cell.data_type for cell in cells} == {
-        "s"
+@pytest.fixture(scope="module")
+def fit():
+    periods = tuple(str(year) for year in range(1801, 1951))
+    panel = Panel(DRAW.X, periods, ROWS, tuple(f"c{j}" for j in range(16)), ("Simulated.",))
+    groups = {"007": "a", "NA": "a", "row0": "b", "row1": "b", "row2": "a"}
+    return bicluster(panel, groups=groups, bootstrap=3, validate=2, n_jobs=1)
+
+
+@pytest.fixture(scope="module")
+def folder(fit, tmp_path_factory):
+    """The fit's files, written over one that an earlier fit has left."""
+    folder = tmp_path_factory.mktemp("fit")
+    (folder / "column_crosstab.csv").write_text("group,1\n")
+    write_fit(fit, {"seed": 0}, folder)
+    return folder
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """The figures that are drawn, which are kept here and not saved."""
+    figures = []
+
+    @contextmanager
+    def picture(stem, width, height):
+        figures.append(Figure())
+        yield figures[-1]
+
+    monkeypatch.setattr(fit_pictures, "picture", picture)
+    return figures
+
+
+def test_the_folder_holds_this_fits_files_and_none_of_an_earlier_one(folder):
+    expected = {"fit.json", "clusters.xlsx", "clusters.tex", "clusters.md", "tables.tex"}
+    expected |= {"factors.csv", "stability.csv", "validation.csv", "row_crosstab.csv"}
+    expected |= {"eigenvalue_ratios.png", "eigenvalue_ratios.pdf"}
+    for side in ("row", "column"):
+        expected |= {f"{side}_clusters.csv", f"{side}_loadings.csv"}
+        expected |= {f"{side}_similarity.png", f"{side}_similarity.pdf"}
+        expected |= {f"{side}_correlation.png", f"{side}_correlation.pdf"}
+    assert {path.name for path in folder.iterdir()} == expected
+
+
+def test_each_csv_file_holds_its_table_with_would_be_formulas_defused(fit, folder):
+    tables = {
+        "row_clusters": fit.row_clusters.reset_index(),
+        "column_clusters": fit.column_clusters.reset_index(),
+        "row_loadings": fit.row_loadings.reset_index(),
+        "column_loadings": fit.column_loadings.reset_index(),
+        "factors": fit.factors.reset_index(),
+        "stability": fit.memberships,
+        "validation": fit.validation,
     }
-    text = compile_latex("o")
+    for name, table in tables.items():
+        written = pd.read_csv(folder / f"{name}.csv", dtype={"time": str}, keep_default_na=False)
+        pd.testing.assert_frame_equal(written, table.replace("=1+1", "'=1+1"), check_dtype=False)
+
+
+def test_the_record_holds_the_numbers_and_every_label_exactly(fit, folder):
+    assert json.loads((folder / "fit.json").read_text(encoding="utf-8")) == {
+        "shape": [150, 16, 16],
+        "n_global": [1, 1],
+        "n_local": [4, 4],
+        "n_clusters": [2, 2],
+        "method": "adaptive",
+        "period": ["1801", "1950"],
+        "row_clusters": dict(zip(ROWS, fit.model.row_labels_ + 1, strict=True)),
+        "column_clusters": {f"c{j}": fit.model.column_labels_[j] + 1 for j in range(16)},
+        "row_pvalue": fit.model.row_pvalue_,
+        "column_pvalue": fit.model.column_pvalue_,
+        "row_ari": fit.agreement["row"].ari,
+        "notes": ["Simulated."],
+        "evidence": fit.evidence,
+        "warnings": [],
+        "simstudy": __version__,
+        "settings": {"seed": 0},
+    }
+
+
+def test_the_workbook_holds_the_memberships_with_every_label_as_text(fit, folder):
+    sheet = openpyxl.load_workbook(folder / "clusters.xlsx").active
+    header, *lines = sheet.values
+    assert header == ("side", "label", "cluster", "stability")
+    assert lines == [pytest.approx(line) for line in fit.memberships.to_numpy().tolist()]
+    assert {cell.data_type for cell in sheet["B"]} == {"s"}
+
+
+def test_the_tables_compile_with_awkward_labels(folder, tmp_path, compile_latex):
+    for path in folder.glob("*.tex"):
+        (tmp_path / path.name).write_bytes(path.read_bytes())
+    text = compile_latex(tmp_path)
     assert all(label in text for label in ("50%", "$x$", "=1+1", "[a] <b>*", "[U+4E2D]"))
-    assert list(summary("o", "validation")["method"]) == ["adaptive", "acce", "alpha_pca", "pe"]
-    assert len(list(Path("o").glob("*.png"))) == 5
+
+
+def test_the_printed_tables_have_a_block_for_each_cluster_and_carry_the_caveat():
+    fit = replace(made_up_fit(), groups={"row": {"r0": "x", "r1": "y", "r2": "x", "r3": "x"}})
+    rows, columns = membership_tables(fit)
+    assert rows.caption == "Row clusters by the adaptive method."
+    assert columns.caption == "Column clusters by the adaptive method (NOT supported by the data)."
+    assert rows.blocks == [
+        [["r0", "1", "1"], ["r2", "1", ".75"], ["r4", "1", "1"]],
+        [["r1", "2", ".80"], ["r3", "2", ".45"]],
+    ]
+    [crosstab] = agreement_tables(fit)
+    assert crosstab.header == ["Group", "1", "2"]
+    assert crosstab.blocks == [[["x", "2", "1"], ["y", "", "1"]]]
+
+
+def test_a_long_side_is_continued_in_further_tables():
+    fit = made_up_fit()
+    fit.model.row_labels_ = np.arange(100) % 2
+    panel = replace(fit.panel, rows=tuple(range(100)))
+    fit = replace(fit, panel=panel, stability=fit.stability._replace(rows=np.ones(100)))
+    tables = membership_tables(fit)[:-1]
+    assert [[len(block) for block in table.blocks] for table in tables] == [[45], [5, 40], [10]]
+    assert [table.caption.endswith("continued.") for table in tables] == [False, True, True]
+
+
+def test_a_heat_map_orders_its_values_and_its_labels_by_cluster(drawn):
+    fit = made_up_fit()
+    fit.model.row_correlation_ = np.arange(25).reshape(5, 5) / 25
+    fit.model.column_correlation_ = np.eye(3)
+    fit.model.column_similarity_ = np.eye(3) / 2
+    fit_pictures.draw_correlation(fit, "row", None)
+    fit_pictures.draw_similarity(fit, "column", None)
+    rows, columns = (figure.axes[0] for figure in drawn)
+
+    order = [0, 2, 4, 1, 3]
+    expected = [[np.nan if i == j else (5 * i + j) / 25 for j in order] for i in order]
+    np.testing.assert_allclose(rows.images[0].get_array().filled(np.nan), expected)
+    assert [label.get_text() for label in rows.get_yticklabels()] == [f"r{i}" for i in order]
+    [boundary] = rows.collections[0].get_segments()
+    assert boundary.tolist() == [[-0.5, 2.5], [4.5, 2.5]]
+    assert np.array_equal(columns.images[0].get_array(), np.eye(3) / 2)
+    assert columns.get_title() == "Columns, ordered by cluster (NOT supported by the data)"
+
+
+def test_the_ratios_are_marked_at_each_sides_numbers_of_factors(drawn):
+    model = made_up_fit().model
+    model.row_ratios_, model.column_ratios_ = np.arange(11.0, 16), np.arange(2.0, 9)
+    fit_pictures.draw_ratios(model, None)
+    marks = []
+    for axes in drawn[0].axes:
+        marks += [line.get_xydata().tolist() for line in axes.lines[1:]]
+    assert marks == [[[1, 11]], [[4, 14]], [[2, 3]], [[6, 7]]]
