@@ -14,6 +14,7 @@ from simstudy import (
     bicluster,
 )
 from simstudy.analysis import stability
+from simstudy.analysis.evidence import evidence
 from simstudy.io import limits
 from tests.analysis.panels import BLOCK_NUMBERS, BLOCKS, DRAW, NOISE, labelled, noise
 
@@ -35,6 +36,7 @@ def test_the_model_is_the_methods_estimator_with_the_given_settings(method, esti
     assert (type(fit.model), fit.model.get_params()) == (estimator, direct.get_params())
     np.testing.assert_allclose(fit.model.reconstruct(BLOCKS), direct.reconstruct(BLOCKS), atol=1e-6)
     assert (fit.method, fit.validation, fit.agreement) == (method, None, {})
+    assert fit.evidence == evidence(direct)
 
 
 def test_the_model_is_fitted_to_the_transformed_panel():

@@ -101,6 +101,11 @@ def test_dropping_makes_the_cut_with_the_largest_share_of_gaps_first(cells):
     assert panel.columns == tuple(given.columns[j] for j in columns)
 
 
+def test_in_a_tie_a_row_is_dropped_and_not_a_column():
+    panel = transform_panel(with_gaps(np.s_[3:5, 1, 2], shape=(8, 4, 4)), "drop")
+    assert (panel.rows, panel.shape) == (("r0", "r2", "r3"), (8, 3, 4))
+
+
 def test_the_options_of_a_column_follow_it_when_one_before_it_is_dropped():
     X = np.full((3, 2, 3), np.e)
     X[:, :, 0] = np.nan

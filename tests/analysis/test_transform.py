@@ -33,7 +33,8 @@ def transformed_by_hand(logs, orders):
         ({"log": ["CPI_*", "RATE"], "diff": {"GDP": 3}}, [1, 1, 0, 1], [0, 0, 3, 0]),
         # A longer pattern beats a shorter one, and a column's own label beats both.
         ({"diff": {"CPI_c*": 3, "CPI*": 2, "*": 1}}, [0, 0, 0, 0], [2, 3, 1, 1]),
-        ({"log": {"GDP": False, "*[PE]*": True}}, [1, 1, 0, 1], [0, 0, 0, 0]),
+        ({"diff": {"*_core": 2, "C*": 1}}, [0, 0, 0, 0], [1, 2, 0, 0]),
+        ({"log": {"GDP": False, "[CGR]*": True}}, [1, 1, 0, 1], [0, 0, 0, 0]),
     ],
 )
 def test_each_column_gets_its_log_and_then_its_differences(options, logs, orders):
@@ -67,9 +68,8 @@ def test_a_note_names_at_most_ten_columns():
     assert panel.notes == ("Took logs of c1, c2, c3, c4, c5, c6, c7, c8, c9, c10 and 2 more.",)
 
 
-@pytest.mark.parametrize("unit", [1e-20, 1, 1e20])
-def test_standard_scores_use_the_sample_deviation_of_the_values_present(unit):
-    X = unit * (5 + noise(6, 2, 2))
+def test_standard_scores_use_the_sample_deviation_of_the_values_present_in_any_units():
+    X = (5 + noise(6, 2, 2)) * [[1, 1e-20], [1e20, 1]]
     X[1, 0, 0] = X[2:, 0, 1] = np.nan
     scores = transform_panel(labelled(X), "model", standardize=True).values
     for i, j in np.ndindex(2, 2):
