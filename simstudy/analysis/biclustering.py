@@ -58,6 +58,8 @@ class Biclustering:
         rows = rows.assign(side="row", stability=self.stability.rows)
         columns = self.column_clusters.reset_index()
         columns = columns.assign(side="column", stability=self.stability.columns)
+        if rows["label"].dtype != columns["label"].dtype:
+            rows = rows.astype({"label": object})  # or the label 1 beside 0.5 would become 1.0
         table = pd.concat([rows, columns], ignore_index=True)
         return table[["side", "label", "cluster", "stability"]]
 

@@ -1,5 +1,6 @@
 """The labelled tables of a fit, against the model's own arrays."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -51,6 +52,13 @@ def test_the_memberships_list_the_rows_and_then_the_columns():
         (6, "column", "c1", 2, 0.5),
         (7, "column", "c2", 3, 0.9),
     ]
+
+
+def test_whole_numbers_stay_whole_beside_labels_that_are_fractions():
+    fit = made_up_fit(columns=[0.5, 1.0, 1.5])
+    fit = replace(fit, panel=replace(fit.panel, rows=(1, 2, 3, 4, 2**53 + 1)))
+    labels = [str(label) for label in fit.memberships["label"]]
+    assert labels == ["1", "2", "3", "4", "9007199254740993", "0.5", "1.0", "1.5"]
 
 
 def test_loadings_and_factors_are_labelled_by_level_and_number():
