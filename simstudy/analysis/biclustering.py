@@ -15,6 +15,7 @@ from simstudy.analysis import summary
 from simstudy.analysis.agreement import Agreement, agreement
 from simstudy.analysis.evidence import is_unsupported
 from simstudy.analysis.stability import Stability
+from simstudy.checks import check_choice
 from simstudy.estimators.dependence import standardised, unit_diagonal
 from simstudy.estimators.inputs import SIDES
 from simstudy.estimators.linalg import Pair, scatters
@@ -49,6 +50,7 @@ class Biclustering:
 
     def clusters_of(self, side: str) -> pd.Series:
         """Return `row_clusters` or `column_clusters`."""
+        check_choice("side", side, SIDES)
         return self.row_clusters if side == "row" else self.column_clusters
 
     @property
@@ -87,8 +89,8 @@ class Biclustering:
 
     def remaining_correlation(self, side: str) -> pd.DataFrame:
         """Return the correlations between the rows, or the columns, without the global factors."""
-        correlations = _remaining_correlations(self.model, self.panel.values)
         labels = self.clusters_of(side).index
+        correlations = _remaining_correlations(self.model, self.panel.values)
         return pd.DataFrame(correlations[SIDES.index(side)], index=labels, columns=labels)
 
     @cached_property

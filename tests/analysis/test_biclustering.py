@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from simstudy import bicluster
+from simstudy import InputError, bicluster
 from tests.analysis.panels import BLOCKS, labelled, made_up_fit
 
 PANEL = labelled(BLOCKS + np.arange(7), columns=range(10, 17))
@@ -96,3 +96,8 @@ def test_the_adaptive_method_gives_its_own_remaining_correlation():
     assert np.array_equal(columns, fit.model.column_correlation_)
     assert tuple(rows.index) == tuple(rows.columns) == PANEL.rows
     assert tuple(columns.index) == tuple(columns.columns) == PANEL.columns
+
+
+def test_an_unknown_side_is_refused():
+    with pytest.raises(InputError, match="Unknown side 'rows'. Did you mean 'row'"):
+        made_up_fit().remaining_correlation("rows")
