@@ -14,10 +14,12 @@ from sklearn.base import clone
 from simstudy.analysis.biclustering import Biclustering
 from simstudy.analysis.fit import bicluster
 from simstudy.analysis.validation import like_ranks, rolling_validation
+from simstudy.errors import FactorNumberError
 from simstudy.estimators.baselines import ACCE, AlphaPCA, ProjectedEstimation
 from simstudy.estimators.inputs import Counts
 from simstudy.estimators.paper import FactorBiclustering
 from simstudy.estimators.refined import RefinedBiclustering
+from simstudy.paper.config import PAPER_LAG
 from simstudy.paper.oecd import load_oecd, shipped_table
 
 _FIRST_TESTED = "2008-Q1"
@@ -37,7 +39,13 @@ class Section5:
 def section_5(l0: int, seed: int) -> Section5:
     """Cluster the OECD panel, compare the clusters with its groups, and validate the model."""
     panel = load_oecd()
-    fit = bicluster(panel, method="paper", l0=l0, seed=seed)
+    try:
+        fit = bicluster(panel, method="paper", l0=l0, seed=seed)
+    except FactorNumberError:
+        raise FactorNumberError(
+            f"At l0={l0} the OECD panel's eigenvalue ratios do not show the numbers of factors. "
+            f"Choose another l0; the paper has {PAPER_LAG}."
+        ) from None
     group_shares = {n_clusters: _group_shares(fit, n_clusters) for n_clusters in (2, 3, 4)}
     n_tested = len(panel.periods) - panel.periods.index(_FIRST_TESTED)
     printed = shipped_table("table_7.csv")

@@ -78,3 +78,8 @@ def test_the_command_prints_and_writes_the_section(section, cli, monkeypatch, co
         np.testing.assert_allclose(errors.loc[choice], table)
     assert len(list(Path("tables").glob("empirical_*.png"))) == 3
     assert "Table 7:" in compile_latex("tables")
+
+
+def test_a_lag_that_shows_no_factors_is_refused_with_advice_that_the_command_takes(cli):
+    message = cli("empirical", "l0=2", expect=2).err
+    assert "Choose another l0; the paper has 5" in message and "n_global" not in message
