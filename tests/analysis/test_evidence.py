@@ -64,6 +64,13 @@ def test_without_evidence_only_a_side_that_was_split_is_marked(labels, remarks, 
     assert not is_unsupported(model, "column")
 
 
+def test_the_columns_are_judged_by_their_own_labels():
+    model = model_with_test(0.5, [0] * 13)
+    model.column_pvalue_ = 0.5
+    assert evidence(model)[1].endswith(DESCRIPTION + FEW_ROWS.replace("12 rows", "2 columns"))
+    assert is_unsupported(model, "column") and not is_unsupported(model, "row")
+
+
 def test_a_method_without_a_test_is_never_marked():
     assert not is_unsupported(model_with_ratios([9, 1, 3, 1]), "row")
 

@@ -68,6 +68,11 @@ def test_otherwise_a_skipped_period_is_asked_about(gaps):
         bicluster(labelled(BLOCKS).to_frame().drop("2030"), gaps=gaps, **QUICK)
 
 
+def test_only_the_adaptive_method_models_gaps():
+    with pytest.raises(InputError, match="The paper method takes no gaps"):
+        bicluster(BLOCKS, gaps="model", **QUICK)
+
+
 def test_known_groups_are_set_beside_the_clusters_of_the_rows_that_were_kept():
     X = DRAW.X.copy()
     X[:, 0] = np.nan

@@ -97,3 +97,5 @@ def test_the_summary_says_where_stability_means_little():
     fit.model.n_clusters_ = (2, 1)
     assert "Row stability: 80%" in fit.summary()
     assert "Column stability says nothing, as there is one cluster" in fit.summary()
+    fit.model.n_clusters_ = (1, 3)
+    assert "Row stability says nothing" in fit.summary()

@@ -43,6 +43,12 @@ def test_each_column_gets_its_log_and_then_its_differences(options, logs, orders
     assert panel.periods == LEVELS.periods[max(orders) :]
 
 
+def test_differences_may_leave_a_single_period():
+    squares = np.array([1.0, 4, 9]).reshape(3, 1, 1)
+    panel = transform_panel(labelled(squares), diff=2)
+    assert (panel.values.tolist(), panel.periods) == ([[[2]]], ("2003",))
+
+
 def test_a_label_is_taken_as_it_is_and_not_as_a_pattern():
     panel = labelled(np.full((3, 1, 3), math.e), ["x[1]", "x1", 7])
     logged = transform_panel(panel, log={"x[1]": True, 7: True})

@@ -55,6 +55,11 @@ def test_gaps_are_left_out_of_each_mean_and_an_empty_period_has_none():
     assert not hasattr(model, "mean_")
 
 
+def test_a_period_with_one_value_has_that_values_error():
+    X = np.array([1.0, 2, 3, 5]).reshape(4, 1, 1)
+    assert rolling_validation(PastMean(), X, 1) == pytest.approx([9])
+
+
 @pytest.mark.parametrize("n_test", [0, 4, 1.5])
 def test_three_periods_must_be_left_to_fit_on(n_test):
     with pytest.raises(InputError, match="periods to validate on must be .* from 1 to 3"):
