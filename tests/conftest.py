@@ -25,7 +25,8 @@ def cli(tmp_path, monkeypatch, capsys):
         assert code == expect, err
         return SimpleNamespace(out=out, err=err)
 
-    return run
+    yield run
+    logging.getLogger("simstudy").handlers.clear()  # a command's own writes to this test's stream
 
 
 @pytest.fixture

@@ -97,7 +97,7 @@ def source():
     modules = {score_users_metric.__module__, *modules_that_plug_ins_may_call()}
     for evaluation in experiments_of("compare", sizes="[10,10]")[0].evaluations():
         modules.update(evaluation.harness_modules)
-    digests = edits.source_digests(*sorted(modules))
+    digests = edits.statement_digests(*sorted(modules))
     return {module: " ".join(of_module) for module, of_module in digests.items()}
 
 

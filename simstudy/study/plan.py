@@ -18,7 +18,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from simstudy.study.code.built_in import BuiltIn
-from simstudy.study.code.edits import edits_to, source_digests
+from simstudy.study.code.edits import edits_to, source_digest
 from simstudy.study.code.reference import Code
 from simstudy.study.digests import digest
 from simstudy.study.plugins.arguments import Arguments
@@ -221,11 +221,11 @@ class Task:
     rep: int
     evaluations: tuple[Evaluation, ...]
 
-    def source_digest(self) -> str:
-        """Return a hash of this process's copy of the built-in source that the task would run."""
+    def source_digests(self) -> dict[str, str]:
+        """Return a hash of this process's copy of each built-in module that the task would run."""
         modules: set[str] = set()
         for evaluation in self.evaluations:
             modules.update(evaluation.harness_modules)
             parts = evaluation.parts.values()
             modules.update(code.module for code in parts if isinstance(code, BuiltIn))
-        return digest(source_digests(*sorted(modules)))
+        return {module: source_digest(module) for module in modules}

@@ -25,7 +25,7 @@ def pca(X, n_global):
 def test_a_function_is_scored_as_the_formula_says(cli, no_workers):
     Path("pca.py").write_text(PCA)
     Path("pair.py").write_text("def two(X):\n    return [i % 2 for i in range(18)], [0] * 18\n")
-    cli(*COMPARE, "methods=pca,pair")
+    cli(*COMPARE, "reps=2", "methods=pca,pair")
     distances = []
     for rep in range(2):
         draw = tiny_draw(rep)

@@ -144,6 +144,9 @@ class _Lags(Kind):
     def from_alternatives(self, values: list[Any]) -> Any:
         return [lag for value in self._plain(values) for lag in members_of(value)]
 
+    def to_text(self, value: Any) -> str:
+        return grammar.write_alternatives(value)
+
 
 class _Sizes(Kind):
     """`sizes`, for which [6,6],[7,8] and [[6,6],[7,8]] are the same."""

@@ -80,7 +80,9 @@ def _distinct_values(key: str, sweep: Sweep) -> list[Any]:
     for value in sweep.values:
         described = _described(key, value)
         earlier = by_text.setdefault(as_typed(described), value)
-        is_repeat = type(earlier) is type(value) and _described(key, earlier) == described
+        is_repeat = type(earlier) is type(value) and repr(_described(key, earlier)) == repr(
+            described
+        )
         are_numbers = all(isinstance(_described(key, v), int | float) for v in (earlier, value))
         is_another_generator = key == "scenario.generator" and earlier != value
         if is_another_generator or not (is_repeat or are_numbers):

@@ -38,12 +38,17 @@ def edits_to(*modules: str, used: str | None = None) -> str | None:
     """
     for module, statements in _with_their_imports(modules).items():
         if _is_edited(statements, _released().get(module, []), used):
-            return digest(source_digests(*modules))
+            return digest(statement_digests(*modules))
     return None
 
 
 @cache
-def source_digests(*modules: str) -> dict[str, list[str]]:
+def source_digest(module: str) -> str:
+    """Return a hash of a module and of all that it imports, whether edited or not."""
+    return digest(statement_digests(module))
+
+
+def statement_digests(*modules: str) -> dict[str, list[str]]:
     """Return the hash of each statement of these modules, and of all that they import."""
     digests = {}
     for module, statements in _with_their_imports(modules).items():

@@ -35,7 +35,7 @@ def local_pool(n_workers: int, execution: Execution) -> Iterator[Pool]:
     with ThreadPoolExecutor(n_workers) as threads, closing(supervisor):
 
         def submit(task: Task) -> Any:
-            return threads.submit(supervisor.run, task, task.source_digest())
+            return threads.submit(supervisor.run, task, task.source_digests())
 
         yield lambda tasks: as_they_finish(tasks, submit, most_at_once=2 * n_workers)
 

@@ -53,8 +53,8 @@ def dask_pool(n_workers: int, execution: Execution) -> Iterator[Pool]:
         stack.callback(_release, client, study)
 
         def submit(task: Task) -> distributed.Future:
-            source_digest = task.source_digest()
-            return client.submit(_run, study, execution.timeout, task, source_digest, pure=False)
+            source_digests = task.source_digests()
+            return client.submit(_run, study, execution.timeout, task, source_digests, pure=False)
 
         def pool(tasks: Iterable[Task]) -> Iterator[tuple[Task, Result]]:
             try:
@@ -70,11 +70,11 @@ def dask_pool(n_workers: int, execution: Execution) -> Iterator[Pool]:
         yield pool
 
 
-def _run(study: str, timeout: float | None, task: Task, source_digest: str) -> Result:
+def _run(study: str, timeout: float | None, task: Task, source_digests: dict[str, str]) -> Result:
     """On a dask worker, hand a task to the study's supervisor there."""
     warn = partial(distributed.get_worker().log_event, study)
     supervisor = _SUPERVISORS.setdefault(study, Supervisor(timeout, warn))
-    return supervisor.run(task, source_digest)
+    return supervisor.run(task, source_digests)
 
 
 def _release(client: distributed.Client, study: str) -> None:

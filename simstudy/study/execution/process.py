@@ -13,8 +13,8 @@ import psutil
 from joblib.externals.loky.backend import get_context
 
 from simstudy.errors import InputError
+from simstudy.study.code.edits import source_digest
 from simstudy.study.execution.worker import run_task
-from simstudy.study.plan import Task
 from simstudy.study.plugins.observation import OBSERVER, FileSeen
 from simstudy.study.plugins.python_code import keep_joblib_in_this_process
 
@@ -75,9 +75,9 @@ def _serve(pipe: Any, parent: int, idle_seconds: float) -> None:
     OBSERVER.start(report=send)
     with suppress(EOFError, OSError):
         while pipe.poll(idle_seconds):
-            task, source_digest = pipe.recv()
+            task, source_digests = pipe.recv()
             try:
-                _check_source(task, source_digest)
+                _check_source(source_digests)
                 send(run_task(task, tell=send))
             except InputError as error:
                 send(error)
@@ -85,9 +85,9 @@ def _serve(pipe: Any, parent: int, idle_seconds: float) -> None:
                 send(RuntimeError(f"A worker failed.\n{traceback.format_exc()}"))
 
 
-def _check_source(task: Task, expected_digest: str) -> None:
+def _check_source(expected_digests: dict[str, str]) -> None:
     """Refuse a task whose results would be stored under the version of other code than ours."""
-    if task.source_digest() != expected_digest:
+    if {module: source_digest(module) for module in expected_digests} != expected_digests:
         raise InputError(
             "A worker has other code of simstudy than the process that started the study. Install "
             "the same simstudy everywhere, and do not edit it during a run."

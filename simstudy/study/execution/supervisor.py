@@ -62,10 +62,10 @@ class Supervisor:
         self._files_at_crashes: set[FileSeen] = set()
         self._has_worked: set[str] = set()
 
-    def run(self, task: Task, source_digest: str) -> Result:
+    def run(self, task: Task, source_digests: dict[str, str]) -> Result:
         """Return a record for each evaluation of a task, with as many workers as that takes.
 
-        `source_digest` is the task's as the study's own process sees it, which a worker must share.
+        `source_digests` are the task's in the study's own process. A worker must have the same.
         """
         progress = _Progress(task)
         self._give_up_the_hopeless(progress)
@@ -75,7 +75,7 @@ class Supervisor:
             if has_failed_throughout:
                 result = Result(task.rep, [], environment())
             else:
-                result = self._try_a_worker(progress, source_digest)
+                result = self._try_a_worker(progress, source_digests)
         records, files = list(progress.records.values()), frozenset(progress.files)
         return result._replace(records=records, files=files)
 
@@ -97,13 +97,13 @@ class Supervisor:
                 progress.fail((key,), reason)
                 progress.files |= self._files_at_crashes  # so that mending one of them retries it
 
-    def _try_a_worker(self, progress: _Progress, source_digest: str) -> Result | None:
+    def _try_a_worker(self, progress: _Progress, source_digests: dict[str, str]) -> Result | None:
         """Give what is left of a task to one worker. Return None if that worker is lost."""
         worker, task = self._take_worker(), progress.rest_of_task()
         keys = tuple(evaluation.key for evaluation in task.evaluations)
         progress.step = Step("the start of a worker", keys, is_timed=False)
         try:
-            worker.pipe.send((task, source_digest))
+            worker.pipe.send((task, source_digests))
             result = self._follow(worker, progress)
         except (_TimedOut, EOFError, OSError) as error:
             self._workers.discard(worker)

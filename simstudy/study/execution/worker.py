@@ -172,6 +172,7 @@ class _Replication:
             return
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
+            warnings.simplefilter("ignore", ResourceWarning)  # a file left open moves no figure
             try:
                 yield outcome
             except (Exception, SystemExit) as error:

@@ -80,7 +80,7 @@ def test_arguments_that_look_alike_are_not_served_each_others_results(first, sec
     write_files({"recorder.py": RECORDER})
     for value in (first, second):
         assert tiny_study(methods="recorder.py", method={"recorder": {"setting": value}}).computed
-        assert repr(arrivals()[0]) == repr(value)
+        assert repr(arrivals()[-1]) == repr(value)
 
 
 def test_tables_and_the_recipe_follow_a_study_from_python(cli):

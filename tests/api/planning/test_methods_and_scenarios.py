@@ -17,6 +17,7 @@ from tests.studies import (
 def test_variants_and_a_dotted_name_stand_beside_their_method(cli, no_workers):
     cli(
         *COMPARE,
+        "reps=2",
         "methods=pe,simstudy.ProjectedEstimation",
         "variants.centred=pe",
         "method.centred.center=true",
@@ -33,7 +34,7 @@ def test_variants_and_a_dotted_name_stand_beside_their_method(cli, no_workers):
 def test_a_users_file_keeps_a_name_that_a_later_built_in_took(cli, no_workers):
     Path("ward.py").write_text("def ward(X):\n    return range(18), None\n")
     Path("pe.py").write_text("raise SystemExit")
-    err = cli(*COMPARE, "methods=ward,pe").err
+    err = cli(*COMPARE, "reps=2", "methods=ward,pe").err
     assert "ward means your ward.py" in err and "your pe.py is not used" in err
     assert means()["m_hat", "ward"] == 18 and summary("tables/compare")["failed"].max() == 0
     methods = json.loads(Path("tables/compare/provenance.json").read_text())["I"][0]["methods"]

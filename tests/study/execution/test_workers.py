@@ -51,15 +51,17 @@ def test_a_worker_that_has_ended_from_idleness_counts_as_nothing(cli, monkeypatc
             worker.is_resting = True
             worker.end(grace_seconds=120)
         supervisor._idle += rested
-        [record] = supervisor.run(task, task.source_digest()).records
+        [record] = supervisor.run(task, task.source_digests()).records
         assert supervisor._idle[0].is_resting
     assert (record.status, warnings) == ("ok", [])
 
 
 def test_a_worker_with_other_code_is_refused(cli):
     task = task_of(methods="pe")
-    assert task.source_digest() != task_of(methods="naive").source_digest()
+    ours = task.source_digests()
+    theirs = ours | {"simstudy.estimators.baselines": ours["simstudy.dgp.model"]}
+    assert ours.keys() == theirs.keys()
     with closing(Supervisor(None)) as supervisor:
         with pytest.raises(InputError, match="A worker has other code"):
-            supervisor.run(task, task_of(methods="naive").source_digest())
-        assert supervisor.run(task, task.source_digest()).records[0].status == "ok"
+            supervisor.run(task, theirs)
+        assert supervisor.run(task, task.source_digests()).records[0].status == "ok"

@@ -44,7 +44,7 @@ def test_an_r_file_gives_what_its_twin_in_python_gives(cli):
     Path("pca.py").write_text(PCA)
     Path("r/twin.R").write_text(PCA_IN_R, encoding="utf-8")
     Path("r/helper.R").write_text(HELPER)
-    study = (*COMPARE, "methods=pca,r/twin.R", "scenario.k0=1")
+    study = (*COMPARE, "reps=2", "methods=pca,r/twin.R", "scenario.k0=1")
     assert "warned" not in cli(*study).err
     for metric in ("dist_R", "col_accuracy", "n_hat"):
         np.testing.assert_allclose(means()[metric, "twin"], means()[metric, "pca"])
@@ -63,7 +63,13 @@ def test_r_is_seeded_told_and_kept_alive(cli):
           list(row_labels = sample(3, dim(X)[2], TRUE))
         }"""
     )
-    study = (*COMPARE, "methods=mine.R", "method.mine.max.iter=2.5", "method.mine.lambda='x\"y'")
+    study = (
+        *COMPARE,
+        "reps=2",
+        "methods=mine.R",
+        "method.mine.max.iter=2.5",
+        "method.mine.lambda='x\"y'",
+    )
     assert "reproducible" not in cli(*study).err
     lines = [line.split() for line in Path("log").read_text().splitlines()]
     assert len({line[0] for line in lines}) == 1
