@@ -18,7 +18,8 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.errors import FactorNumberError, InputError
+import simstudy.errors as errors
+from simstudy.errors import InputError
 from simstudy.study.plugins.observation import OBSERVER
 from simstudy.study.plugins.plug_in import SentFile
 from simstudy.study.plugins.r_values import in_r, read_reply
@@ -93,7 +94,9 @@ class RProcess:
             warnings.warn(str(message), RWarning, stacklevel=1)
         if "error" in about:
             message, *classes = about["error"]
-            raise (FactorNumberError if "FactorNumberError" in classes else RError)(str(message))
+            # R code raises one of simstudy's errors by giving its condition a class of that name.
+            ours = [getattr(errors, name) for name in classes if hasattr(errors, name)]
+            raise (ours[0] if ours else RError)(str(message))
         return values, float(about["seconds"][0])
 
     def close(self) -> None:
