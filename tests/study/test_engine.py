@@ -1,11 +1,8 @@
 """The engine runs a study that has nothing to do with factor models: a normal sample's mean."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 
-from simstudy.study.code.reference import Code
 from simstudy.study.config import Execution
 from simstudy.study.plan import Experiment, Method, Scorer, Stream
 from simstudy.study.plugins.arguments import pack_arguments
@@ -14,29 +11,7 @@ from simstudy.study.seeds import seeds_of
 from simstudy.study.store.folder import Store
 from simstudy.study.store.lookup import Lookup
 from simstudy.study.store.results import load
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Given(Code):
-    value: object
-
-    def load(self):
-        return self.value
-
-
-@dataclass(frozen=True)
-class NormalSample:
-    n: int
-    arguments = pack_arguments({})
-    size, cost = "small", 1
-    parameters = identity = property(lambda self: {"n": self.n})
-    seed_key = property(lambda self: (self.n,))
-
-    def working_memory(self, tuning):
-        return 8 * self.n
-
-    def draw(self, generate, rng):
-        return generate(rng, self.n)
+from tests.study.toy import NormalSample, given
 
 
 def trimmed_mean(attempt):
@@ -57,12 +32,9 @@ def test_any_model_runs_resumes_and_shares_work_between_tuning_values(tmp_path):
         sortings.append(1)
         return np.sort(sample)
 
-    def code(value):
-        return Given(name="code", version="1", value=value)
-
-    stream = Stream(NormalSample(9), 3, code(lambda rng, n: rng.normal(size=n)), "normal")
-    method = Method("trimmed", "", "", code(sort), pack_arguments({}), True, trimmed_mean)
-    scorer = Scorer("error", code(None), squared_error)
+    stream = Stream(NormalSample(9), 3, given(lambda rng, n: rng.normal(size=n)), "normal")
+    method = Method("trimmed", "", "", given(sort), pack_arguments({}), True, trimmed_mean)
+    scorer = Scorer("error", given(), squared_error)
     experiment = Experiment("normal", {}, stream, (method,), (1, 4), (scorer,), reps=5)
     lookup = Lookup(Store(tmp_path))
     for expected_work in (5, 0):

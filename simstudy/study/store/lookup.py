@@ -56,8 +56,8 @@ class Lookup:
     def current(self, evaluations: Sequence[Evaluation], stored: Stored) -> Current:
         """Return the current rows of these evaluations, all of which are on the stored stream."""
         by_key = {evaluation.key: evaluation for evaluation in evaluations}
-        rows = stored.rows[stored.rows["cell"].isin(list(by_key))]
-        rows = self._older.without_replaced(rows, stored.headers).sort_values("piece")
+        rows = self._older.without_replaced(stored, evaluations)
+        rows = rows[rows["cell"].isin(list(by_key))].sort_values("piece")
         verdicts = {}
         for (key, code), alike in rows.groupby(["cell", "code"]):
             header = stored.headers[alike["piece"].iloc[0]]
@@ -86,18 +86,20 @@ class Lookup:
         method = f"method {evaluation.method.name}"
         if SUPERSEDED in code:
             return _stale(method, "they were set aside, to be computed afresh")
-        if not evaluation.plug_ins:
-            if code in (evaluation.built_in_version, *self._older.codes_of_0_1_0(evaluation)):
-                return _Verdict(True)
-            return _stale(method, "simstudy's own code for them has changed")
-        if has_no_record_of_files(config):
+        if evaluation.plug_ins and has_no_record_of_files(header):
             return _Verdict(*self._older.judge(evaluation, rows, study, self._only_reporting))
+
+        # Without a plug-in, a row's code is the version of the built-in code alone.
+        is_as_stored = config.get("built_in", code) == evaluation.built_in_version
+        is_older = has_no_record_of_files(header)
+        if not (is_as_stored or (is_older and code in self._older.codes_of_0_1_0(evaluation))):
+            return _stale(method, "simstudy's own code for them has changed")
+        if not evaluation.plug_ins:
+            return _Verdict(True)
 
         verdicts = []
         for role, plug_in in evaluation.plug_ins.items():
             verdicts.append(self._judge_plug_in(role, plug_in, header["plug_ins"][role]))
-        if config["built_in"] != evaluation.built_in_version:
-            verdicts.append(_stale(method, "simstudy's own code for them has changed"))
         if config["arguments"] != self._arguments_version(evaluation):
             reason = "an argument has another type or order, as a tuple has beside a list"
             verdicts.append(_stale(method, reason))

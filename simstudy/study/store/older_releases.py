@@ -11,7 +11,7 @@ Versions 0.1.0 and 0.2.0 wrote the same files as this one, but made a row's `cod
 import ast
 import hashlib
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -25,8 +25,8 @@ from simstudy.study.digests import digest
 from simstudy.study.plan import Evaluation
 from simstudy.study.plugins.plug_in import PlugIn
 from simstudy.study.plugins.r_code import files_named_in_source_calls
-from simstudy.study.store.folder import Store, are_among
-from simstudy.study.store.pieces import Config, Header
+from simstudy.study.store.folder import Store, Stored
+from simstudy.study.store.pieces import Header
 
 # The hashes of 0.1.0's modules, under their names of today. The metrics had one hash under
 # Python 3.11 and another under later Pythons, so each row's code has two possible values.
@@ -53,9 +53,9 @@ _FLATTERED_IN_0_1_0 = ["dist_R", "dist_C", "dist_Gamma", "dist_Lambda"]
 _NO_REAL_FAILURE = r"InputError: After fit, .* has nothing to score"
 
 
-def has_no_record_of_files(config: Config) -> bool:
-    """Return whether an earlier release stored this evaluation of a plug-in."""
-    return "built_in" not in config
+def has_no_record_of_files(header: Header) -> bool:
+    """Return whether an earlier release wrote a piece."""
+    return "plug_ins" not in header
 
 
 class _Scan(NamedTuple):
@@ -118,15 +118,16 @@ class OlderReleases:
         return True, [f"{unrecorded} To be sure that they are current, run the study again."]
 
     @staticmethod
-    def without_replaced(rows: pd.DataFrame, headers: Mapping[str, Header]) -> pd.DataFrame:
+    def without_replaced(stored: Stored, evaluations: Sequence[Evaluation]) -> pd.DataFrame:
         """Drop a plug-in's older rows once this release has stored any, so that none are pooled."""
-        recorded = set()
-        for piece, header in headers.items():
-            for key, config in header["cells"].items():
-                if not has_no_record_of_files(config):
-                    recorded.add((key, piece))
-        is_begun_again = rows["cell"].isin([key for key, _ in recorded])
-        return rows[~is_begun_again | are_among(rows, ["cell", "piece"], recorded)]
+        rows = stored.rows
+        older_pieces = [
+            name for name in stored.headers if has_no_record_of_files(stored.headers[name])
+        ]
+        is_older = rows["piece"].isin(older_pieces)
+        of_plug_ins = {evaluation.key for evaluation in evaluations if evaluation.plug_ins}
+        begun_again = of_plug_ins.intersection(rows.loc[~is_older, "cell"])
+        return rows[~(is_older & rows["cell"].isin(list(begun_again)))]
 
     @staticmethod
     def with_statuses_corrected(rows: pd.DataFrame) -> pd.DataFrame:
@@ -185,8 +186,9 @@ class OlderReleases:
     def _codes_stored_last(self) -> dict[tuple[str, str, str], str]:
         """Return the latest older code for each generator, method and scorer, on any design."""
         latest = {}
-        for config in filter(has_no_record_of_files, self._store.all_configs()):
-            latest[config["generator"], config["method"], config["scorer"]] = config["code"]
+        for _, header in self._store.all_headers():
+            for config in header["cells"].values() if has_no_record_of_files(header) else ():
+                latest[config["generator"], config["method"], config["scorer"]] = config["code"]
         return latest
 
     def _scan(self, file: Path) -> _Scan:
