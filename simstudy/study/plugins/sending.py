@@ -8,6 +8,7 @@ import ast
 import importlib
 import sys
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from importlib.machinery import EXTENSION_SUFFIXES, PathFinder
 from pathlib import Path
 from typing import NamedTuple
@@ -30,12 +31,13 @@ def users_search_path(folder: Path) -> list[str]:
     return [str(entry) for entry in entries if is_users_file(entry, folder)]
 
 
-def imports_in(text: bytes) -> set[str]:
+@lru_cache(maxsize=1024)  # several plug-ins often lead to the same package
+def imports_in(text: bytes) -> frozenset[str]:
     """Return the names that a source file may import. A faulty file fails when it is imported."""
     try:
-        return set(imported_by(ast.parse(text), package=[]))
+        return frozenset(imported_by(ast.parse(text), package=[]))
     except (SyntaxError, ValueError):
-        return set()
+        return frozenset()
 
 
 def needs_of(imports: Iterable[str], folder: Path, search_path: Sequence[str]) -> Needs:
