@@ -39,6 +39,14 @@ def no_workers(cli, monkeypatch):
 
 
 @pytest.fixture
+def no_pictures(monkeypatch):
+    """Saves every picture as an empty file, since rendering takes longer than a small study."""
+    from matplotlib.figure import Figure
+
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *arguments, **options: None)
+
+
+@pytest.fixture
 def said():
     """Gives a function that returns what simstudy has logged since it was last called."""
     lines = []

@@ -46,6 +46,7 @@ class StudyResult:
     Examples
     --------
     >>> import tempfile
+    >>> from simstudy import run_study
     >>> with tempfile.TemporaryDirectory() as runs:
     ...     study = run_study(sizes=[[5, 5]], methods=["pe"], reps=2, runs_dir=runs, n_jobs=1)
     >>> "toprule" in study.to_latex(show=["dist_R"], digits=2)

@@ -59,7 +59,7 @@ def test_an_edit_or_a_revision_makes_its_own_results_stale(cli, no_workers, edit
     edit("simstudy/estimators/paper.py", "", "A_NEW_CONSTANT = 299\n")
     edit("conf/method/naive.yaml", "revision: 1", "revision: 2")
     # A new function counts if it hides one that its module uses.
-    edit("simstudy/estimators/baselines.py", "", "def as_series(X): return X\n")
+    edit("simstudy/estimators/baselines.py", "", "def check_flag(name, flag): return flag\n")
     assert stale_methods() == {"paper", "naive", "pe", "calling"}
 
 

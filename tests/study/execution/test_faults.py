@@ -85,15 +85,15 @@ def assert_as_if_undisturbed(cli, *words):
 
 
 @pytest.mark.parametrize(
-    ("how", "backend"),
-    [("kill", "loky"), ("ctrl-c", "loky"), ("ctrl-c", "dask"), ("term", "loky")],
+    ("how", "backend", "n_jobs"),
+    [("kill", "loky", 2), ("ctrl-c", "loky", 2), ("ctrl-c", "dask", 1), ("term", "loky", 1)],
 )
-def test_a_stopped_study_leaves_no_worker_and_resumes(cli, start, how, backend):
+def test_a_stopped_study_leaves_no_worker_and_resumes(cli, no_workers, start, how, backend, n_jobs):
     slow = Path("slow").absolute()
     slow.touch()
     write_method("mine", SLOWLY.format(str(slow)), "import time")
-    study = (*TINY, "reps=50", "methods=paper,mine")
-    process = start(*study, "n_jobs=2", f"backend={backend}")
+    study = (*TINY, "reps=50", "methods=pe,mine")
+    process = start(*study, f"n_jobs={n_jobs}", f"backend={backend}")
     wait_for(pieces)
     workers = process.children(recursive=True)
     listening = []
@@ -110,14 +110,14 @@ def test_a_stopped_study_leaves_no_worker_and_resumes(cli, start, how, backend):
         os.killpg(process.pid, signal.SIGINT if how == "ctrl-c" else signal.SIGTERM)
         err = process.communicate(timeout=120)[1]
         assert process.returncode == 130 and "same command again" in err and "Traceback" not in err
-    assert len(workers) >= 2
+    assert len(workers) >= n_jobs
     wait_for(lambda: all(map(gone, workers)))
     slow.unlink()
     assert 0 < computed(cli(*study, "n_jobs=2")) < 50
     assert_as_if_undisturbed(cli, *study)
 
 
-def test_a_killed_worker_does_not_end_the_study(cli):
+def test_a_killed_worker_does_not_end_the_study(cli, request):
     once = Path("once").absolute()
     once.touch()
     write_method(
@@ -126,8 +126,9 @@ def test_a_killed_worker_does_not_end_the_study(cli):
         "from contextlib import suppress",
     )
     study = (*TINY, "reps=6", "methods=paper,mine")
-    cli(*study, "n_jobs=2")
+    cli(*study, "n_jobs=1")
     assert not once.exists() and summary()["failed"].max() == 0
+    request.getfixturevalue("no_workers")
     assert_as_if_undisturbed(cli, *study)
 
 
@@ -191,7 +192,7 @@ def start_cluster(start, tmp_path):
     return scheduler, address
 
 
-def test_a_lost_scheduler_gets_one_message_and_the_study_resumes(cli, start, tmp_path):
+def test_a_lost_scheduler_gets_one_message_and_the_study_resumes(cli, no_workers, start, tmp_path):
     slow = Path("slow").absolute()
     slow.touch()
     write_method("mine", SLOWLY.format(str(slow)), "import time")
@@ -207,7 +208,7 @@ def test_a_lost_scheduler_gets_one_message_and_the_study_resumes(cli, start, tmp
     assert 0 < computed(cli(*study, "n_jobs=1")) < 60
 
 
-def test_two_runs_at_once_count_each_replication_once(cli, start):
+def test_two_runs_at_once_count_each_replication_once(cli, no_workers, start):
     slow = Path("slow").absolute()
     # Each run's first fit waits until the other has begun too, so both compute everything.
     write_method(

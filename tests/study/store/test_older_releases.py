@@ -92,7 +92,7 @@ PLUG_INS = {
 
 @pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
 def test_an_earlier_releases_plug_ins_are_reported_until_they_are_run_again(
-    cli, monkeypatch, release
+    cli, no_workers, monkeypatch, release
 ):
     shutil.copytree(RELEASED / f"{release}_plug_ins", "runs")
     expected = pd.read_csv("runs/summary.csv")
