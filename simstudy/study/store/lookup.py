@@ -91,8 +91,7 @@ class Lookup:
 
         # Without a plug-in, a row's code is the version of the built-in code alone.
         is_as_stored = config.get("built_in", code) == evaluation.built_in_version
-        is_older = has_no_record_of_files(header)
-        if not (is_as_stored or (is_older and code in self._older.codes_of_0_1_0(evaluation))):
+        if not (is_as_stored or self._older.is_older_name_of_code(evaluation, code, header)):
             return _stale(method, "simstudy's own code for them has changed")
         if not evaluation.plug_ins:
             return _Verdict(True)

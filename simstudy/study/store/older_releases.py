@@ -72,7 +72,11 @@ class OlderReleases:
         self._store = store
         self._scans: dict[Path, _Scan] = {}
 
-    def codes_of_0_1_0(self, evaluation: Evaluation) -> list[str]:
+    def is_older_name_of_code(self, evaluation: Evaluation, code: str, header: Header) -> bool:
+        """Return whether a stored `code` is what an earlier release called today's code."""
+        return has_no_record_of_files(header) and code in self._codes_of_0_1_0(evaluation)
+
+    def _codes_of_0_1_0(self, evaluation: Evaluation) -> list[str]:
         """Return the codes under which 0.1.0 stored an evaluation, if its figures still hold."""
         if evaluation.harness_version != [1, None]:
             return []
@@ -106,7 +110,7 @@ class OlderReleases:
             names = evaluation.stream.generator_name, evaluation.method.name, evaluation.scorer.name
             note = f"{' and '.join(gone)} cannot be found, so the results stored last are reported."
             return (True, [note]) if code == self._codes_stored_last[names] else (False, [])
-        if code in self.codes_of_0_1_0(evaluation):
+        if code in self._codes_of_0_1_0(evaluation):
             if self._is_doubtful_in_0_1_0(evaluation, rows, study):
                 return False, [
                     f"Version 0.1.0 may have scored the {roles} wrongly, so it is stale."
@@ -121,9 +125,8 @@ class OlderReleases:
     def without_replaced(stored: Stored, evaluations: Sequence[Evaluation]) -> pd.DataFrame:
         """Drop a plug-in's older rows once this release has stored any, so that none are pooled."""
         rows = stored.rows
-        older_pieces = [
-            name for name in stored.headers if has_no_record_of_files(stored.headers[name])
-        ]
+        headers = stored.headers
+        older_pieces = [piece for piece in headers if has_no_record_of_files(headers[piece])]
         is_older = rows["piece"].isin(older_pieces)
         of_plug_ins = {evaluation.key for evaluation in evaluations if evaluation.plug_ins}
         begun_again = of_plug_ins.intersection(rows.loc[~is_older, "cell"])
@@ -187,7 +190,9 @@ class OlderReleases:
         """Return the latest older code for each generator, method and scorer, on any design."""
         latest = {}
         for _, header in self._store.all_headers():
-            for config in header["cells"].values() if has_no_record_of_files(header) else ():
+            if not has_no_record_of_files(header):
+                continue
+            for config in header["cells"].values():
                 latest[config["generator"], config["method"], config["scorer"]] = config["code"]
         return latest
 
