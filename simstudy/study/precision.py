@@ -51,6 +51,21 @@ def grown_to_target(
     `complete` computes what is missing. The decision at n replications looks only at the first n,
     so the outcome does not depend on what was stored before.
     """
+    grown = _grow(lookup, experiments, target, complete)
+    # A late batch may find that a plug-in has changed, and make stale the results on which another
+    # experiment had already stopped.
+    if any(load(lookup, experiment).stale for experiment in grown):
+        grown = _grow(lookup, experiments, target, complete)
+    return grown
+
+
+def _grow(
+    lookup: Lookup,
+    experiments: list[Experiment],
+    target: Target,
+    complete: Callable[[list[Experiment]], None],
+) -> list[Experiment]:
+    """Add a batch to each experiment that misses the target, until none can or need grow."""
 
     def needs_more(experiment: Experiment) -> bool:
         results = load(lookup, experiment)

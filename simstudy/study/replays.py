@@ -1,7 +1,8 @@
 """Checks that a plug-in still gives what is stored under its name, by running a replication again.
 
-This is the net for all that cannot be observed: a file that compiled code or another program reads,
-an environment variable, a library, or a random generator that the study does not seed.
+This catches the changes that cannot be observed: in a file that compiled code or another program
+reads, in an environment variable or a library, or in a random generator that the study does not
+seed. Results that no longer come out as stored are superseded, which makes them stale.
 """
 
 import logging
@@ -47,19 +48,19 @@ class _Culprit(NamedTuple):
 
 
 def supersede_changed(
-    lookup: Lookup, pool: Pool, evaluations: Sequence[Evaluation], growing: set[str]
+    lookup: Lookup, pool: Pool, evaluations: Sequence[Evaluation], methods: set[str]
 ) -> bool:
     """Make stale whatever no longer comes out as stored, and return whether there was any.
 
-    It checks the methods named in `growing`, to which results are about to be added. It checks the
+    It checks the named methods, to which results are about to be added. It checks the
     user's generators too, since a new method must get the draws that the stored ones had.
     """
-    replays = _replays_here(lookup, evaluations, growing)
+    replays = _replays_on_these_designs(lookup, evaluations, methods)
     replayed = {
         evaluation.method.name for replay in replays for evaluation in replay.task.evaluations
     }
-    for method in sorted(growing - replayed):
-        replays += _replays_elsewhere(lookup, evaluations, method)
+    for method in sorted(methods - replayed):
+        replays += _replays_on_other_designs(lookup, evaluations, method)
     culprits = _find_culprits(pool, replays, refuse_failures=True)
     for culprit in culprits:
         log.warning(
@@ -71,13 +72,13 @@ def supersede_changed(
 
 
 def warn_of_irreproducible(
-    lookup: Lookup, pool: Pool, evaluations: Sequence[Evaluation], grown: set[str]
+    lookup: Lookup, pool: Pool, evaluations: Sequence[Evaluation], methods: set[str]
 ) -> None:
     """Repeat one replication of each method that was just computed, and warn if it differs."""
     one_for_each_method = {}
-    for replay in _replays_here(lookup, evaluations, grown):
-        methods = tuple({evaluation.method.name for evaluation in replay.task.evaluations})
-        one_for_each_method[methods, replay.task.stream.generator_name] = replay
+    for replay in _replays_on_these_designs(lookup, evaluations, methods):
+        names = tuple({evaluation.method.name for evaluation in replay.task.evaluations})
+        one_for_each_method[names, replay.task.stream.generator_name] = replay
     for culprit in _find_culprits(pool, list(one_for_each_method.values()), refuse_failures=False):
         log.warning(f"{culprit.name} is not reproducible: {culprit.evidence}. {_CAUSES}")
 
@@ -85,7 +86,7 @@ def warn_of_irreproducible(
 # Choosing what to run again
 
 
-def _replays_here(
+def _replays_on_these_designs(
     lookup: Lookup, evaluations: Sequence[Evaluation], methods: set[str]
 ) -> list[_Replay]:
     """Return for each design a replay of each of these methods, or else of the draw alone."""
@@ -108,7 +109,7 @@ def _replays_here(
     return replays
 
 
-def _replays_elsewhere(
+def _replays_on_other_designs(
     lookup: Lookup, evaluations: Sequence[Evaluation], method: str
 ) -> list[_Replay]:
     """Return one replay of a method that is stored only with other designs or arguments."""
@@ -119,7 +120,7 @@ def _replays_elsewhere(
         stored = lookup.store.read(stream_key)
         for config in _configs_in(stored):
             if (config["method"], config["generator"]) == (method, generator_name):
-                rebuilt = [_as_in(config, like) for like in one_for_each_scorer.values()]
+                rebuilt = [_rebuilt_from(config, like) for like in one_for_each_scorer.values()]
                 rows = lookup.current(rebuilt, stored).rows
                 replays = _replay_of_last(rows, rebuilt, stored)
                 if replays:
@@ -135,7 +136,7 @@ def _configs_in(stored: Stored) -> Iterator[Config]:
     yield from configs.values()
 
 
-def _as_in(config: Config, like: Evaluation) -> Evaluation:
+def _rebuilt_from(config: Config, like: Evaluation) -> Evaluation:
     """Return an evaluation with the code of `like`, and the design and arguments of `config`."""
     mechanism = like.stream.mechanism.with_parameters(config["design"])
     stream = replace(like.stream, mechanism=mechanism, seed=config["seed"])
@@ -212,7 +213,8 @@ def _culprits_behind_users_metrics(
     """Yield the culprits where only the user's own metrics differ.
 
     The cause may lie in the metric, or in an output of the method's that only the metric reads. A
-    third run tells chance from change. Chance in one method says nothing against the others.
+    third run that differs again shows unseeded randomness, and not an edit. Randomness in one
+    method says nothing against the other methods' results.
     """
     [(_, third_result)] = pool([task])
     second_scores = {record.evaluation_key: record.scores for record in result.records}
@@ -236,11 +238,13 @@ def _differences(task: Task, expected: dict[str, Scores], result: Result) -> dic
     differences = {}
     for evaluation in task.evaluations:
         before, record = expected[evaluation.key], records[evaluation.key]
+        if record.status == "failed":
+            continue
         metrics = (before.keys() | record.scores.keys()) - set(evaluation.scorer.unrepeatable)
-        for metric in sorted(metrics) if record.status != "failed" else ():
+        for metric in sorted(metrics):
             old, new = before.get(metric, np.nan), record.scores.get(metric, np.nan)
             # The margin is for the rounding of another machine.
-            if not np.isclose(old, new, rtol=1e-6, atol=1e-9):
+            if not np.isclose(old, new, rtol=1e-6, atol=1e-9, equal_nan=True):
                 change = f"{metric} = {old:.7g} and then {new:.7g}"
                 differences[evaluation] = f"replication {task.rep} gave {change}"
                 break

@@ -1,4 +1,8 @@
-"""Computes what some experiments still lack, and stores it as it comes."""
+"""Computes what some experiments still lack, and stores it as it comes.
+
+Results are stored in files called pieces. In a table of stored rows, the column `piece` names the
+row's file, and the column `cell` holds the key of its evaluation.
+"""
 
 import logging
 import sys
@@ -55,7 +59,8 @@ class Runner:
         self._lookup, self._execution, self._on_start = lookup, execution, on_start
         self._cleanup = ExitStack()
         self._pool: Pool | None = None
-        self._pieces_written: set[str] = set()
+        self._pieces_written: set[str] = set()  # the names of the result files of this run
+        self._methods_checked: set[str] = set()  # those whose stored results have been replayed
 
     def __enter__(self) -> Self:
         return self
@@ -72,40 +77,41 @@ class Runner:
         missing, notes = self._look_up(planned)
         if not missing:
             if self._lookup.store.damaged:
-                self._lookup.store.open_for_writing()
+                self._lookup.store.open_for_writing()  # which moves the damaged files aside
             return
         for note in notes:
             log.warning(note)
 
         evaluations = [evaluation for work in planned for evaluation in work.flags]
-        # Only the first call checks the plug-ins, since a later one adds to results of this run.
-        is_first_call = self._pool is None
         self._pool = pool = self._pool or self._start_pool(evaluations)
         self._lookup.store.open_for_writing()
-        growing = _methods_that_run_plug_ins(missing) if is_first_call else set()
-        if growing and supersede_changed(self._lookup, pool, evaluations, growing):
+        # Before a plug-in first gains results, check that it still gives those that are stored.
+        to_check = _methods_that_run_plug_ins(missing) - self._methods_checked
+        self._methods_checked |= to_check
+        if to_check and supersede_changed(self._lookup, pool, evaluations, to_check):
             missing, _ = self._look_up(planned)
 
         self._on_start()
         self._store(self._compute(pool, missing))
-        if growing:
-            warn_of_irreproducible(self._lookup, pool, evaluations, growing)
+        if to_check:
+            warn_of_irreproducible(self._lookup, pool, evaluations, to_check)
 
     def _plan(self, experiments: Sequence[Experiment]) -> list[_Work]:
         """Return all that the experiments ask of this shard, with each evaluation once."""
-        by_stream: dict[str, dict[str, tuple[Evaluation, int]]] = defaultdict(dict)
+        by_stream: dict[str, dict[str, Evaluation]] = defaultdict(dict)
+        reps_wanted: dict[str, int] = {}  # by the key of each evaluation
         for experiment in sorted(experiments, key=lambda experiment: experiment.reps):
-            for evaluation in experiment.evaluations():  # the most replications come last, and win
-                by_stream[experiment.stream.key][evaluation.key] = evaluation, experiment.reps
+            for evaluation in experiment.evaluations():
+                by_stream[experiment.stream.key][evaluation.key] = evaluation
+                reps_wanted[evaluation.key] = experiment.reps  # the largest comes last, and wins
 
         planned = []
-        for wanted in by_stream.values():
-            reps_of = dict(wanted.values())
-            indices = np.arange(max(reps_of.values()))
-            in_shard = indices % self._execution.shard_count == self._execution.shard_number - 1
-            flags = {
-                evaluation: in_shard & (indices < reps) for evaluation, reps in reps_of.items()
-            }
+        for evaluations in by_stream.values():
+            reps = np.arange(max(reps_wanted[key] for key in evaluations))
+            in_shard = reps % self._execution.shard_count == self._execution.shard_number - 1
+            flags = {}
+            for key, evaluation in evaluations.items():
+                flags[evaluation] = in_shard & (reps < reps_wanted[key])
             planned.append(_Work(next(iter(flags)).stream, flags))
         return planned
 

@@ -126,3 +126,20 @@ def test_recompute_computes_afresh_just_what_it_names(set_unseen):
         assert tiny_study(**keys, recompute=name).computed == 2
     assert times_stored() == {"steady": 2, "three": 4, "pe": 3}
     assert tiny_study(**keys).computed == 0
+
+
+def test_a_plug_in_that_first_grows_in_a_later_batch_is_checked_too(set_unseen, said):
+    def scaled(X):
+        return {"size": X[0, 0, 0] * int(os.environ["UNSEEN"])}
+
+    def own_size(model, draw):
+        return model.size_
+
+    # Only the noisy design needs a second batch.
+    keys = {"metrics": [own_size], "scenario.noise_variance": [1, 1e8]}
+    before = by_method(tiny_study(**keys, methods=[scaled]), "own_size")["scaled"]
+    set_unseen("6")
+    aim = {"target_metric": "own_size", "target_se": 100, "batch": 2, "max_reps": 4}
+    after = by_method(tiny_study(**keys, methods=[steady, scaled], **aim), "own_size")["scaled"]
+    assert "no longer gives its stored results" in said()
+    assert len(after) == 6 and after[:4] == pytest.approx(2 * np.array(before))
