@@ -7,8 +7,11 @@ A row is current if all of these are as they were when it was computed:
 3. the arguments of the method and of the generator;
 4. every file of the user's that those plug-ins were seen to read.
 
-`tables` and `status` only report what is stored. For them, whatever is no longer here is taken to
-be as it was stored last.
+`tables` and `status` only report what is stored. For them, a file that is missing counts as having
+the content that it had when results were last stored.
+
+Among the columns of the stored rows, `cell` is the key of the evaluation, `code` is a hash of all
+four things above, and `piece` names the file that holds the row.
 """
 
 from collections.abc import Iterable, Sequence
@@ -109,7 +112,7 @@ class Lookup:
 
     def _judge_plug_in(self, role: str, plug_in: PlugIn, record: PlugInRecord) -> _Verdict:
         """Compare one plug-in, and the files that it read, with the record of them."""
-        gone = [] if plug_in.version else [plug_in.title]
+        gone = [] if plug_in.version else [plug_in.title]  # a missing plug-in has no version
         if record["version"] != (plug_in.version or self._stored_last[role]["version"]):
             if isinstance(plug_in, PythonObject):
                 return _stale(role, "its code, or a value that it holds or uses, is not the same")
@@ -120,7 +123,8 @@ class Lookup:
         changes = []
         for name, stored_fingerprint in record["files"].items():
             fingerprint = self._fingerprint(plug_in, name)
-            if self._only_reporting and fingerprint == ABSENT != stored_fingerprint:
+            has_gone = fingerprint == ABSENT and stored_fingerprint != ABSENT
+            if self._only_reporting and has_gone:
                 fingerprint = self._stored_last[role]["files"][name]
                 is_main_file = path_named(name, plug_in.folder) == plug_in.file
                 gone += [] if is_main_file else [_as_shown(name, plug_in)]
@@ -208,11 +212,11 @@ class Lookup:
         return records
 
     def _fingerprint(self, plug_in: PlugIn, name: str) -> str:
-        """Return a file's fingerprint as it was sent, or else as it was when first asked for."""
+        """Return a file's fingerprint as it was sent, or else as it was when first found."""
         path = path_named(name, plug_in.folder)
         if path in plug_in.sent_fingerprints:
             return plug_in.sent_fingerprints[path]
-        if path not in self._fingerprints:
+        if self._fingerprints.get(path, ABSENT) == ABSENT:
             self._fingerprints[path] = fingerprint_of(path)
         return self._fingerprints[path]
 

@@ -159,3 +159,13 @@ def test_a_workers_files_are_compared_with_the_studys_first_sight_of_them():
     lookup.check_files([mine], read)
     with pytest.raises(InputError, match="data, which mine.py reads, has changed during"):
         lookup.check_files([mine], [seen(code, "data", "second")])
+
+
+def test_a_file_that_appears_during_a_run_is_recorded():
+    code = plug_in()
+    lookup, mine = Lookup(Store("runs")), evaluation(code)
+    lookup.check_files([mine], [seen(code, "settings", None)])
+    write_files({"project/settings": "new"})
+    read = seen(code, "settings", "new")
+    record = lookup.records_of([mine], [read])["method mine"]
+    assert record["files"] == {"settings": read.fingerprint}
