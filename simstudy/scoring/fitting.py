@@ -50,13 +50,13 @@ class Fitter:
         self.parameters = {p.name: p for p in parameters if p.kind not in variable}
         self.accepts_any_name = any(p.kind is p.VAR_KEYWORD for p in parameters)
         # A class's **kwargs usually go on to a library that would refuse the study's arguments.
-        self.wants_everything = self.accepts_any_name and not self._is_class
+        self.takes_any_keyword = self.accepts_any_name and not self._is_class
         # Not inherited: a subclass may well expect the plain array that its `fit` is promised.
         self.shares_work = self._is_class and vars(method).get("accepts_checked_series", False)
 
     def takes(self, argument: str) -> bool:
         """Return whether the study should fill in this argument."""
-        return argument in self.parameters or self.wants_everything
+        return argument in self.parameters or self.takes_any_keyword
 
     def needs(self, argument: str) -> bool:
         """Return whether the method has this argument, and no default for it."""

@@ -151,7 +151,7 @@ def _global_distance(trial: Trial, side: Side) -> float | None:
     estimate = loadings_of(trial.informed_fit, f"global_{side.name}_loadings_", side, X)
     one_level = f"{side.name}_loadings_"
     has_one_level = loadings_of(trial.informed_fit, one_level, side, X) is not None
-    can_refit = trial.fitter.takes("n_factors") and "n_global" in trial.truth
+    can_refit = trial.fitter.takes("n_factors") and "n_global" in trial.true_numbers
     if estimate is None and has_one_level and can_refit:
         estimate = loadings_of(trial.global_fit, one_level, side, X)
     return None if estimate is None else _distance(estimate, truth)

@@ -6,6 +6,9 @@ the estimates of those numbers apart. So a method may be fitted up to three time
     informed_fit   given the true numbers of factors, as far as the draw has them
     blind_fit      given none of them, as a user would fit it
     global_fit     a method with one level of factors, given the global numbers alone
+
+As in the paper, k0 and r0 count the global factors of the rows and of the columns, and k and r
+count the local ones.
 """
 
 import warnings
@@ -49,7 +52,7 @@ class Trial:
         self.attempt = attempt
         self.draw: Draw = attempt.draw
         self.fitter = Fitter(attempt.method)
-        self.truth = true_numbers(self.draw)
+        self.true_numbers = true_numbers(self.draw)
         self.seconds: float | None = None  # of the blind fit, or the informed one if there is none
 
     # The three fits
@@ -58,11 +61,12 @@ class Trial:
     def informed_fit(self) -> Any:
         """Return the model fitted with the true numbers. A one-level method gets the totals."""
         if not self.can_fit_blind:
-            return self._timed_fit(self._required_numbers | self.truth)
-        if not any(self.fitter.takes(name) for name in self.truth):
+            return self._timed_fit(self._required_numbers | self.true_numbers)
+        if not any(self.fitter.takes(name) for name in self.true_numbers):
             return self.blind_fit
-        # Most methods cannot be told that there is no global factor, so none is.
-        return self._fit({name: pair for name, pair in self.truth.items() if all(pair)}).model
+        # A true number of 0 is left out, since most methods would refuse it.
+        positive = {name: pair for name, pair in self.true_numbers.items() if all(pair)}
+        return self._fit(positive).model
 
     @cached_property
     def blind_fit(self) -> Any:
@@ -72,14 +76,14 @@ class Trial:
     @cached_property
     def global_fit(self) -> Any:
         """Return a one-level model fitted with the global numbers, so that it estimates R and C."""
-        others = self.truth if self.fitter.wants_everything else self._required_numbers
-        return self._fit(others | {"n_factors": self.truth["n_global"]}).model
+        others = self.true_numbers if self.fitter.takes_any_keyword else self._required_numbers
+        return self._fit(others | {"n_factors": self.true_numbers["n_global"]}).model
 
     @cached_property
     def can_fit_blind(self) -> bool:
         """Return whether the method runs without being given any number of factors."""
-        names_a_number = any(name in self.fitter.parameters for name in self.truth)
-        if names_a_number or not (self.fitter.wants_everything and self.truth):
+        names_a_number = any(name in self.fitter.parameters for name in self.true_numbers)
+        if names_a_number or not (self.fitter.takes_any_keyword and self.true_numbers):
             return not self._required_numbers
         try:  # it takes **kwargs, so only trying can tell
             return self.blind_fit is not None
@@ -110,15 +114,15 @@ class Trial:
 
         It has those that both the method and the draw give.
         """
-        if not self.truth or not self.can_fit_blind:
+        if not self.true_numbers or not self.can_fit_blind:
             return {}
         try:
             estimates = self._estimated_numbers()
         except FactorNumberError as error:
             # Leaving such a replication out would flatter the rates, so every number is wrong.
             warnings.warn(f"Counted as a miss: {error}", stacklevel=1)
-            return dict.fromkeys(_number_errors(self.truth, self.truth), np.inf)
-        return _number_errors(estimates, self.truth)
+            return dict.fromkeys(self._numbers_attempted(), np.inf)
+        return _number_errors(estimates, self.true_numbers)
 
     def labels(self, model: Any, side: Side) -> tuple[np.ndarray, np.ndarray] | None:
         """Return the true labels and the model's, or None if either is lacking."""
@@ -131,12 +135,20 @@ class Trial:
     @cached_property
     def _required_numbers(self) -> FactorNumbers:
         """Return the true numbers for which the method has no default, and the user gave none."""
-        known = dict(self.truth)
+        known = dict(self.true_numbers)
         if "n_global" in known:  # with no local loadings, the global factors are all that is known
             known.setdefault("n_factors", known["n_global"])
         given = self.attempt.load_arguments()
         required = [name for name in known if self.fitter.needs(name) and name not in given]
         return {name: known[name] for name in required}
+
+    def _numbers_attempted(self) -> list[str]:
+        """Return the names of the numbers that a method which gave up was to estimate."""
+        numbers = self.true_numbers
+        has_one_level = self.fitter.takes("n_factors") and not self.fitter.takes("n_global")
+        if has_one_level and "n_factors" in numbers:
+            numbers = {"n_factors": numbers["n_factors"]}
+        return list(_number_errors(numbers, numbers))
 
     def _estimated_numbers(self) -> dict[str, Any]:
         """Return the numbers that the method finds, without a whole fit if it has a shorter way."""
@@ -144,7 +156,7 @@ class Trial:
             model = self.fitter.method(**self._arguments({}))
             n_global, n_local = model.estimate_factor_numbers(self._data_for(model))
             return {"n_global": n_global, "n_local": n_local}
-        estimates = {name: numbers_of(self.blind_fit, f"{name}_") for name in self.truth}
+        estimates = {name: numbers_of(self.blind_fit, f"{name}_") for name in self.true_numbers}
         return {name: pair for name, pair in estimates.items() if pair is not None}
 
     def _timed_fit(self, numbers: FactorNumbers) -> Any:

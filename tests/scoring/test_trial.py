@@ -106,7 +106,7 @@ def test_one_sides_loadings_give_no_pair_of_numbers():
     for side in ("row", "column"):
         names = f"global_{side}_loadings", f"local_{side}_loadings"
         draw = Draw(DRAW.X, **{name: getattr(DRAW, name) for name in names})
-        assert trial_of(open_ended, draw).truth == {}
+        assert trial_of(open_ended, draw).true_numbers == {}
 
 
 def test_a_plug_in_gets_a_copy_of_x_within_the_workers_context():
@@ -158,3 +158,15 @@ def test_the_time_is_that_of_the_fit_or_the_one_that_r_reports(monkeypatch):
         trial = trial_of(method)
         assert trial.blind_fit and trial.seconds == seconds
         monkeypatch.undo()
+
+
+def test_a_method_that_gives_up_misses_only_the_numbers_that_it_estimates():
+    def one_level(X, n_factors=None):
+        raise FactorNumberError("no peak")
+
+    def two_levels(X, n_global=None, n_factors=None):
+        raise FactorNumberError("no peak")
+
+    with pytest.warns(UserWarning, match="Counted as a miss"):
+        assert trial_of(one_level).number_errors == {"k0+k": np.inf, "r0+r": np.inf}
+        assert len(trial_of(two_levels).number_errors) == 8
