@@ -43,20 +43,23 @@ def bicluster(
     n_jobs: int | None = FitOptions.n_jobs,
     **reading: Any,
 ) -> Biclustering:
-    """Finds the clusters of a panel's rows and columns, under their labels.
+    """Finds the clusters of a panel's rows and columns, and gives them by label.
 
     Parameters
     ----------
     data : DataFrame, path, Panel or array of shape (T, p, q)
     method : {"adaptive", "refined", "paper"}
-    l0, n_global, n_local, n_clusters
-        As the estimators take them.
+    l0 : int
+        The largest lag, for the paper's method.
+    n_global, n_local, n_clusters : (row, column) pairs, optional
+        The numbers of global factors, local factors and clusters. Those not given are estimated.
     gaps : {"model", "interpolate", "drop"}, optional
         Without it, a gap is an error.
     log, diff, standardize
         Transforms, in this order. A dict gives `log` or `diff` by column label or pattern.
     bootstrap, seed, n_jobs
-        The resamples behind each membership's stability, their seed, and the processes.
+        The number of resamples behind each membership's stability, the seed of the fit and of
+        the resamples, and the number of processes.
     validate : int or bool
         How many last periods to validate on. True takes a quarter.
     groups : path, dict, Series or DataFrame, optional
@@ -132,7 +135,7 @@ def bicluster(
 
 
 def read_for_fit(data: Any, gaps: str | None, reading: dict[str, Any]) -> Panel:
-    """Read a panel with the options of `read_panel`, but leave its warnings among its notes.
+    """Read a panel with the options of `read_panel`, keeping its warnings as notes, unissued.
 
     A user who models or interpolates gaps is not asked about skipped periods: they are gaps too.
     """

@@ -42,7 +42,8 @@ def what_to_compute(keys: Keys) -> Keys:
 class Study:
     """Computes what is missing, and writes the paper's tables. A subclass changes either part.
 
-    A study that is `only_reporting` computes nothing, and so can do without its plug-ins.
+    A study that is `only_reporting` computes nothing, and so can do without its plug-ins: one
+    that cannot be loaded is replaced by a stand-in, made from what the store says of it.
     """
 
     VERB: ClassVar = "run"
@@ -59,13 +60,13 @@ class Study:
     # Computing
 
     def compute(self) -> tuple[list[Experiment], int]:
-        """Compute and store all that is missing. Return the experiments, and how much that was."""
+        """Compute and store what is missing. Return the experiments, and the replications run."""
         if self.config.recompute:
             selections = selections_to_recompute(self.config.recompute, self.requested)
             self.lookup.store.supersede(selections)
         try:
             with Runner(self.lookup, self.config, on_start=self._log_request) as runner:
-                experiments = self.experiments(runner.complete)
+                experiments = self.settle_experiments(runner.complete)
         except KeyboardInterrupt as stop:
             but = ", without recompute," if self.config.recompute else ""
             stop.add_note(
@@ -76,8 +77,8 @@ class Study:
             self._log_request()
         return experiments, runner.computed
 
-    def experiments(self, complete: Complete) -> list[Experiment]:
-        """Return the experiments that the study reports, once `complete` has been given them."""
+    def settle_experiments(self, complete: Complete) -> list[Experiment]:
+        """Decide which experiments the study needs, have `complete` run them, and return them."""
         complete(self.requested)
         return self.requested
 
@@ -117,7 +118,7 @@ class Audit(Study):
 
     VERB: ClassVar = "audit"
 
-    def experiments(self, complete: Complete) -> list[Experiment]:
+    def settle_experiments(self, complete: Complete) -> list[Experiment]:
         needed = paper_audit.experiments_needed(self.requested)
         complete(needed)
         return needed
@@ -142,20 +143,20 @@ class Compare(Study):
             return None
         return Target(config.target_metric, config.target_se, config.batch, config.max_reps)
 
-    def experiments(self, complete: Complete) -> list[Experiment]:
+    def settle_experiments(self, complete: Complete) -> list[Experiment]:
         if self.target is None:
-            return super().experiments(complete)
+            return super().settle_experiments(complete)
         return grown_to_target(self.lookup, self.requested, self.target, complete)
 
     def results(self, experiments: list[Experiment], advice: Advice) -> Iterator[Results]:
         for results in super().results(experiments, advice):
-            remark, is_met = self._on_the_target(results)
+            remark, is_met = self._remark_on_precision(results)
             if not is_met:
                 advice.add_note(f"{remark} Raise max_reps to go on.")
             yield results
 
     def comparison(self, results: Iterable[Results], **style: Any) -> Comparison:
-        """Return the summaries behind the tables and figures. `style` overrides the study's."""
+        """Return the summaries behind the tables and pictures. `style` overrides the study's."""
         config = replace(self.config, **style)
         shown = Style(
             tuple(config.show), built_in_metrics_named(config), config.digits, config.width
@@ -170,14 +171,17 @@ class Compare(Study):
 
         def with_remarks() -> Iterator[Results]:
             for of_experiment in results:
-                remarks.append(self._on_the_target(of_experiment)[0])
+                remarks.append(self._remark_on_precision(of_experiment)[0])
                 yield of_experiment
 
         view = self.comparison(with_remarks(), **style).write(folder)
         return "\n".join([view, *filter(None, remarks)])
 
-    def _on_the_target(self, results: Results) -> tuple[str, bool]:
-        """Return a sentence on the precision reached, if one is due, and whether it is enough."""
+    def _remark_on_precision(self, results: Results) -> tuple[str, bool]:
+        """Return a sentence on the precision reached, and False if the target was missed.
+
+        The sentence is empty if there is no target, or if the experiment is unfinished.
+        """
         if self.target is None or results.missing or results.values.empty:
             return "", True
         error = largest_error(results, self.target.metric)

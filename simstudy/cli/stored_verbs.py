@@ -129,7 +129,9 @@ def _stored_study(verb: str, keys: Keys) -> _StoredStudy:
     study = STUDIES[verb](keys, only_reporting=True)
     words = [f"{key}={text}" for key, text in texts_from_keys(study.CONFIG, keys).items()]
     completing_command = command_line(words if verb == "run" else [verb, *words])
-    return _StoredStudy(study, study.experiments(complete=lambda _: None), completing_command)
+    return _StoredStudy(
+        study, study.settle_experiments(complete=lambda _: None), completing_command
+    )
 
 
 def _logged_commands(command: Command) -> list[tuple[str, dict[str, str]]]:

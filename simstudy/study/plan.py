@@ -95,7 +95,7 @@ class Attempt:
     load_arguments: Callable[[], dict[str, Any]] = dict
     # A trial may keep here what this method's trials at other tuning values can use again.
     shared_work: dict[str, Any] = field(default_factory=dict)
-    # Each fit must be made within the first of these, and each user's metric within the second.
+    # Each fit must be made within `fitting()`, and each user's metric within `measuring(code)`.
     # They seed the global generators, and tell the worker whose code is running.
     fitting: Callable[[], AbstractContextManager[None]] = nullcontext
     measuring: Callable[[Code], AbstractContextManager[Any]] = nullcontext
@@ -111,7 +111,7 @@ class Method:
 
     name: str
     label: str  # what tables call it
-    spec: str  # what to type to get it again, or the method that it is a variant of
+    spec: str  # the built-in name or the file by which the user asks for its code
     code: Code
     arguments: Arguments
     is_tuned: bool
@@ -185,7 +185,7 @@ class Evaluation:
 
     @property
     def arguments_version(self) -> str:
-        """Return a hash of the very arguments. Its key cannot tell a tuple from a list."""
+        """Return a hash of the arguments and their types; `key` takes a tuple for a list."""
         given = self.stream.mechanism.arguments, self.method.arguments
         return digest([arguments.pickled.fingerprint for arguments in given])
 
@@ -201,7 +201,8 @@ class Experiment:
     tunings: tuple[int, ...]
     scorers: tuple[Scorer, ...]
     reps: int
-    chosen: Mapping[str, Any] = field(default_factory=dict)  # its value of each key that may sweep
+    # Its point of the study's grid: the value here of each setting that a user can sweep.
+    chosen: Mapping[str, Any] = field(default_factory=dict)
 
     def evaluations(self) -> list[Evaluation]:
         """Return its evaluations in the order in which a worker computes them."""

@@ -1,7 +1,7 @@
-"""Says how each kind of key gets its value from typed text or from Python, and is typed again.
+"""Converts each kind of key: from command-line text or Python to a value, and back to text.
 
-A key's kind follows from its type in the config, as `_KIND_BY_TYPE` lists. Only the kind can say
-whether 2020.10 is a number or a month, and whether a list is one value or several to sweep.
+A key's kind follows from its annotation in the config, as `_KIND_BY_TYPE` lists. Only the kind can
+say whether 2020.10 is a number or a month, and whether a list is one value or several to sweep.
 """
 
 import logging
@@ -131,6 +131,7 @@ class _Logs(Kind):
 
     def from_alternatives(self, values: list[Any]) -> Any:
         value = values[0] if len(values) == 1 else values
+        # YAML takes these for flags, but in capitals they are likely Norway and Ontario.
         if isinstance(value, Written) and value.text in ("NO", "ON"):
             log.warning(f"log: {value} is read as a flag. For the column, write log: [{value}].")
         if isinstance(as_values(value), bool):
@@ -191,7 +192,9 @@ class _Argument(_Swept):
     """
 
     def from_text(self, text: str) -> Sweep:
-        return Sweep(tuple(grammar.read_alternatives(self.key, text)), doubts_in_typed(text))
+        values = grammar.read_alternatives(self.key, text)
+        doubtful_spellings = doubts_in_typed(text)  # such as 2020.10, which may be meant as text
+        return Sweep(tuple(values), doubtful_spellings)
 
     def from_python(self, value: Any) -> Sweep:
         if isinstance(value, str) and _would_sweep(value):
@@ -246,7 +249,7 @@ def kind_of(config: type[Settings], key: str) -> Kind:
             return _Generators(key)
         if is_argument(key):
             return _Argument(key)
-        if family + dot in ("seed", "reps", "scenario.", "method."):
+        if key in ("seed", "reps") or key.startswith(("scenario.", "method.")):
             return _Swept(key)
     types = {field.name: field.type for field in fields(config)}
     if family not in types:

@@ -18,7 +18,8 @@ from simstudy.study.execution.supervisor import Supervisor
 from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import Task
 
-# Takes tasks, and yields each with its result, in any order.
+# Takes tasks, and yields each with its result, in any order. It yields the very task that it was
+# given, and not a copy.
 Pool = Callable[[Iterable[Task]], Iterator[tuple[Task, Result]]]
 
 

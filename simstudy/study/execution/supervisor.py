@@ -18,8 +18,8 @@ from simstudy.study.plan import Task
 from simstudy.study.plugins.observation import FileSeen
 
 CRASHES_BEFORE_GIVING_UP = 8  # of an evaluation that has never given a record
-# A step is named as slow after 20 times the median of its like, but no sooner than 5 seconds.
-# The first of its kind is named after 30 seconds.
+# A step, such as a fit, gets a warning once it has taken 20 times its median time in the latest
+# replications, and at least 5 seconds. With no earlier time to go by, it gets one after 30 seconds.
 _SLOW_FACTOR, _LEAST_PATIENCE, _FIRST_PATIENCE = 20, 5.0, 30.0
 log = logging.getLogger("simstudy")
 
@@ -65,14 +65,15 @@ class Supervisor:
     def run(self, task: Task, source_digests: dict[str, str]) -> Result:
         """Return a record for each evaluation of a task, with as many workers as that takes.
 
-        `source_digests` are the task's in the study's own process. A worker must have the same.
+        `source_digests` are hashes of simstudy's source in the process that started the study. A
+        worker with other source refuses the task.
         """
         progress = _Progress(task)
         self._give_up_the_hopeless(progress)
         result = None
         while result is None:
-            has_failed_throughout = progress.records and not progress.rest_of_task().evaluations
-            if has_failed_throughout:
+            is_nothing_left = progress.records and not progress.rest_of_task().evaluations
+            if is_nothing_left:
                 result = Result(task.rep, [], environment())
             else:
                 result = self._try_a_worker(progress, source_digests)
@@ -95,7 +96,8 @@ class Supervisor:
             key = evaluation.key
             if self._crashes[key] >= CRASHES_BEFORE_GIVING_UP and key not in self._has_worked:
                 progress.fail((key,), reason)
-                progress.files |= self._files_at_crashes  # so that mending one of them retries it
+                # An edit of a file that the crashed runs read then makes this failure stale too.
+                progress.files |= self._files_at_crashes
 
     def _try_a_worker(self, progress: _Progress, source_digests: dict[str, str]) -> Result | None:
         """Give what is left of a task to one worker. Return None if that worker is lost."""

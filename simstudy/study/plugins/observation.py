@@ -2,7 +2,7 @@
 
 Python announces every file that it opens to "audit hooks" (PEP 578), and that includes the modules
 that it imports. R's readers are traced in serve.R, and r_code.py passes on what they saw. Reads by
-compiled code or by another program cannot be seen; replays.py is the net for those.
+compiled code or by another program cannot be seen; study/replays.py checks for those.
 """
 
 import math
@@ -33,7 +33,7 @@ _CHANGED_SINCE_READ = "changed since it was read"  # a fingerprint that no file 
 class FileSeen(NamedTuple):
     """Says that a plug-in has read a file. A fingerprint of None takes that back."""
 
-    scope: str  # the plug-in's `scope`
+    scope: str  # identifies the plug-in; see PlugIn.scope
     name: str  # see users_files.py
     fingerprint: str | None
 
@@ -93,7 +93,7 @@ class Observer:
             self._thread.is_paused = was_paused
 
     def ran_sent_text(self, path: Path, text: bytes) -> None:
-        """Note that the plug-in ran a file's text as it was sent, whatever is on this disk."""
+        """Note that the plug-in ran source that came with its task, and not from this disk."""
         if self._watched and self._report:
             scope, folder = self._watched
             self._report(FileSeen(scope, name_from(folder, path), digest_of_bytes(text)))
@@ -111,7 +111,7 @@ class Observer:
         modified = size_and_time[1] if size_and_time else -math.inf
         was_read_before = any(self._inputs.get(path, {}).values())
         if not was_read_before and self._is_of_this_replication(modified, when):
-            self.wrote(path)  # unseen, as by a program that the plug-in started
+            self.wrote(path)  # so new that a program which the plug-in started must have written it
             return
         self._note_neighbours(path)
 
@@ -138,7 +138,7 @@ class Observer:
             self._listed.add((self._watched.scope, folder))
 
     def _note_neighbours(self, path: Path) -> None:
-        """If a file came from a listed folder, make the list of its kind there an input too.
+        """If the plug-in found a.csv by listing its folder, count the list *.csv as an input too.
 
         A new file in that folder is then noticed, as it would be read by the next run.
         """

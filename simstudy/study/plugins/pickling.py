@@ -25,7 +25,7 @@ from simstudy.study.digests import LENGTH
 from simstudy.study.plugins.imports import is_users_module
 
 # Python sets these when it loads a module, and a worker needs none of them.
-_OF_THE_LOADING = {"__builtins__", "__loader__", "__spec__", "__cached__"}
+_SET_BY_IMPORT = {"__builtins__", "__loader__", "__spec__", "__cached__"}
 # These say where something was defined, or are caches. They differ between equal objects.
 _NOT_STATE = {
     "__file__",
@@ -45,7 +45,7 @@ class Pickled:
     """An object on its way to a worker."""
 
     content: bytes = field(repr=False)
-    fingerprint: str  # the same for an equal object, also in another process
+    fingerprint: str  # the same for an object that is built again, also in another process
     imports: frozenset[str]  # the modules that its functions import when they run
     libraries: frozenset[str]  # the installed packages that it refers to
 
@@ -64,7 +64,11 @@ def pickled(value: Any) -> Pickled:
 
 
 def fingerprint(value: Any, met_before: dict[int, tuple[int, Any]] | None = None) -> str:
-    """Return a hash of an object's whole state, without comments, line numbers or addresses."""
+    """Return a hash of an object's whole state, without comments, line numbers or addresses.
+
+    `met_before` holds the objects that an enclosing call has written. Under each one's id it has
+    the order in which it was met, and the object itself.
+    """
     running_hash = hashlib.sha256()
     _Fingerprinter(SimpleNamespace(write=running_hash.update), dict(met_before or {})).dump(value)
     return running_hash.hexdigest()[:LENGTH]
@@ -100,7 +104,7 @@ class _ByValuePickler(cloudpickle.Pickler):
         if not is_users_module(module, Path.cwd()):
             self.libraries.add(module.__name__.partition(".")[0])
             return NotImplemented
-        members = _without(_OF_THE_LOADING, vars(module))
+        members = _without(_SET_BY_IMPORT, vars(module))
         return ModuleType, (module.__name__,), members
 
     def _reduce_definition(self, definition: FunctionType | type) -> Any:
@@ -158,10 +162,12 @@ class _Fingerprinter(_ByValuePickler):
             rebuild, arguments, members = reduced
             return rebuild, arguments, _without(_NOT_STATE, members)
         if isinstance(value, FunctionType):
+            # A function's state is its __dict__, and a dict of its globals, closure and defaults.
             rebuild, _, (attributes, parts), *_ = reduced
             parts["__globals__"] = _without(_NOT_STATE, parts["__globals__"])
             return rebuild, (value.__code__,), (attributes, _without(_NOT_STATE, parts))
         if isinstance(value, type) and len(reduced) > 2:
+            # A class that is pickled by value has a state, which begins with its members.
             rebuild, arguments, (members, _), *_ = reduced
             # The last two arguments hold a random number by which cloudpickle tracks the class.
             return rebuild, arguments[:-2], _without(_NOT_STATE, members)

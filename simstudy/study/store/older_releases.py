@@ -47,9 +47,11 @@ _MODULES_OF_0_1_0 = {
     "simstudy.estimators.paper": "ebc52f5925facb85",
     "simstudy.estimators.refined": "99403725016a0cab",
 }
-# 0.1.0 let a plug-in gain in these by loadings of the wrong width, and did not store the width.
+# In 0.1.0, loadings with the wrong number of columns could make these distances too small. That
+# number was not stored, so no plug-in's distances of that release can be trusted.
 _FLATTERED_IN_0_1_0 = ["dist_R", "dist_C", "dist_Gamma", "dist_Lambda"]
-# Both counted a method as failed if it had only outputs of its own.
+# Both releases counted a method as failed if it gave neither loadings nor labels, even where a
+# user's metric could score it.
 _NO_REAL_FAILURE = r"InputError: After fit, .* has nothing to score"
 
 
@@ -78,7 +80,7 @@ class OlderReleases:
 
     def _codes_of_0_1_0(self, evaluation: Evaluation) -> list[str]:
         """Return the codes under which 0.1.0 stored an evaluation, if its figures still hold."""
-        if evaluation.harness_version != [1, None]:
+        if evaluation.harness_version != [1, None]:  # the first revision, with no edit
             return []
         codes = []
         for metrics_hash in _METRICS_OF_0_1_0:
@@ -170,7 +172,11 @@ class OlderReleases:
     def _is_doubtful_in_0_1_0(
         self, evaluation: Evaluation, rows: pd.DataFrame, study: Sequence[Evaluation]
     ) -> bool:
-        """Return whether a plug-in may have been flattered, or been given another's helper."""
+        """Return whether 0.1.0 may have stored wrong figures for a plug-in.
+
+        Its loading distances may be too small. And where two plug-ins imported different modules
+        of the same name, one of them ran with the other's module.
+        """
         method = evaluation.method.code
         if not (isinstance(method, PlugIn) and method.file):
             return False
