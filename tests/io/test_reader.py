@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simstudy import InputError, read_panel
-from tests.panels import (
+from tests.io.panels import (
     ACROSS,
     BY_VARIABLE,
     CLEAN,

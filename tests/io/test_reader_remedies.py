@@ -17,9 +17,9 @@ from simstudy import InputError, read_panel
 from simstudy.cli.verbs import read_command
 from simstudy.io.options import ReadOptions
 from simstudy.settings import keys_of
-from tests.panels import ACROSS, BY_VARIABLE, CLEAN, LONG, VALUES, with_times, with_values
+from tests.io.panels import ACROSS, BY_VARIABLE, CLEAN, LONG, VALUES, with_times, with_values
+from tests.io.test_reader_formats import zipped
 from tests.studies import ROOT
-from tests.test_reader_formats import zipped
 
 OPTION = rf"\b(?:{'|'.join(keys_of(ReadOptions))})(?:\.\w+)?="
 

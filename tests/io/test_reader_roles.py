@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simstudy import InputError, read_panel
-from tests.panels import ACROSS, CLEAN, LONG, VALUES, assert_clean
+from tests.io.panels import ACROSS, CLEAN, LONG, VALUES, assert_clean
 
 # Each gives a column for lines with periods t and countries c, and the reason to leave it out.
 NUISANCES = {

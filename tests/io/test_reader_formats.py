@@ -18,7 +18,7 @@ from scipy.io import savemat
 
 from simstudy import InputError, read_panel
 from simstudy.io import limits
-from tests.panels import BY_VARIABLE, CLEAN, COLUMNS, LONG, PERIODS, ROWS, VALUES, assert_clean
+from tests.io.panels import BY_VARIABLE, CLEAN, COLUMNS, LONG, PERIODS, ROWS, VALUES, assert_clean
 from tests.studies import needs_r
 
 ARRAY = xarray.DataArray(VALUES, {"when": list(PERIODS), "who": list(ROWS), "what": list(COLUMNS)})
