@@ -2,11 +2,9 @@
 
 import bz2
 import gzip
-import io
 import lzma
 import pickle
 import subprocess
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -18,18 +16,20 @@ from scipy.io import savemat
 
 from simstudy import InputError, read_panel
 from simstudy.io import limits
-from tests.io.panels import BY_VARIABLE, CLEAN, COLUMNS, LONG, PERIODS, ROWS, VALUES, assert_clean
+from tests.io.panels import (
+    BY_VARIABLE,
+    CLEAN,
+    COLUMNS,
+    LONG,
+    PERIODS,
+    ROWS,
+    VALUES,
+    assert_clean,
+    zipped,
+)
 from tests.studies import needs_r
 
 ARRAY = xarray.DataArray(VALUES, {"when": list(PERIODS), "who": list(ROWS), "what": list(COLUMNS)})
-
-
-def zipped(**members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return content.getvalue()
 
 
 def test_packed_files(read):
