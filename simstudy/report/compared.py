@@ -6,12 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simstudy.dgp.mechanism import design_of
 from simstudy.report.inference import best_and_its_equals, interval, paired_difference
 from simstudy.report.summary import circumstances, describe, summarise, values_of
 from simstudy.report.text import Text
-from simstudy.report.wording import changes_in, replications_text, settings_text, value_name
+from simstudy.report.wording import (
+    GENERATOR,
+    replications_text,
+    settings_text,
+    source_of_data,
+    value_name,
+)
 from simstudy.scoring.metrics import METRICS
-from simstudy.study.results import Results
+from simstudy.study.store.results import Results
 
 
 class Compared:
@@ -21,13 +28,13 @@ class Compared:
         self.experiment = experiment = results.experiment
         self.labels = {method.name: method.label for method in experiment.methods}
         self.reference = reference or experiment.methods[0].name
-        design = experiment.stream.design
+        design = design_of(experiment)
         self.place = {**experiment.chosen, "sizes": (design.p1, design.q1), "l0": l0}
         self.goals = {name: each.goal for name, each in METRICS.items() if each.compared}
         self.goals |= results.goals
         goals = self.goals | {name: each.goal for name, each in METRICS.items()}
         values = {name: values_of(results, name, l0, goals) for name in self.labels}
-        at_lag = replace(results, experiment=replace(experiment, lags=(l0,)))
+        at_lag = replace(results, experiment=replace(experiment, tunings=(l0,)))
         rows = summarise(at_lag, goals)
         pairs = list(zip(rows["method"], rows["metric"], strict=True))
         best = {
@@ -59,6 +66,7 @@ class Compared:
             (metric, method): _box(sample)
             for method, metric in pairs
             if len(sample := values[method][metric].dropna().to_numpy())
+            and np.isfinite(sample).all()
         }
 
 
@@ -109,17 +117,32 @@ def is_number(value: Any) -> bool:
 
 
 def setting_of(parts: list[Compared], varying: list[str]) -> Text:
-    """For a caption: what these designs share, and their true numbers of replications."""
-    first, experiment = parts[0], parts[0].experiment
-    shared = {"scenario.T": str(experiment.stream.design.T)}
-    shared |= {key: value_name(key, first.place[key]) for key in ("sizes", "l0")}
-    shared |= dict(changes_in(" ".join(experiment.changes)))
-    shared |= {key: value_name(key, first.place[key]) for key in first.timing if "." in key}
-    text = settings_text((item for item in shared.items() if item[0] not in varying), first.labels)
-    count = replications_text(pd.concat(part.timing for part in parts), first.labels)
+    """Return a caption's account of a table: what holds for all its designs, and the true counts.
+
+    `varying` has the keys that the table itself lays out.
+    """
+    experiment, labels = parts[0].experiment, parts[0].labels
+    settings = [_settings_of(part) for part in parts]
+    shared = {}
+    for key, value in settings[0].items():
+        if key not in varying and all(other.get(key) == value for other in settings):
+            shared[key] = value
+
+    has_other_generator = any(GENERATOR in of_part for of_part in settings)
+    generator = shared.pop(GENERATOR, "each generator") if has_other_generator else None
+    source = source_of_data(experiment.scenario, generator)
+    caption = Text(source[0].upper() + source[1:])
+    if shared:
+        caption += Text(", given " if generator else ", ") + settings_text(shared.items(), labels)
+    count = replications_text(pd.concat(part.timing for part in parts), labels)
     seed = "" if "seed" in varying else f", seed {experiment.stream.seed}"
-    return (
-        Text(f"Scenario {experiment.scenario}{', ' * bool(text.plain)}")
-        + text
-        + f"; {count}{seed}."
-    )
+    return caption + f"; {count}{seed}."
+
+
+def _settings_of(part: Compared) -> dict[str, str]:
+    """Return a design's length, sizes and lag, and each key that is changed or swept."""
+    settings = {"scenario.T": str(design_of(part.experiment).T)}
+    settings |= {key: value_name(key, part.place[key]) for key in ("sizes", "l0")}
+    settings |= part.experiment.changes
+    swept = [key for key in part.timing if "." in key and key != GENERATOR]
+    return settings | {key: value_name(key, part.place[key]) for key in swept}

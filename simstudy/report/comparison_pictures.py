@@ -25,7 +25,7 @@ from simstudy.report.wording import (
     with_symbols,
 )
 from simstudy.scoring.metrics import METRICS
-from simstudy.study.shipped import CONF, read_yaml
+from simstudy.shipped import built_in_methods
 
 # Paul Tol's colours, which take over where Okabe and Ito's run out.
 _MORE_COLOURS = ["#882255", "#332288", "#117733", "#AA4499", "#CC6677", "#44AA99", "#997700"]
@@ -134,7 +134,7 @@ def style_of(name: str) -> dict[str, Any]:
 
 @cache
 def _places() -> dict[str, int]:
-    files = {path.stem: read_yaml(path) for path in (CONF / "method").glob("*.yaml")}
+    files = built_in_methods()
     return {name: file["place"] - 1 for name, file in files.items() if "place" in file}
 
 
@@ -164,7 +164,7 @@ def _draw_means(
             continue
         # Where places are categories, a small shift keeps equal means from hiding each other.
         at = own["at"].to_numpy() + (index - (len(names) - 1) / 2) * spread / max(len(names), 8)
-        mean = own["mean"].to_numpy(float)
+        mean = own["mean"].where(np.isfinite(own["mean"])).to_numpy(float)  # ∞ has no point
         margins = np.abs(np.nan_to_num(own[["low", "high"]].to_numpy(float).T - mean))
         style = style_of(name) | {"linewidth": 1, "elinewidth": 0.8}
         if value_axis == "y":

@@ -8,14 +8,15 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from simstudy.dgp.mechanism import design_of
 from simstudy.files import write_file
+from simstudy.report.inference import mean_of
 from simstudy.report.text import Text, csv_text
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.plan import Experiment
-from simstudy.study.results import Results
+from simstudy.study.store.results import Results
 
 VARIANT = ["scenario", "changes", "seed", "reps"]  # rows alike in these share a table
 
@@ -25,7 +26,7 @@ def metric_name(metric: str) -> Text:
 
 
 def describe(experiment: Experiment) -> dict[str, Any]:
-    design = experiment.stream.design
+    design = design_of(experiment)
     return {"scenario": experiment.scenario} | {
         key: getattr(design, key) for key in ("T", "m", "n", "p1", "q1")
     }
@@ -35,7 +36,7 @@ def circumstances(experiment: Experiment) -> dict[str, Any]:
     return {
         "reps": experiment.reps,
         "seed": experiment.stream.seed,
-        "changes": " ".join(experiment.changes),
+        "changes": " ".join(f"{key}={text}" for key, text in experiment.changes.items()),
     }
 
 
@@ -53,7 +54,7 @@ def summarise(results: Results, metrics: Iterable[str]) -> pd.DataFrame:
     metrics = list(metrics)
     rows = []
     for method in experiment.methods:
-        for l0 in experiment.lags:
+        for l0 in experiment.tunings:
             values = values_of(results, method.name, l0, metrics)
             status = problems.loc[
                 (problems["method"] == method.name) & (problems["l0"] == l0), "status"
@@ -61,14 +62,7 @@ def summarise(results: Results, metrics: Iterable[str]) -> pd.DataFrame:
             failed, warned = int((status == "failed").sum()), int((status == "warned").sum())
             tally = {"completed": len(values) - failed, "failed": failed, "warned": warned}
             for metric in metrics:
-                sample = values[metric].dropna()
-                mean, sd, count = sample.mean(), sample.std(), len(sample)
-                figures = {
-                    "mean": mean,
-                    "sd": sd,
-                    "mcse": sd / np.sqrt(max(count, 1)),
-                    "count": count,
-                }
+                figures = asdict(mean_of(values[metric]))
                 cell = {"l0": l0, "method": method.name, "metric": metric}
                 rows.append(
                     describe(experiment) | cell | figures | tally | circumstances(experiment)
@@ -100,14 +94,14 @@ def _as_typed(content: str) -> pd.DataFrame:
 def provenance(results: Results) -> dict[str, Any]:
     experiment = results.experiment
     return circumstances(experiment) | {
-        "design": asdict(experiment.stream.design),
-        "l0": experiment.lags,
-        "generator": {experiment.stream.generator_name: experiment.stream.generator.digest},
+        "design": asdict(design_of(experiment)),
+        "l0": experiment.tunings,
+        "generator": {experiment.stream.generator_name: experiment.stream.generator.version},
         "methods": {
-            each.name: {"code": each.code.digest, "params": each.params}
+            each.name: {"code": each.code.version, "params": each.arguments.described}
             for each in experiment.methods
         },
-        "scorers": {each.name: each.code.digest for each in experiment.scorers},
+        "scorers": {each.name: each.code.version for each in experiment.scorers},
         "computed_with": results.environments,
     }
 

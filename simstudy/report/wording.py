@@ -1,15 +1,19 @@
 """Keys, counts and numbers as a journal would print them."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
+from simstudy.dgp.mechanism import design_of
 from simstudy.report.text import Text, figure
 from simstudy.settings import as_typed
+from simstudy.study.plan import Experiment
 
 NO_VALUE = Text("–")
+GENERATOR = "scenario.generator"
 _SYMBOLS = {
     "sizes": Text("(p1,q1)", "$(p_1,q_1)$"),
     "l0": Text("l0", "$l_0$"),
@@ -26,6 +30,25 @@ _AXIS_WORDS = {"sizes": "cluster size ", "l0": "largest lag ", "scenario.T": "pe
 _IN_WORDS = {"col": "column", "ar": "AR coefficients", "ma": "MA coefficients", "sd": "scale"}
 _GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "lambda": "λ", "rho": "ρ", "Gamma": "Γ"}
 _GREEK["Lambda"] = "Λ"
+
+
+def title_of_experiment(experiment: Experiment) -> str:
+    """Return what messages call an experiment: its scenario, its sizes, and all that is changed."""
+    design = design_of(experiment)
+    changes = [f"{key}={text}" for key, text in experiment.changes.items() if key != "scenario.T"]
+    sizes = f"T={design.T}, (p1,q1)=({design.p1},{design.q1})"
+    return ", ".join([f"Scenario {experiment.scenario}", sizes, *changes])
+
+
+def source_of_data(scenario: str, generator: str | None) -> str:
+    """Return where a table's data come from. `generator` is one that replaces the scenario's.
+
+    Such a generator is only given the scenario's keys, and may draw from any model.
+    """
+    if generator is None:
+        return f"Scenario {scenario}"
+    source = "data from the paper's model" if generator == "null" else f"data from {generator}"
+    return source if scenario == "I" else f"{source} with Scenario {scenario}'s keys"
 
 
 def key_name(key: str, labels: Mapping[str, str]) -> Text:
@@ -92,6 +115,8 @@ def number(value: float, digits: int) -> Text:
     """With more digits, or an exponent, where it would otherwise pass for 0."""
     if pd.isna(value):
         return Text("")
+    if math.isinf(value):
+        return Text("∞", r"$\infty$") if value > 0 else Text("-∞", r"$-\infty$")
     plain = figure(value, digits)
     if value and not float(plain):
         plain = re.sub(r"^(-?)0\.", r"\1.", f"{value:.2g}")

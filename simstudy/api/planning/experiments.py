@@ -1,0 +1,147 @@
+"""Expands a study's config into its experiments."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from simstudy.api.config import CompareConfig, StudyConfig, Sweep
+from simstudy.api.planning.arguments import check_spellings, keys_under, with_arguments
+from simstudy.api.planning.methods import NamedMethod, find_methods
+from simstudy.api.planning.plug_ins import PlugIns, title_of
+from simstudy.api.planning.scenarios import make_scenario, read_scenario_file
+from simstudy.api.planning.scorers import find_scorers
+from simstudy.checks import check_choice
+from simstudy.errors import InputError
+from simstudy.scoring.metrics import METRICS
+from simstudy.settings import as_typed
+from simstudy.shipped import shipped, warn_if_hidden
+from simstudy.study.plan import Experiment, Stream
+from simstudy.study.plugins.arguments import describe, has_placeholder
+from simstudy.study.store.stand_ins import StandIns
+
+
+def expand(config: StudyConfig, stand_ins: StandIns | None = None) -> list[Experiment]:
+    """Return an experiment for each scenario, combination of swept values, and size.
+
+    `stand_ins` is for a study that is only reported, and whose plug-ins need not be loadable.
+    """
+    plug_ins = PlugIns(stand_ins)
+    named_methods = find_methods(config, plug_ins)
+    scorers = find_scorers(config, plug_ins)
+    if not plug_ins.only_reporting:
+        _check_given_arguments(config, named_methods)
+
+    experiments = []
+    for name, spec in config.scenarios.items():
+        in_file = read_scenario_file(spec, config.config_dir)
+        if spec in shipped("scenario"):
+            warn_if_hidden(spec, Path(f"{spec}.yaml"))
+        for chosen in _combinations(config):
+            # Replacing them in the config checks them.
+            checked = replace(
+                config, **{key: chosen[key] for key in ("seed", "reps") if key in chosen}
+            )
+            scenario = make_scenario(name, in_file, chosen, config, plug_ins)
+            _check_lags(max(config.l0), scenario.mechanisms[0].design.T)
+            methods, changed_arguments = with_arguments(named_methods, chosen)
+            for mechanism in scenario.mechanisms:
+                experiment = Experiment(
+                    scenario=name,
+                    changes=scenario.changes | changed_arguments,
+                    stream=Stream(
+                        mechanism, checked.seed, scenario.generator, scenario.generator_name
+                    ),
+                    methods=methods,
+                    tunings=tuple(config.l0),
+                    scorers=scorers,
+                    reps=checked.reps,
+                    chosen={key: _described(key, value) for key, value in chosen.items()},
+                )
+                experiments.append(experiment)
+    _check_generators_names(experiments)
+    if isinstance(config, CompareConfig):
+        _check_comparison(config, experiments[0])
+    return experiments
+
+
+def _combinations(config: StudyConfig) -> Iterator[dict[str, Any]]:
+    """Yield every choice of one value for each key that was given and may be swept."""
+    keys = sorted(config.sweeps)
+    distinct = [_distinct_values(key, config.sweeps[key]) for key in keys]
+    for values in product(*distinct):
+        yield dict(zip(keys, values, strict=True))
+
+
+def _distinct_values(key: str, sweep: Sweep) -> list[Any]:
+    """Return a sweep's values without repeats, and refuse two that a table would show alike."""
+    by_text: dict[str, Any] = {}
+    for value in sweep.values:
+        described = _described(key, value)
+        earlier = by_text.setdefault(as_typed(described), value)
+        is_repeat = type(earlier) is type(value) and repr(_described(key, earlier)) == repr(
+            described
+        )
+        are_numbers = all(isinstance(_described(key, v), int | float) for v in (earlier, value))
+        is_another_generator = key == "scenario.generator" and earlier != value
+        if is_another_generator or not (is_repeat or are_numbers):
+            raise InputError(
+                f"Two values of {key} would both be shown as {as_typed(described)}. Leave one out, "
+                "or give it another name."
+            )
+    return list(by_text.values())
+
+
+def _described(key: str, value: Any) -> Any:
+    """Return a chosen value as tables and files show it."""
+    if key == "scenario.generator" and value:
+        return title_of(value)
+    return describe(value)
+
+
+def _check_given_arguments(config: StudyConfig, methods: list[NamedMethod]) -> None:
+    """Look for arguments that would not reach the user's code as the user meant them."""
+    for key, sweep in config.sweeps.items():
+        if key != "scenario.generator" and any(map(has_placeholder, sweep.values)):
+            raise InputError(
+                f"{key} was given as a Python object, of which only the name is written here. Run "
+                "this study from Python, with that object."
+            )
+    for name, sweep in keys_under("scenario.params.", config.sweeps).items():
+        check_spellings(f"scenario.params.{name}", sweep.doubts)
+    for method in methods:
+        prefix = f"method.{method.name}."
+        given = {name: sweep.doubts for name, sweep in keys_under(prefix, config.sweeps).items()}
+        for name, doubts in (method.doubts | given).items():
+            if method.fitter:
+                check_spellings(prefix + name, doubts, method.fitter.parameters.get(name))
+
+
+def _check_lags(l0: int, T: int) -> None:
+    if l0 > T - 2:
+        raise InputError(f"l0={l0} needs scenario.T of at least {l0 + 2}; got {T}.")
+
+
+def _check_generators_names(experiments: list[Experiment]) -> None:
+    """Refuse two generators whose results would be stored under one name."""
+    by_name: dict[str, Any] = {}
+    for stream in (experiment.stream for experiment in experiments):
+        identity = stream.generator.version, getattr(stream.generator, "folder", None)
+        if by_name.setdefault(stream.generator_name, identity) != identity:
+            raise InputError(
+                f"Two generators have the same name, {stream.generator_name}. Rename one of the "
+                "files or functions."
+            )
+
+
+def _check_comparison(config: CompareConfig, experiment: Experiment) -> None:
+    if config.reference:
+        check_choice("reference", config.reference, [method.name for method in experiment.methods])
+    if any(scorer.code.is_users for scorer in experiment.scorers):
+        return  # the names of the user's metrics are known only once they have run
+    if config.target_metric:
+        compared = [name for name, metric in METRICS.items() if metric.compared]
+        check_choice("target_metric", config.target_metric, compared)
+    for name in config.show:
+        check_choice("metric in show", name, METRICS)
