@@ -11,17 +11,17 @@ import pyarrow as pa
 from simstudy.checks import first_few, suggest
 from simstudy.errors import InputError
 from simstudy.io.cells import as_cell, as_label
-from simstudy.io.layouts import DOWN, HEADINGS, Key, Layout
+from simstudy.io.layout.layouts import DOWN, HEADINGS, Key, Layout
+from simstudy.io.layout.roles import Roles
+from simstudy.io.layout.splits import split_advice, split_labels
+from simstudy.io.layout.tables import Table
+from simstudy.io.layout.time_columns import period_key, time_columns
 from simstudy.io.limits import check_shape
-from simstudy.io.numbers import Numbers
 from simstudy.io.options import ReadOptions, as_list, remedy
 from simstudy.io.panel import Panel
-from simstudy.io.periods import time_axis
-from simstudy.io.roles import Roles
-from simstudy.io.sentinels import without_missing
-from simstudy.io.splits import split_advice, split_labels
-from simstudy.io.tables import Table
-from simstudy.io.time_columns import period_key, time_columns
+from simstudy.io.periods.axis import time_axis
+from simstudy.io.values.numbers import Numbers
+from simstudy.io.values.sentinels import without_missing
 
 _POSITION = "position in time"
 Chosen = dict[str, list[str]]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from simstudy.io.layouts import Key
+from simstudy.io.layout.layouts import Key
 
 # A column is worth having if it parts one doubled line for every ten gaps that it opens.
 _GAPS_FOR_A_DOUBLE = 10

@@ -10,8 +10,8 @@ import pandas as pd
 from simstudy.errors import InputError
 from simstudy.io.cells import REMARK, Grid, as_cell, as_label, filled
 from simstudy.io.limits import check_size
-from simstudy.io.numbers import is_gap, is_number
-from simstudy.io.spellings import is_period
+from simstudy.io.periods.spellings import is_period
+from simstudy.io.values.numbers import is_gap, is_number
 
 UNNAMED = "Unnamed: 0"  # a first column with no heading, as pandas too calls it
 _HEADER_SEARCH = 40  # lines

@@ -13,7 +13,7 @@ from simstudy.checks import first_few
 from simstudy.errors import InputError
 from simstudy.io.options import ReadOptions, remedy
 from simstudy.io.panel import WARNING
-from simstudy.io.spellings import DAY, PER_YEAR, Moment, parse
+from simstudy.io.periods.spellings import DAY, PER_YEAR, Moment, parse
 
 _MOST_SKIPPED = 100_000  # more are a sign of misread periods
 Namer = Callable[[float], str]

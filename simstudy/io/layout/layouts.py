@@ -9,10 +9,10 @@ import pandas as pd
 from simstudy.checks import suggest
 from simstudy.errors import InputError
 from simstudy.io.cells import as_cell, as_label
-from simstudy.io.numbers import numeric_share
+from simstudy.io.layout.tables import UNNAMED, Table
 from simstudy.io.options import ReadOptions, as_list, remedy
-from simstudy.io.spellings import is_period
-from simstudy.io.tables import UNNAMED, Table
+from simstudy.io.periods.spellings import is_period
+from simstudy.io.values.numbers import numeric_share
 
 DOWN, ACROSS = 0, 1
 HEADINGS = "the headings"

@@ -6,12 +6,12 @@ import numpy as np
 
 from simstudy.checks import first_few
 from simstudy.errors import InputError
-from simstudy.io.keys import best_keys, determines
-from simstudy.io.layouts import DOWN, Key, Layout, combined, sample_of
-from simstudy.io.numbers import is_number
+from simstudy.io.layout.keys import best_keys, determines
+from simstudy.io.layout.layouts import DOWN, Key, Layout, combined, sample_of
+from simstudy.io.layout.tables import UNNAMED
 from simstudy.io.options import remedy
-from simstudy.io.spellings import parse
-from simstudy.io.tables import UNNAMED
+from simstudy.io.periods.spellings import parse
+from simstudy.io.values.numbers import is_number
 
 _PARTS_OF_A_YEAR = ("quarter", "month", "week", "period")
 _FINER = ("day", "hour", "minute", "second")

@@ -5,12 +5,12 @@ import pandas as pd
 
 from simstudy.checks import first_few
 from simstudy.errors import InputError
-from simstudy.io.keys import best_keys, determines, grouped
-from simstudy.io.layouts import ACROSS, DOWN, HEADINGS, Layout, sample_of
-from simstudy.io.numbers import is_gap, numeric_share
+from simstudy.io.layout.keys import best_keys, determines, grouped
+from simstudy.io.layout.layouts import ACROSS, DOWN, HEADINGS, Layout, sample_of
+from simstudy.io.layout.tables import UNNAMED
+from simstudy.io.layout.time_columns import TIME_NAMES, kind_of_time
 from simstudy.io.options import ReadOptions, remedy
-from simstudy.io.tables import UNNAMED
-from simstudy.io.time_columns import TIME_NAMES, kind_of_time
+from simstudy.io.values.numbers import is_gap, numeric_share
 
 _VALUE_NAMES = {"value", "values", "val", "obs_value", "observation", "observation value"}
 _SIDE_NAMES = {"row": ("row",), "col": ("col", "column")}

@@ -12,11 +12,11 @@ import pandas as pd
 from simstudy.checks import check_choice, first_few
 from simstudy.errors import InputError
 from simstudy.io.cells import as_cell
+from simstudy.io.layout.tables import Table, from_frame
+from simstudy.io.layout.time_columns import TIME_NAMES, kind_of_time
 from simstudy.io.limits import ARRAY_WEIGHT, check_shape, check_size
 from simstudy.io.options import ReadOptions, as_list, remedy
 from simstudy.io.panel import Panel
-from simstudy.io.tables import Table, from_frame
-from simstudy.io.time_columns import TIME_NAMES, kind_of_time
 
 
 def from_array(array: np.ndarray) -> Panel:

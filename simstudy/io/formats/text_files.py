@@ -19,7 +19,7 @@ import pyarrow.csv
 from simstudy.errors import InputError
 from simstudy.io.cells import PADDING, REMARK, Grid, grid_of
 from simstudy.io.limits import check_size
-from simstudy.io.numbers import is_gap, is_number
+from simstudy.io.values.numbers import is_gap, is_number
 
 _DELIMITERS = "\t;|,"  # in order of preference: a comma may be a decimal mark, or pack keys
 _MARKS = (

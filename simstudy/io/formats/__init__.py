@@ -1,0 +1,1 @@
+"""Bytes in, a grid of cells or a labelled array out."""

@@ -1,0 +1,1 @@
+"""Spellings of time in, ordered periods out."""

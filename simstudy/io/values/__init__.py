@@ -1,0 +1,1 @@
+"""Cells in, numbers and gaps out."""
