@@ -9,10 +9,10 @@ import pandas as pd
 from simstudy.checks import first_few
 from simstudy.errors import InputError
 from simstudy.io.cells import Grid, as_cell, as_label
-from simstudy.io.formats.sources import content_of, existing_file
 from simstudy.io.layout.tables import UNNAMED, from_frame
 from simstudy.io.options import ReadOptions
 from simstudy.io.panel import Panel
+from simstudy.io.sources import content_of, existing_file
 
 _SIDE_NAMES = {
     "row": "row",

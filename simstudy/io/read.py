@@ -10,8 +10,8 @@ import pandas as pd
 
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
+from simstudy.io import arrays, sources
 from simstudy.io.assemble import assemble
-from simstudy.io.formats import arrays, sources
 from simstudy.io.options import ReadOptions, as_list
 from simstudy.io.panel import Panel
 from simstudy.io.values.sentinels import with_sentinels_noted, without_missing

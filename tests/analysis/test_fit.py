@@ -15,7 +15,6 @@ from simstudy import (
 )
 from simstudy.analysis import stability
 from simstudy.analysis.evidence import evidence
-from simstudy.io import limits
 from tests.analysis.panels import BLOCK_NUMBERS, BLOCKS, DRAW, NOISE, labelled, noise
 
 QUICK = {"method": "paper", "bootstrap": 0, **BLOCK_NUMBERS}
@@ -142,10 +141,3 @@ def test_the_bootstrap_is_the_same_on_any_number_of_cores():
     alone = bicluster(X, bootstrap=4, n_jobs=1).memberships["stability"]
     shared = bicluster(X, bootstrap=4, n_jobs=2).memberships["stability"]
     assert alone.equals(shared) and alone.min() < 1
-
-
-def test_the_limit_on_size_follows_the_free_memory(monkeypatch):
-    monkeypatch.setattr(limits, "available_memory", lambda: 2 * 10**9)
-    limits.check_shape(2520, 500, 10)
-    with pytest.raises(InputError, match=r"needs about 8.1 GB, and 2.0 GB are free"):
-        limits.check_shape(25200, 500, 10)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from simstudy.errors import InputError
-from simstudy.io.formats.choices import chosen, readable
+from simstudy.io.formats.parts import chosen, readable
 from simstudy.io.limits import ARRAY_WEIGHT, check_size
 from simstudy.io.options import ReadOptions, as_list
 

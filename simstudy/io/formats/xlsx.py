@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from simstudy.io.cells import Grid, as_cell, grid_of
-from simstudy.io.formats.choices import chosen, readable
+from simstudy.io.formats.parts import chosen, readable
 from simstudy.io.limits import check_size
 
 

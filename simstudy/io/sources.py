@@ -16,12 +16,12 @@ import pandas as pd
 
 from simstudy.checks import suggest
 from simstudy.errors import InputError
+from simstudy.io.arrays import from_labelled
 from simstudy.io.cells import Grid
 from simstudy.io.formats import typed as formats
-from simstudy.io.formats.arrays import from_labelled
-from simstudy.io.formats.choices import chosen, readable
-from simstudy.io.formats.text_files import decoded, from_text
-from simstudy.io.formats.workbooks import from_workbook
+from simstudy.io.formats.parts import chosen, readable
+from simstudy.io.formats.text import decoded, from_text
+from simstudy.io.formats.xlsx import from_workbook
 from simstudy.io.layout import tables
 from simstudy.io.layout.tables import Table
 from simstudy.io.limits import check_size
