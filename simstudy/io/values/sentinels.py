@@ -1,63 +1,115 @@
-"""Numbers that stand for a gap: those that the user names, and those that look it."""
+"""Deals with sentinels: numbers such as -999 that a file has in place of a gap.
+
+Those that the user names in `missing=` become gaps. Any other number that looks like a sentinel
+is kept as data, with a warning.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from simstudy.io.options import ReadOptions, as_list, remedy
 from simstudy.io.panel import WARNING, Panel
 
-_LOOKALIKES = sorted(
-    {
-        float(f"{sign}{digit * whole}.{digit * decimals}")
-        for sign, digit, least in (("-", "9", 2), ("", "9", 3), ("-", "8", 3), ("-", "7", 3))
-        for whole in range(1, 10)
-        for decimals in range(5)
-        if whole + decimals >= least
-    }
-)
+_SHORTEST_SENTINELS = ("-99", "999", "-888", "-777")
+_MOST_WHOLE_DIGITS = 9
+_MOST_DECIMALS = 4
+_DEEP = -90  # below this, a usual sentinel is suspected on less evidence
+
+
+def _usual_sentinels() -> np.ndarray:
+    """Return the numbers that repeat the digit of a shortest sentinel at least as often as it.
+
+    The decimal point may follow any digit, so -99 gives -9.9, -99, -99.9, -999, and so on.
+    """
+    sentinels = []
+    for shortest in _SHORTEST_SENTINELS:
+        digits = shortest.removeprefix("-")
+        sign = shortest.removesuffix(digits)
+        digit = digits[0]
+        for n_whole in range(1, _MOST_WHOLE_DIGITS + 1):
+            for n_decimals in range(_MOST_DECIMALS + 1):
+                if n_whole + n_decimals >= len(digits):
+                    sentinels.append(float(f"{sign}{digit * n_whole}.{digit * n_decimals}"))
+    return np.array(sentinels)
+
+
+_USUAL_SENTINELS = _usual_sentinels()
+_SMALLER_THAN_ANY_SENTINEL = 7  # in absolute value
 
 
 def without_missing(values: np.ndarray, options: ReadOptions) -> np.ndarray:
-    named = pd.to_numeric([str(each) for each in as_list(options.missing)], errors="coerce")
-    return np.where(_are_among(values, named), np.nan, values) if len(named) else values
+    """Return the values with NaN in place of the numbers that `missing=` names."""
+    named_gaps = [str(gap) for gap in as_list(options.missing)]
+    if not named_gaps:
+        return values
+    sentinels = pd.to_numeric(named_gaps, errors="coerce")  # a word becomes NaN
+    return np.where(_are_among(values, sentinels), np.nan, values)
 
 
 def with_sentinels_noted(panel: Panel, options: ReadOptions) -> Panel:
-    """A lookalike counts where it lies outside all the other values of its series."""
-    X = panel.values
-    alike = np.abs(X) > 7
-    alike[alike] = _are_among(X[alike], _LOOKALIKES)
-    series = alike.any(axis=0)
-    X, alike = X[:, series], alike[:, series]
-    others = ~alike & ~np.isnan(X)
-    low, high = X.min(0, where=others, initial=np.inf), X.max(0, where=others, initial=-np.inf)
-    width = np.where(others.any(axis=0), high - low, 0)
-    is_far = alike & ((low - width > X) | (high + width < X))
-    # A deep fall may bring real values near -99.99, so there it is enough that it repeats.
-    outside = is_far | (alike & (low > X) & (X < -90))
-    found = {
-        value: count
-        for value, count in pd.Series(X[outside]).value_counts().items()
-        if count > 1 or (abs(value) > 90 and value in X[is_far] and value < 0)
-    }
-    if not found:
+    """Return the panel, with a warning among its notes if some values seem to be sentinels."""
+    count_by_suspect = _count_suspects(panel.values)
+    if not count_by_suspect:
         return panel
-    spelt = [f"{np.float32(value):.7g}" if abs(value) < 1e7 else f"{value:.15g}" for value in found]
+    spellings = [_spell(suspect) for suspect in count_by_suspect]
+    missing_option = remedy("missing", *as_list(options.missing), *spellings)
     note = (
-        f"{WARNING}{' or '.join(spelt)} stands {sum(found.values())} time(s), far from the other "
-        f"values, and was kept as data. If it marks a gap, add "
-        f"{remedy('missing', *as_list(options.missing), *spelt)}."
+        f"{WARNING}{' or '.join(spellings)} stands {sum(count_by_suspect.values())} time(s), far "
+        f"from the other values, and was kept as data. If it marks a gap, add {missing_option}."
     )
     return replace(panel, notes=(*panel.notes, note))
 
 
-def _are_among(values: np.ndarray, numbers: object) -> np.ndarray:
-    """Also as single precision holds them, as in Stata's and NetCDF's files."""
-    wanted = np.asarray(numbers, float)
+def _count_suspects(values: np.ndarray) -> dict[float, int]:
+    """Return the numbers that seem to be sentinels, with their counts, the commonest first.
+
+    Let the other values of a series range over [low, high], and let width = high − low. A usual
+    sentinel x in that series is
+
+        far    if x < low − width or x > high + width, or the series has no other values;
+        deep   if x < low and x < −90.
+
+    It is a suspect if it is far or deep at least twice in the panel. Deep counts because a steep
+    fall may bring real values near -99.99. A number below −90 need only be far once.
+    """
+    is_candidate = np.abs(values) > _SMALLER_THAN_ANY_SENTINEL  # spares most values the search
+    is_candidate[is_candidate] = _are_among(values[is_candidate], _USUAL_SENTINELS)
+
+    has_candidate = is_candidate.any(axis=0)
+    series = values[:, has_candidate]  # a column for each
+    is_candidate = is_candidate[:, has_candidate]
+
+    is_other = ~is_candidate & ~np.isnan(series)
+    low = series.min(axis=0, where=is_other, initial=np.inf)
+    high = series.max(axis=0, where=is_other, initial=-np.inf)
+    width = np.where(is_other.any(axis=0), high - low, 0)
+    is_far = is_candidate & ((series < low - width) | (series > high + width))
+    is_deep = is_candidate & (series < low) & (series < _DEEP)
+
+    far_and_low = series[is_far & (series < _DEEP)]
+    counts = pd.Series(series[is_far | is_deep]).value_counts()
+    return {value: count for value, count in counts.items() if count > 1 or value in far_and_low}
+
+
+def _spell(sentinel: float) -> str:
+    """Write a sentinel as it was typed: -99.9, where single precision has made it -99.90000153."""
+    if abs(sentinel) < 1e7:  # single precision holds 7 digits
+        return f"{np.float32(sentinel):.7g}"
+    return f"{sentinel:.15g}"
+
+
+def _are_among(values: np.ndarray, numbers: ArrayLike) -> np.ndarray:
+    """Return whether each value is one of the numbers, in double or in single precision.
+
+    Stata's and NetCDF's files often hold single precision. NaN matches nothing.
+    """
+    in_double = np.asarray(numbers, float)
     with np.errstate(over="ignore"):
-        wanted = np.concatenate([wanted, wanted.astype(np.float32)])
-    return (
-        pd.Series(values.ravel()).isin(wanted[~np.isnan(wanted)]).to_numpy().reshape(values.shape)
-    )
+        in_single = in_double.astype(np.float32)
+    wanted = np.concatenate([in_double, in_single])
+    wanted = wanted[~np.isnan(wanted)]
+    is_wanted = pd.Series(values.ravel()).isin(wanted)
+    return is_wanted.to_numpy().reshape(values.shape)
