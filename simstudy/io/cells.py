@@ -1,7 +1,7 @@
-"""Cells, and grids of them.
+"""Defines cells and grids, the common form of what the different formats hold.
 
-A cell is stripped text, or a number or date where the format stores one. An empty cell is "".
-A grid has no header yet, and its index is the line number.
+A cell is text without padding, or a number or a date where the format stores one. An empty cell
+is "". A grid is the cells of a file, before any line is known to be the header.
 """
 
 import datetime
@@ -13,52 +13,72 @@ import pandas as pd
 
 from simstudy.errors import InputError
 
+# The start of a line that is no data, such as "# made by" or "Source: OECD".
 REMARK = re.compile(r"#|(sources?|notes?|quelle|fuente|last updated?|data from)\b.*:", re.I)
-PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\ufeff\u200b"
+
+_LAST_SPACE = ord("\N{IDEOGRAPHIC SPACE}")  # in Unicode's order
+_SPACES = "".join(chr(code) for code in range(_LAST_SPACE + 1) if chr(code).isspace())
+PADDING = _SPACES + "\N{BYTE ORDER MARK}\N{ZERO WIDTH SPACE}"
 
 
 class Grid(NamedTuple):
+    """A file's cells, indexed by line number, and their delimiter if the file is text."""
+
     cells: pd.DataFrame
     delimiter: str = ""
 
 
 def as_cell(value: Any) -> Any:
+    """Return a value from any library as a cell: a str, an int, a float, a time or a duration.
+
+    A missing value becomes "", and a whole number an int, so that 2020.0 is the label 2020.
+    """
     if isinstance(value, str):
         return value.strip(PADDING)
     if isinstance(value, bytes):
         return as_cell(value.decode(errors="replace"))
-    if value is None or pd.isna(value) is True:
+    if value is None or pd.isna(value) is True:  # of a list, isna gives an array
         return ""
     if isinstance(value, datetime.datetime | datetime.timedelta):
         return value
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         return int(value)
     if isinstance(value, float | np.floating):
-        return (
-            int(value) if float(value).is_integer() and abs(float(value)) < 2**63 else float(value)
-        )
-    if isinstance(value, pd.Period) and not value.freqstr.lstrip("0123456789").startswith(
-        ("Y", "Q", "M")
-    ):
+        number = float(value)
+        fits_int64 = number.is_integer() and abs(number) < 2**63
+        return int(value) if fits_int64 else number
+    if isinstance(value, pd.Period) and not _is_year_quarter_or_month(value):
         return value.start_time
     return str(value)
 
 
+def _is_year_quarter_or_month(period: pd.Period) -> bool:
+    unit = period.freqstr.lstrip("0123456789")  # "Q-DEC" of "2Q-DEC"
+    return unit.startswith(("Y", "Q", "M"))
+
+
 def as_label(cell: Any) -> Any:
+    """Return a cell as a label. Times and durations become text, and midnight is left out."""
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
-    return str(cell) if isinstance(cell, datetime.timedelta) else cell
+    if isinstance(cell, datetime.timedelta):
+        return str(cell)
+    return cell
 
 
 def filled(cells: pd.DataFrame) -> np.ndarray:
-    """Lines by columns."""
-    return np.array([(column != "").to_numpy(bool) for _, column in cells.items()]).T
+    """Return whether each cell is not empty, as an array of lines by columns."""
+    by_column = [(column != "").to_numpy(bool) for _, column in cells.items()]
+    return np.array(by_column).T
 
 
 def grid_of(cells: pd.DataFrame, delimiter: str = "") -> Grid:
-    """Without the empty lines and columns."""
-    is_filled = filled(cells)
-    if is_filled.ndim < 2 or (lines := is_filled.any(axis=1)).sum() < 2:
+    """Return the grid of these cells, without empty lines and columns. Two lines must be left."""
+    is_filled = filled(cells).reshape(cells.shape)  # two axes, even if there is no column
+    is_filled_line = is_filled.any(axis=1)
+    if is_filled_line.sum() < 2:
         raise InputError("There is no table here: it needs a header and lines of data.")
     cells = cells.loc[:, is_filled.any(axis=0)]
-    return Grid(cells if lines.all() else cells[lines], delimiter)
+    if not is_filled_line.all():  # selecting lines copies them
+        cells = cells[is_filled_line]
+    return Grid(cells, delimiter)

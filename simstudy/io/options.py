@@ -1,4 +1,4 @@
-"""The options that settle how a table is read. docs/fit.md describes each."""
+"""Declares the options that settle how a table is read, and spells them for messages."""
 
 import shlex
 import sys
@@ -10,14 +10,19 @@ from simstudy.checks import check_choice, check_flag
 from simstudy.settings import Settings, setting
 from simstudy.shell import quote_for_shell
 
-Names = str | Sequence[str] | None
-Filters = Mapping[str, Any]
+Names = str | Sequence[str] | None  # one name or several; `as_list` gives a list of either
+Filters = Mapping[str, Any]  # a label or a list of labels, by the name of their column
 FREQUENCIES = ("yearly", "half-yearly", "quarterly", "monthly", "weekly", "daily", "numbered")
 _OPTIONS_THAT_LIST_NAMES = ("time", "row", "col", "value", "where", "exclude", "missing", "flags")
 
 
 @dataclass(frozen=True)
 class ReadOptions(Settings):
+    """The options of `read_panel`, each with its default, its line of help and its check.
+
+    docs/fit.md describes them in full.
+    """
+
     time: Names = setting(None, "column names; null: found where that is clear")
     row: Names = setting(None)
     col: Names = setting(None)
@@ -51,7 +56,10 @@ class ReadOptions(Settings):
 
 
 def remedy(key: str, *names: Any) -> str:
-    """Return the option `key=NAME,NAME` as it must be typed in this machine's shell."""
+    """Return the option `key=NAME,NAME` as it must be typed in this machine's shell.
+
+    An error message offers it as the remedy for what it complains of.
+    """
     texts = [str(name) for name in names]
     family = key.partition(".")[0]  # where.COUNTRY is of the family where
     if family in _OPTIONS_THAT_LIST_NAMES:
@@ -75,6 +83,15 @@ def _as_one_name(name: str) -> str:
 
 
 def as_list(names: Any) -> list[Any]:
+    """Return the value of an option that takes no name, one name or several, as a list."""
     if names is None:
         return []
-    return list(names) if isinstance(names, list | tuple | set) else [names]
+    if isinstance(names, list | tuple | set):
+        return list(names)
+    return [names]
+
+
+def first_name(names: Any) -> Any:
+    """Return the first name in the value of such an option, or None if it has none."""
+    listed = as_list(names)
+    return listed[0] if listed else None

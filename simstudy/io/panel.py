@@ -1,4 +1,4 @@
-"""A T×p×q array with its labels."""
+"""Defines `Panel`, which the reader returns and the analysis takes."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -44,44 +44,56 @@ class Panel:
         return self.values.shape
 
     def to_frame(self) -> pd.DataFrame:
-        """Time down, under a two-level header."""
+        """Return a DataFrame with a line for each period, under a header of rows and columns."""
+        periods = pd.Index(self.periods, name="time")
         header = pd.MultiIndex.from_product([self.rows, self.columns], names=["row", "col"])
-        return pd.DataFrame(
-            self.values.reshape(len(self.periods), -1), pd.Index(self.periods, name="time"), header
-        )
+        return pd.DataFrame(self.values.reshape(len(periods), -1), index=periods, columns=header)
 
     def describe(self) -> str:
+        """Return the panel's size, its first and last period and its number of gaps, in words."""
         T, p, q = self.shape
-        gaps = int(np.isnan(self.values).sum())
+        n_gaps = int(np.isnan(self.values).sum())
+        gaps = "1 gap" if n_gaps == 1 else f"{n_gaps or 'no'} gaps"
         return (
             f"{T} periods ({self.periods[0]} to {self.periods[-1]}) × {p} rows × {q} columns, "
-            f"with {gaps or 'no'} gap{'' if gaps == 1 else 's'}"
+            f"with {gaps}"
         )
 
     def warnings(self) -> list[str]:
+        """Return the notes that are warnings, without the word that marks them."""
         return [note.removeprefix(WARNING) for note in self.notes if note.startswith(WARNING)]
 
     def counts(self) -> np.ndarray:
-        """p×q: how many values each series has."""
+        """Return the p×q array of how many values each series has, gaps aside."""
         return len(self.values) - np.isnan(self.values).sum(axis=0)
 
     def centred(self) -> np.ndarray:
-        return self.values - np.nansum(self.values, axis=0) / np.maximum(self.counts(), 1)
+        """Return the values less the mean of their series. Gaps stay as they are."""
+        means = np.nansum(self.values, axis=0) / np.maximum(self.counts(), 1)
+        return self.values - means
 
     def name_series(self, marked: np.ndarray) -> str:
+        """Name the first few series that a p×q mask marks, as in "FR / GDP, DE / CPI"."""
         return first_few(f"{self.rows[i]} / {self.columns[j]}" for i, j in np.argwhere(marked))
 
     def name_cells(self, marked: np.ndarray) -> str:
-        """The series with the most marked values, each with its first marked period."""
+        """Name the few series in which a T×p×q mask marks the most values, and say when.
+
+        An example is "FR / GDP (3 from 2020), DE / CPI (at 2021)".
+        """
         counts = marked.sum(axis=0)
-        places = sorted(np.argwhere(counts).tolist(), key=lambda place: -counts[tuple(place)])
+        marked_series = [(i, j) for i, j in np.argwhere(counts).tolist()]
+        marked_series.sort(key=lambda series: counts[series], reverse=True)
 
-        def name(i: int, j: int) -> str:
-            first = self.periods[marked[:, i, j].argmax()]
-            when = f"at {first}" if counts[i, j] == 1 else f"{counts[i, j]} from {first}"
-            return f"{self.rows[i]} / {self.columns[j]} ({when})"
-
-        return first_few(name(i, j) for i, j in places)
+        names = []
+        for i, j in marked_series:
+            first_period = self.periods[marked[:, i, j].argmax()]
+            if counts[i, j] == 1:
+                when = f"at {first_period}"
+            else:
+                when = f"{counts[i, j]} from {first_period}"
+            names.append(f"{self.rows[i]} / {self.columns[j]} ({when})")
+        return first_few(names)
 
     def __repr__(self) -> str:
         return f"Panel of {self.describe()}"
