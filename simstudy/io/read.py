@@ -1,4 +1,4 @@
-"""Any accepted source, to a Panel."""
+"""Reads a panel from any source: a file, several files, a DataFrame, or an array."""
 
 import warnings
 from collections.abc import Mapping
@@ -10,15 +10,20 @@ import pandas as pd
 
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
-from simstudy.io import arrays, sources
+from simstudy.io.arrays import panel_of_array
 from simstudy.io.assemble import assemble
-from simstudy.io.options import ReadOptions, as_list
+from simstudy.io.formats.npy import is_npy, read_npy
+from simstudy.io.options import ReadOptions, first_name
 from simstudy.io.panel import Panel
+from simstudy.io.paths import existing_file, is_pattern, matching_files
+from simstudy.io.sources import as_table, table_of_file, table_of_files
 from simstudy.io.values.sentinels import with_sentinels_noted, without_missing
+
+_OPTIONS_FOR_ANY_SOURCE = {"skipped", "missing"}  # the others apply to tables alone
 
 
 def read_panel(source: Any, **options: Any) -> Panel:
-    """Reads a panel. Gaps stay as NaN.
+    """Read a panel. Gaps stay as NaN.
 
     Parameters
     ----------
@@ -37,50 +42,57 @@ def read_panel(source: Any, **options: Any) -> Panel:
     (4, 3, 2)
     """
     panel = read_quietly(source, options)
-    for caution in panel.warnings():
-        warnings.warn(caution, stacklevel=2)
+    for message in panel.warnings():
+        warnings.warn(message, stacklevel=2)
     return panel
 
 
-def read_quietly(source: Any, options: Mapping[str, Any]) -> Panel:
-    """Warnings are only among the notes."""
-    defaults = asdict(ReadOptions())
-    for key in options:
-        check_choice("option", key, defaults)
-    settings, notes = ReadOptions(**options), list[str]()
-    given = {key for key, value in options.items() if value != defaults[key]} - {
-        "skipped",
-        "missing",
-    }
-    if isinstance(source, Panel | np.ndarray):
-        _refuse_table_options(given)
-        if isinstance(source, Panel) and not settings.missing:
-            return source
-        return _of_array(
-            source if isinstance(source, Panel) else arrays.from_array(source), settings
-        )
-    if isinstance(source, pd.DataFrame) or hasattr(source, "coords"):
-        table = sources.table_in(source, settings, notes)
-    elif paths := sources.matching_files(source):
-        table = sources.table_in_files(paths, settings, notes)
-    elif (path := sources.existing_file(source)).suffix.lower() in (".npy", ".npz"):
-        _refuse_table_options(given - {"value"})
-        return _of_array(
-            arrays.from_file(path, next(iter(as_list(settings.value)), None)), settings
-        )
+def read_quietly(source: Any, keywords: Mapping[str, Any]) -> Panel:
+    """Read a panel as `read_panel` does, but leave its warnings among its notes."""
+    table_options = _changed_options(keywords) - _OPTIONS_FOR_ANY_SOURCE
+    options = ReadOptions(**keywords)
+
+    if isinstance(source, Panel):
+        _refuse_table_options(table_options)
+        return _apply_missing(source, options) if options.missing else source
+    if isinstance(source, np.ndarray):
+        _refuse_table_options(table_options)
+        return _apply_missing(panel_of_array(source), options)
+
+    notes: list[str] = []
+    is_from_xarray = hasattr(source, "coords")  # found without the slow import of xarray
+    if isinstance(source, pd.DataFrame) or is_from_xarray:
+        table = as_table(source, options, notes)
+    elif is_pattern(source):
+        table = table_of_files(matching_files(source), options, notes)
     else:
-        table = sources.table_in(sources.content_of(path, settings, notes), settings, notes)
-    return with_sentinels_noted(assemble(table, settings, notes), settings)
-
-
-def _of_array(panel: Panel, options: ReadOptions) -> Panel:
-    notes = tuple(note for note in panel.notes if "missing=" not in note)
-    panel = replace(panel, values=without_missing(panel.values, options), notes=notes)
+        path = existing_file(source)
+        if is_npy(path):
+            _refuse_table_options(table_options - {"value"})
+            array = read_npy(path, first_name(options.value))
+            return _apply_missing(panel_of_array(array), options)
+        table = table_of_file(path, options, notes)
+    panel = assemble(table, options, notes)
     return with_sentinels_noted(panel, options)
 
 
-def _refuse_table_options(keys: set[str]) -> None:
-    if keys:
+def _changed_options(keywords: Mapping[str, Any]) -> set[str]:
+    """Return the names of the options that differ from their defaults. Refuse unknown names."""
+    defaults = asdict(ReadOptions())
+    for name in keywords:
+        check_choice("option", name, defaults)
+    return {name for name, value in keywords.items() if value != defaults[name]}
+
+
+def _refuse_table_options(names: set[str]) -> None:
+    if names:
         raise InputError(
-            f"{min(keys)}= applies to tables. Leave it out, and slice the array yourself."
+            f"{min(names)}= applies to tables. Leave it out, and slice the array yourself."
         )
+
+
+def _apply_missing(panel: Panel, options: ReadOptions) -> Panel:
+    """Make gaps of the numbers that `missing=` names, and renew any warning about others."""
+    values = without_missing(panel.values, options)
+    notes = tuple(note for note in panel.notes if "missing=" not in note)
+    return with_sentinels_noted(replace(panel, values=values, notes=notes), options)

@@ -1,182 +1,136 @@
-"""A path or a pattern, to one table. The content says what a file is, since names mislead."""
+"""Makes one table of what a file, several files, a DataFrame or an xarray object holds."""
 
-import bz2
-import glob
-import gzip
-import io
-import lzma
-import os
-import zipfile
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from simstudy.checks import suggest
+from simstudy.checks import check_choice, first_few
 from simstudy.errors import InputError
-from simstudy.io.arrays import from_labelled
-from simstudy.io.cells import Grid
-from simstudy.io.formats import typed as formats
-from simstudy.io.formats.parts import chosen, readable
-from simstudy.io.formats.text import decoded, from_text
-from simstudy.io.formats.xlsx import from_workbook
-from simstudy.io.layout import tables
-from simstudy.io.layout.tables import Table
-from simstudy.io.limits import check_size
-from simstudy.io.options import ReadOptions
+from simstudy.io.cells import Grid, as_cell
+from simstudy.io.formats.files import read_file
+from simstudy.io.formats.netcdf import array_of_dataset
+from simstudy.io.formats.parts import choose_part
+from simstudy.io.layout.tables import Table, from_frame, from_grid, joined, titled_tables
+from simstudy.io.layout.time_columns import TIME_NAMES, kind_of_time
+from simstudy.io.limits import ARRAY_WEIGHT, check_size
+from simstudy.io.options import ReadOptions, as_list, remedy
 
-_PACKED: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"\xfd7zXZ": lzma.open,
-    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
-}
-_NOT_READ = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook",
-    b"%PDF": "a PDF",
-    b"$FL2": "an SPSS file",
-    b"ARROW1": "a Feather file",
-    b"\x93NUMPY": "a NumPy array under another name than .npy",
-    **{b"\x80%c" % protocol: "a pickle, which could run code" for protocol in range(2, 6)},
-}
-_DEEPEST_PACKING = 3
+_SAMPLE_LABELS = 50  # of an axis, to judge whether they are dates
 
 
-def existing_file(source: Any) -> Path:
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"Expected a path, a DataFrame or an array; got {type(source).__name__}.")
-    path = Path(source).expanduser()
-    if not path.is_file():
-        beside = sorted(each.name for each in path.parent.glob("*.*") if each.is_file())
-        hint = suggest(path.name, beside) if beside else "Check the path."
-        raise InputError(f"There is no file {path}. {hint}")
-    return path
-
-
-def matching_files(source: Any) -> dict[str, Path]:
-    """For a pattern with * or ?, each file under the part of its path that differs."""
-    if (
-        not isinstance(source, str | os.PathLike)
-        or (pattern := Path(source).expanduser()).is_file()
-    ):
-        return {}
-    if not {"*", "?"} & set(str(pattern)):
-        return {}
-    paths = sorted(filter(os.path.isfile, glob.glob(str(pattern).replace("[", "[[]"))))  # noqa: PTH207
-    if not paths:
-        raise InputError(f"No file matches {source}. Check the pattern.")
-    pieces = str(pattern).replace("?", "*").split("*")
-    names = [path.removeprefix(pieces[0]).removesuffix(pieces[-1]) or path for path in paths]
-    return dict(zip(names, map(Path, paths), strict=True))
-
-
-def table_in_files(paths: dict[str, Path], options: ReadOptions, notes: list[str]) -> Table:
+def table_of_files(paths: dict[str, Path], options: ReadOptions, notes: list[str]) -> Table:
+    """Return the files' tables one beneath another, with the keys of `paths` in a column "file"."""
     check_size(sum(path.stat().st_size for path in paths.values()), "bytes")
-    found: dict[str, Table] = {}
+    tables = {}
+    n_cells = 0
     for name, path in paths.items():
-        own: list[str] = []
+        file_notes: list[str] = []
         try:
-            found[name] = table_in(content_of(path, options, own), options, own)
+            tables[name] = table_of_file(path, options, file_notes)
         except InputError as error:
             raise InputError(f"{path.name}: {error}") from None
-        check_size(sum(each.body.size for each in found.values()), "cells")
-        notes += [f"{path.name}: {note}" for note in own]
-    return replace(tables.joined(found, "file"), parts=tuple(each.name for each in paths.values()))
+        n_cells += tables[name].body.size
+        check_size(n_cells, "cells")
+        notes.extend(f"{path.name}: {note}" for note in file_notes)
+    file_names = tuple(path.name for path in paths.values())  # for messages that name a line
+    return replace(joined(tables, "file"), parts=file_names)
 
 
-def table_in(content: Any, options: ReadOptions, notes: list[str]) -> Table:
-    """From a grid, a DataFrame, an xarray object, or a dict of those."""
+def table_of_file(path: Path, options: ReadOptions, notes: list[str]) -> Table:
+    """Return the table in a file. Where there are several, the option `table` chooses."""
+    content = read_file(path, options, notes)
     if isinstance(content, Grid):
-        content = tables.titled_tables(content)
-    if not isinstance(content, dict):
-        return _table_of(content, options, notes)
-    if options.table == "all" and "all" not in content and content:
-        return tables.joined(
-            {name: _table_of(content[name], options, notes) for name in content}, "table"
-        )
-    # Among titled tables the largest is no likelier than another to be the one meant.
-    sizes = {name: getattr(each, "size", 1) for name, each in content.items()}
+        return _choose_table(titled_tables(content), options, notes)
+    if isinstance(content, dict):
+        return _choose_table(content, options, notes)
+    return as_table(content, options, notes)
+
+
+def as_table(content: Any, options: ReadOptions, notes: list[str]) -> Table:
+    """Return the table of a `Grid`, a DataFrame, or an xarray Dataset or DataArray."""
+    if isinstance(content, Grid):
+        return from_grid(content, notes)
+    if isinstance(content, pd.DataFrame):
+        return from_frame(content, notes)
+    is_dataset = hasattr(content, "data_vars")
+    if is_dataset:
+        content = array_of_dataset(content, options, notes)
+    return _table_of_labelled_array(content, options)
+
+
+def _choose_table(contents: dict[str, Any], options: ReadOptions, notes: list[str]) -> Table:
+    """Return the table of one of a file's named contents, or with table=all of them all."""
+    if contents and options.table == "all" and "all" not in contents:
+        tables = {name: as_table(content, options, notes) for name, content in contents.items()}
+        return joined(tables, "table")
+
+    sizes = {}
+    for name, content in contents.items():
+        # Among the titled tables of a grid, the largest is no likelier to be meant than another.
+        sizes[name] = 1 if isinstance(content, Grid) else content.size
     try:
-        name = chosen(sizes, "table", options.table, notes)
+        name = choose_part(sizes, "table", options.table, notes)
     except InputError as error:
-        if len(sizes) > 1 and options.table is None and _are_alike(content, options):
+        if len(contents) > 1 and options.table is None and _are_alike(contents, options):
             raise InputError(f"{error} Or set table=all, which makes their names a key.") from None
         raise
-    return _table_of(content[name], options, notes)
+    return as_table(contents[name], options, notes)
 
 
 def _are_alike(contents: dict[str, Any], options: ReadOptions) -> bool:
+    """Return whether the contents all give tables with the same headings and number of lines."""
     try:
-        bodies = [_table_of(each, options, []).body for each in contents.values()]
+        first, *others = [as_table(content, options, []).body for content in contents.values()]
     except InputError:
         return False
-    return all(
-        each.columns.equals(bodies[0].columns) and len(each) == len(bodies[0]) for each in bodies
-    )
+    return all(body.columns.equals(first.columns) and len(body) == len(first) for body in others)
 
 
-def _table_of(content: Any, options: ReadOptions, notes: list[str]) -> Table:
-    if isinstance(content, Grid):
-        return tables.from_grid(content, notes)
-    if isinstance(content, pd.DataFrame):
-        return tables.from_frame(content, notes)
-    if hasattr(content, "data_vars"):
-        content = formats.from_dataset(content, options, notes)
-    return from_labelled(content, options)
+def _table_of_labelled_array(array: Any, options: ReadOptions) -> Table:
+    """Return a DataArray as a table with time down, and a level of headings for each other axis."""
+    if array.dtype.kind not in "biuf" or array.ndim < 2 or not array.size:
+        raise InputError(
+            f"The array must hold numbers by time, row and column; got {array.dtype} of shape "
+            f"{array.shape}."
+        )
+    check_size(array.size, "cells", ARRAY_WEIGHT)
+    labels_by_axis = {str(axis): array.get_index(axis) for axis in array.dims}
+    time_axis = _find_time_axis(labels_by_axis, options)
+    time_position = list(labels_by_axis).index(time_axis)
+    values = np.moveaxis(array.to_numpy(), time_position, 0).astype(float)
+
+    times = labels_by_axis[time_axis].to_flat_index().rename(time_axis)
+    other_axes = [axis for axis in labels_by_axis if axis != time_axis]
+    other_labels = [labels_by_axis[axis].to_flat_index() for axis in other_axes]
+    header = pd.MultiIndex.from_product(other_labels, names=other_axes)
+    if len(other_axes) == 1:
+        header = header.get_level_values(0)
+
+    frame = pd.DataFrame(values.reshape(len(times), -1), index=times, columns=header)
+    return replace(from_frame(frame, None), is_array=True, time=time_axis)
 
 
-def content_of(path: Path, options: ReadOptions, notes: list[str]) -> Any:
-    check_size(path.stat().st_size, "bytes")
-    content, suffix = path.read_bytes(), path.suffix.lower()
-    for _ in range(_DEEPEST_PACKING):
-        if opener := next((_PACKED[mark] for mark in _PACKED if content.startswith(mark)), None):
-            with readable("compressed file"):
-                content = _unpacked(opener(io.BytesIO(content)))
-        elif content.startswith(b"PK\x03\x04") and b"[Content_Types].xml" not in content:
-            content, suffix = _from_archive(content, options.member, notes), ""
-    if content.startswith(b"PAR1") or suffix == ".parquet":
-        return formats.from_parquet(content)
-    if content.startswith(b"PK\x03\x04"):
-        return from_workbook(content, options.sheet, notes)
-    if content.startswith(b"<stata_dta>") or (
-        b"f" <= content[:1] <= b"s" and content[1:3] in (b"\1\1", b"\2\1")
-    ):
-        return formats.from_stata(content)
-    if (
-        content.startswith((b"RDX", b"RDA", b"X\n\0", b"A\n2\n", b"A\n3\n"))
-        and b"\n" in content[:5]
-    ):
-        return formats.from_r(content)
-    if content.startswith(b"MATLAB ") and b"MAT-file" in content[:30]:
-        return formats.from_matlab(content, options, notes)
-    if content.startswith((b"CDF\1", b"CDF\2", b"\x89HDF")):
-        return formats.from_netcdf(content, options, notes)
-    for mark, kind in _NOT_READ.items():
-        if content.startswith(mark):
+def _find_time_axis(labels_by_axis: dict[str, pd.Index], options: ReadOptions) -> str:
+    """Return the name of the axis that holds the time. The first rule that finds any decides."""
+    named_by_user = [check_choice("time", name, labels_by_axis) for name in as_list(options.time)]
+    with_usual_name = [axis for axis in labels_by_axis if axis.casefold() in TIME_NAMES]
+    with_dates = [axis for axis, labels in labels_by_axis.items() if _are_dates(labels)]
+    with_both = [axis for axis in with_usual_name if axis in with_dates]
+
+    for candidates in (named_by_user, with_both, with_usual_name, with_dates):
+        if len(candidates) > 1:
             raise InputError(
-                f"This is {kind}: a binary format that is not read. Save it as CSV or xlsx."
+                f"It is not clear which of {first_few(candidates)} is the time. Name it, as with "
+                f"{remedy('time', candidates[0])}."
             )
-    return from_text(decoded(content, options.encoding, notes))
+        if candidates:
+            return candidates[0]
+    return next(iter(labels_by_axis))  # the first axis
 
 
-def _from_archive(content: bytes, name: str | None, notes: list[str]) -> bytes:
-    with readable("xlsx workbook or zip archive"), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        sizes = {
-            each.filename: each.file_size
-            for each in archive.infolist()
-            if not each.is_dir() and not Path(each.filename).name.startswith(".")
-        }
-        if "mimetype" in sizes:
-            raise InputError("This is an OpenDocument file, which is not read. Save it as xlsx.")
-        return _unpacked(archive.open(chosen(sizes, "member", name, notes)))
-
-
-def _unpacked(file: IO[bytes]) -> bytes:
-    """Measured first, since the size that a file declares may be false."""
-    size = 0
-    while piece := file.read(2**22):
-        size += len(piece)
-        check_size(size, "bytes")
-    file.seek(0)
-    return file.read()
+def _are_dates(labels: pd.Index) -> bool:
+    sample = [as_cell(label) for label in labels[:_SAMPLE_LABELS]]
+    return kind_of_time(sample) == "calendar"

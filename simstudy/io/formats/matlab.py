@@ -1,0 +1,39 @@
+"""Reads one array of a MATLAB .mat file, as a labelled array."""
+
+import io
+import math
+from typing import Any
+
+from simstudy.errors import InputError
+from simstudy.io.formats.axes import with_numbered_axes
+from simstudy.io.formats.damage import reporting_damage
+from simstudy.io.formats.parts import choose_part
+from simstudy.io.limits import ARRAY_WEIGHT, check_size
+from simstudy.io.options import ReadOptions, first_name
+
+_CLASSES_WITHOUT_NUMBERS = ("cell", "struct", "char", "object")
+
+
+def is_matlab(content: bytes) -> bool:
+    """Return whether the file begins with words such as "MATLAB 5.0 MAT-file"."""
+    return content.startswith(b"MATLAB ") and b"MAT-file" in content[:30]
+
+
+def read_matlab(content: bytes, options: ReadOptions, notes: list[str]) -> Any:
+    """Return a DataArray of the variable that `value=` names, or else of by far the largest.
+
+    Only arrays of numbers with at least three axes count.
+    """
+    from scipy.io import loadmat, whosmat
+
+    if b"7.3" in content[:12]:
+        raise InputError("MATLAB's version 7.3 is not read. Save it again with save(..., '-v7').")
+    with reporting_damage("MATLAB file"):
+        sizes = {}
+        for name, shape, matlab_class in whosmat(io.BytesIO(content)):
+            if len(shape) >= 3 and matlab_class not in _CLASSES_WITHOUT_NUMBERS:
+                sizes[name] = math.prod(shape)
+        name = choose_part(sizes, "value", first_name(options.value), notes)
+        check_size(sizes[name], "cells", ARRAY_WEIGHT)
+        variables = loadmat(io.BytesIO(content), variable_names=[name])
+        return with_numbered_axes(variables[name])
