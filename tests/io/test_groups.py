@@ -1,3 +1,5 @@
+"""Known groups are read from a file or a dict, and matched to a panel's rows and columns."""
+
 import json
 from pathlib import Path
 
@@ -23,12 +25,8 @@ def test_known_groups_stand_beside_the_clusters(cli, compile_latex):
     assert "Rand index 1.00" in out and "no group: j" in out and "not in the panel: zz" in out
     assert json.loads(Path("fit/fit.json").read_text())["row_ari"] == 1
     table = pd.read_csv("fit/row_crosstab.csv", index_col="group")
-    assert set(table.index) == {"R&D 50%", "'=1+1"} and sorted(table.to_numpy().flat) == [
-        0,
-        0,
-        5,
-        6,
-    ]
+    assert set(table.index) == {"R&D 50%", "'=1+1"}
+    assert sorted(table.to_numpy().flat) == [0, 0, 5, 6]
     assert "R&D 50%" in compile_latex("fit")
     cli("fit", "data=x.csv", "bootstrap=0")
     assert not Path("fit/row_crosstab.csv").exists()
@@ -44,7 +42,7 @@ def test_known_groups_stand_beside_the_clusters(cli, compile_latex):
         b"axis\tlabel\tgroup\nrow\tNA\tx\nrow\t007\ty\ncol\tA\tz\n",
     ],
 )
-def test_the_ways_that_people_write_the_file(tmp_path, content):
+def test_the_header_the_delimiter_and_the_encoding_may_vary(tmp_path, content):
     (tmp_path / "g.csv").write_bytes(content)
     expected = {"row": {"NA": "x", "007": "y"}, "column": {"A": "z"}}
     assert read_groups(tmp_path / "g.csv", PANEL)[0] == expected

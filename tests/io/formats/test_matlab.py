@@ -1,0 +1,15 @@
+"""A MATLAB file gives the array that was saved in it."""
+
+import numpy as np
+from scipy.io import savemat
+
+from simstudy import read_panel
+from tests.io.panels import (
+    VALUES,
+)
+
+
+def test_the_axes_are_numbered_from_one_and_any_can_be_the_time(tmp_path):
+    savemat(tmp_path / "x.mat", {"X": VALUES.transpose(1, 2, 0), "note": "hi"}, do_compression=True)
+    panel = read_panel(tmp_path / "x.mat", time="axis3")
+    assert np.array_equal(panel.values, VALUES) and panel.periods == ("1", "2", "3", "4")
