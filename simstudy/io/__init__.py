@@ -5,10 +5,11 @@ Read `read.py` first. A file goes through these steps:
     paths      finds the file, or the files that a pattern matches
     formats/   turns its bytes into a grid of cells, a DataFrame or a labelled array
     sources    makes one table of that, with a header and lines of data
-    assemble   makes the panel of the table, with the help of three folders:
+    assemble   makes the panel of the table, with the help of four folders:
       layout/    which columns hold the time, the keys and the values
       periods/   the periods that the times spell, in order
       values/    the numbers that the cells spell, and the gaps
+      assembly/  each value's place in the panel
 
 A plain T×p×q array needs none of them, and `arrays` makes its panel. The steps share these:
 
