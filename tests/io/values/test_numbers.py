@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 from simstudy import InputError, read_panel
+from simstudy.io.options import ReadOptions
+from simstudy.io.values.numbers import is_gap, numeric_share
 
 NAN = np.nan
 ROLES = {"time": "year", "row": "row", "col": "col", "value": "value"}
@@ -100,6 +102,7 @@ REFUSALS = {
         r"Line 4: '3,5' is not a number with '\.' as .*\(1 such in all\)\. Correct it, as the",
     ),
     "a point among commas": (["1,5", "2.5", "3,5"], {}, "Line 3: '2.5' is not a number with ','"),
+    "as many of each mark": (["1,5", "2.5"], {}, r"Line 2: '1,5' is not a number with '\.'"),
     "against decimal=point": (["1", "2,5"], {"decimal": "point"}, r"Set decimal=comma\.$"),
     "against decimal=comma": (["1", "2.5"], {"decimal": "comma"}, r"Set decimal=point\.$"),
     "either mark": (["1", "2", "3,456"], {}, "Line 4: '3,456' may have a decimal mark"),
@@ -107,6 +110,7 @@ REFUSALS = {
     "a comma beside semicolons": (["1", "2,345"], {"separator": ";"}, "Line 3: '2,345' may"),
     "brackets": (["1", "(2.5)"], {}, r"Line 3.* Set brackets=negative"),
     "a sign within negative brackets": (["(-2.5)"], {"brackets": "negative"}, r"it marks a gap"),
+    "an unclosed bracket": (["1", "(2.5"], {}, r"add 'missing=\(2\.5'\.$"),
     "words in brackets": (["1", "(none)"], {}, r"add 'missing=\(none\)'\.$"),
     "units": (["−1 kg", "€2", "−3%", "x"], {}, r"\(4 such in all\).* add 'flags=%,kg,€'\.$"),
     "a further mark": (["1*", "2%"], {"flags": "*"}, r"Line 3.* add 'flags=\*,%'\.$"),
@@ -172,3 +176,14 @@ def test_a_variable_that_is_mostly_gaps_is_still_a_variable(read, column, option
 def test_a_variable_with_typographic_minus_signs_is_still_a_variable(read):
     text = "year,row,x,y\n2001,a,1.5,−2\n2001,b,3.5,−4\n2002,a,5.5,−6\n2002,b,7.5,−8\n"
     np.testing.assert_array_equal(read(text).values[:, :, 1], [[-2, -4], [-6, -8]])
+
+
+def test_a_gap_is_a_usual_spelling_or_a_colon_with_flags():
+    cells = ["N/A", "", ": c", ": closed", "0", "nil"]
+    assert [is_gap(cell) for cell in cells] == [True, True, True, False, False, False]
+
+
+def test_the_share_of_numbers_leaves_gaps_out():
+    options = ReadOptions(missing="x")
+    assert numeric_share([1, ".5", "three", "4 kg", "NA", "x"], options) == 3 / 4
+    assert numeric_share(["NA", "x"], options) is None

@@ -69,6 +69,11 @@ def test_suspects_are_counted_over_all_series_but_judged_within_each():
     assert warning.endswith("add missing=x,999,-99.")
 
 
+def test_the_range_of_one_series_does_not_hide_a_suspect_in_another():
+    (warning,) = warnings_about([0, 1, -99], [-500, 0, -99], [NAN, NAN, -99])
+    assert warning.startswith("-99 stands 2 time(s)")
+
+
 def test_a_suspect_in_single_precision_is_spelt_as_it_was_typed():
     (warning,) = warnings_about([0, 1, np.float32(-99.9)])
     assert warning.startswith("-99.9 stands 1 time(s)")
