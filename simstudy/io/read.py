@@ -13,7 +13,7 @@ from simstudy.errors import InputError
 from simstudy.io.arrays import panel_of_array
 from simstudy.io.assemble import assemble
 from simstudy.io.formats.npy import is_npy, read_npy
-from simstudy.io.options import ReadOptions, first_name
+from simstudy.io.options import ReadOptions, as_list, first_name
 from simstudy.io.panel import Panel
 from simstudy.io.paths import existing_file, is_pattern, matching_files
 from simstudy.io.sources import as_table, table_of_file, table_of_files
@@ -49,12 +49,13 @@ def read_panel(source: Any, **options: Any) -> Panel:
 
 def read_quietly(source: Any, keywords: Mapping[str, Any]) -> Panel:
     """Read a panel as `read_panel` does, but leave its warnings among its notes."""
+    keywords = {name: _with_plain_lists(value) for name, value in keywords.items()}
     table_options = _changed_options(keywords) - _OPTIONS_FOR_ANY_SOURCE
     options = ReadOptions(**keywords)
 
     if isinstance(source, Panel):
         _refuse_table_options(table_options)
-        return _apply_missing(source, options) if options.missing else source
+        return _apply_missing(source, options) if as_list(options.missing) else source
     if isinstance(source, np.ndarray):
         _refuse_table_options(table_options)
         return _apply_missing(panel_of_array(source), options)
@@ -74,6 +75,15 @@ def read_quietly(source: Any, keywords: Mapping[str, Any]) -> Panel:
         table = table_of_file(path, options, notes)
     panel = assemble(table, options, notes)
     return with_sentinels_noted(panel, options)
+
+
+def _with_plain_lists(option: Any) -> Any:
+    """Return an option's value with each array, Index or Series in it as a list."""
+    if isinstance(option, np.ndarray | pd.Index | pd.Series):
+        return option.tolist()
+    if isinstance(option, Mapping):
+        return {name: _with_plain_lists(labels) for name, labels in option.items()}
+    return option
 
 
 def _changed_options(keywords: Mapping[str, Any]) -> set[str]:

@@ -3,8 +3,11 @@
 import shlex
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 
+from simstudy import read_panel
 from simstudy.cli.verbs import read_command
 from simstudy.io.options import remedy
 
@@ -67,3 +70,17 @@ def test_the_quotes_round_a_name_are_not_those_of_the_shell():
 def test_a_list_is_quoted_on_windows_alone():
     assert remedy_on("linux", "missing", -99, "n.d.") == "missing=-99,n.d."
     assert remedy_on("win32", "missing", -99, "n.d.") == '"missing=-99,n.d."'
+
+
+def test_names_may_be_given_as_an_index_or_an_array():
+    lines = [(year, unit, 1.0 * year, 2.0, 3.0) for year in range(2001, 2006) for unit in "abc"]
+    frame = pd.DataFrame(lines, columns=["year", "unit", "x", "y", "z"])
+    panel = read_panel(frame, value=frame.columns[2:4], where={"unit": np.array(["a", "c"])})
+    assert (list(panel.rows), list(panel.columns)) == (["a", "c"], ["x", "y"])
+    assert panel.values[:, 1].tolist() == [[year, 2] for year in range(2001, 2006)]
+
+
+def test_zero_may_be_the_number_that_stands_for_a_gap():
+    values = np.arange(24.0).reshape(4, 3, 2)
+    for source in (values, read_panel(values)):
+        assert np.flatnonzero(np.isnan(read_panel(source, missing=0).values)).tolist() == [0]
