@@ -1,1 +1,15 @@
-"""A grid of cells in; which part is the time, the keys and the values out."""
+"""Finds out which part of a table is the time, which the keys, and which the values.
+
+In goes a grid of cells or a DataFrame. Out come a `Layout`, which holds the table as keys and
+cells, and its `Roles`, which say what each column is for. Read `layouts` first.
+
+A table has *lines* and *columns*. A *key* is a column of labels, such as countries, which says
+what series a line belongs to. The keys give the panel its rows and columns.
+
+    tables         a grid or a DataFrame becomes a Table, by way of `stacked`, `header` and `footer`
+    recognise      a Table becomes a Layout: long, with periods across, or under several headers
+    time_columns   which column holds the time; `time_parts` if it is a year and a month, say
+    roles          which columns are keys (`key_search`) and which are values (`variables`)
+    splits         one key becomes two, if its labels are like gold_close; see also `portfolios`
+    keys           labels as integer codes, with which all of these work
+"""

@@ -1,103 +1,102 @@
-"""Which columns are keys: the fewest that, with the time, tell the lines apart."""
+"""Holds a column of labels as integer codes, so that each distinct label is looked at only once."""
 
-import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from simstudy.io.layout.layouts import Key
+from simstudy.io.cells import as_cell
 
-# A column is worth having if it parts one doubled line for every ten gaps that it opens.
-_GAPS_FOR_A_DOUBLE = 10
-_DENSE = 4  # up to this many codes a line, counting them is quicker than hashing
-_BEAM = 40  # sets that are extended at each size, which keeps a table of many dummies quick
-
-
-class _Trial(NamedTuple):
-    doubles: int
-    gaps: int
+_SAMPLE_SIZE = 500
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+_MOST_CODES_TO_COUNT = 4  # for each line; up to here, counting codes is faster than hashing them
 
 
-def grouped(*codes: np.ndarray) -> np.ndarray:
-    """A code for each combination that occurs."""
-    whole = codes[0]
-    for each in codes[1:]:
-        whole = whole * (each.max() + 1) + each
-        if whole.max() > _DENSE * len(whole):
-            whole = pd.factorize(whole)[0]
-        elif not (occurs := np.bincount(whole) > 0).all():
-            whole = (np.cumsum(occurs) - 1)[whole]
-    return whole
+class Key(NamedTuple):
+    """A column of labels, like a factor in R: line i has the label `levels[codes[i]]`."""
+
+    codes: np.ndarray
+    levels: list[Any]
+
+    def first_position(self, code: int) -> int:
+        """Return the position of the first line that has the label `levels[code]`."""
+        return int(np.argmax(self.codes == code))
+
+
+def key_of(column: pd.Series) -> Key:
+    """Return a column as a Key, with its levels in order of appearance. 7 and "7" are one label."""
+    try:
+        codes, distinct_values = pd.factorize(column, use_na_sentinel=False)
+    except TypeError:  # cells that hold lists
+        return key_of(column.map(str))
+    cells = [as_cell(value) for value in distinct_values]
+    texts = np.array([str(cell) for cell in cells], object)
+    code_by_cell, _ = pd.factorize(texts)
+    _, first_cells = np.unique(code_by_cell, return_index=True)
+    return Key(code_by_cell[codes], [cells[i] for i in first_cells])
+
+
+def combine_keys(keys: Sequence[Key]) -> Key:
+    """Return the Key whose levels are the tuples of these keys' labels that occur together.
+
+    The codes broadcast, so a key down the side and a key across the top give a code for each cell.
+    """
+    if len(keys) == 1:
+        return Key(keys[0].codes, [(level,) for level in keys[0].levels])
+
+    codes = np.zeros((), int)
+    levels: list[tuple[Any, ...]] = [()]
+    for key in keys:
+        pairs = codes * len(key.levels) + key.codes
+        flat_codes, distinct_pairs = pd.factorize(pairs.ravel())
+        earlier_codes, new_codes = np.divmod(distinct_pairs, len(key.levels))
+        levels = [
+            (*levels[earlier], key.levels[new])
+            for earlier, new in zip(earlier_codes, new_codes, strict=True)
+        ]
+        codes = flat_codes.reshape(pairs.shape)
+    return Key(codes, levels)
+
+
+def combine_codes(first: np.ndarray, *others: np.ndarray) -> np.ndarray:
+    """Return one code for each line, from 0 up, that is equal where all the given codes are."""
+    combined = first
+    for codes in others:
+        combined = combined * (codes.max() + 1) + codes
+        combined = _without_unused_codes(combined)
+    return combined
+
+
+def _without_unused_codes(codes: np.ndarray) -> np.ndarray:
+    """Renumber the codes so that every number from 0 to the largest occurs."""
+    if codes.max() > _MOST_CODES_TO_COUNT * len(codes):
+        return pd.factorize(codes)[0]
+    occurs = np.bincount(codes) > 0
+    if occurs.all():
+        return codes
+    new_by_old = np.cumsum(occurs) - 1
+    return new_by_old[codes]
 
 
 def determines(first: np.ndarray, second: np.ndarray) -> bool:
-    """Whether lines alike in the first are alike in the second."""
-    some = np.empty(first.max() + 1, second.dtype)
-    some[first] = second
-    return bool((some[first] == second).all())
+    """Return whether lines that have the same `first` code always have the same `second` code."""
+    second_by_first = np.empty(first.max() + 1, second.dtype)
+    second_by_first[first] = second
+    return bool((second_by_first[first] == second).all())
 
 
-def best_keys(
-    time: np.ndarray, named: np.ndarray, candidates: Mapping[str, Key]
-) -> tuple[list[list[str]], int]:
-    """The sets that leave the fewest doubled lines and gaps, besides `named`; and their cost.
+def sample_of(column: pd.Series) -> list[Any]:
+    """Return up to 500 distinct cells from all over a column.
 
-    None has a column to spare. Several are returned if they do equally well, as a series' number
-    and the pair of its labels do.
+    The lines are spread by the golden ratio, since a fixed step could meet the same series every
+    time. If they show only one or two cells, the whole column is searched for others.
     """
-    names, periods = _without_twins(candidates), np.count_nonzero(np.bincount(time))
-    trials: dict[tuple[str, ...], _Trial] = {}
-
-    def tried(keys: tuple[str, ...]) -> _Trial:
-        if keys not in trials:
-            series = grouped(named, *(candidates[name].codes for name in keys))
-            distinct = grouped(series, time).max() + 1
-            trials[keys] = _Trial(len(time) - distinct, (series.max() + 1) * periods - distinct)
-        return trials[keys]
-
-    def cost(keys: tuple[str, ...]) -> int:
-        return _GAPS_FOR_A_DOUBLE * tried(keys).doubles + tried(keys).gaps
-
-    found: list[tuple[str, ...]] = [()]
-    growing = list(found)
-    while growing:
-        larger = {
-            tuple(each for each in names if each in keys or each == name)
-            for keys in growing
-            if tried(keys).doubles and tried(keys).gaps <= min(map(cost, found))
-            for name in names
-            if name not in keys
-        }
-        useful = [
-            keys
-            for keys in sorted(larger, key=lambda keys: [names.index(each) for each in keys])
-            if all(
-                tried(keys[:i] + keys[i + 1 :]).doubles > tried(keys).doubles
-                for i in range(len(keys))
-            )
-        ]
-        found += useful
-        growing = sorted(
-            (keys for keys in useful if tried(keys).doubles), key=lambda keys: tried(keys)[::-1]
-        )[:_BEAM]
-    least = min(map(cost, found))
-    best = [list(keys) for keys in found if cost(keys) == least]
-    best.sort(
-        key=lambda keys: (len(keys) > 1, math.prod(len(candidates[each].levels) for each in keys)),
-    )
-    return best, least
-
-
-def _without_twins(candidates: Mapping[str, Key]) -> list[str]:
-    """Of a code and its name, the first that has no blank."""
-    kept: list[str] = []
-    for name in sorted(candidates, key=lambda name: "" in candidates[name].levels):
-        key = candidates[name]
-        if not any(
-            len(other.levels) == len(key.levels) and determines(other.codes, key.codes)
-            for other in map(candidates.__getitem__, kept)
-        ):
-            kept.append(name)
-    return [name for name in candidates if name in kept]
+    if len(column) <= _SAMPLE_SIZE:
+        return key_of(column).levels
+    fractions = np.arange(_SAMPLE_SIZE) * _GOLDEN_RATIO % 1
+    positions = np.unique((fractions * len(column)).astype(int))
+    sample = key_of(column.iloc[positions]).levels
+    if len(sample) > 2:
+        return sample
+    return key_of(column).levels[:_SAMPLE_SIZE]

@@ -1,177 +1,215 @@
-"""Each column's role, from the table's structure: a key, a variable, or left out for a reason."""
+"""Gives each column its role: a key of the rows or the columns, a variable, or none, for a reason.
+
+What the user names stands. The rest follows from the table's structure, and hardly from its
+headings.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from simstudy.checks import first_few
 from simstudy.errors import InputError
-from simstudy.io.layout.keys import best_keys, determines, grouped
-from simstudy.io.layout.layouts import ACROSS, DOWN, HEADINGS, Layout, sample_of
-from simstudy.io.layout.tables import UNNAMED
-from simstudy.io.layout.time_columns import TIME_NAMES, kind_of_time
-from simstudy.io.options import ReadOptions, remedy
-from simstudy.io.values.numbers import is_gap, numeric_share
-
-_VALUE_NAMES = {"value", "values", "val", "obs_value", "observation", "observation value"}
-_SIDE_NAMES = {"row": ("row",), "col": ("col", "column")}
+from simstudy.io.layout.key_search import best_keys
+from simstudy.io.layout.keys import combine_codes
+from simstudy.io.layout.layouts import ACROSS, DOWN, HEADINGS, Layout
+from simstudy.io.layout.variables import Column, Lines, choose_values, reason_to_leave_out
+from simstudy.io.options import ReadOptions, as_list
 
 
+@dataclass
 class Roles:
-    """`chosen` starts with the columns that the user or the layout named, and is filled in."""
+    """The names of the columns that have each role. A list is empty until its role is settled."""
 
-    def __init__(
-        self, layout: Layout, chosen: dict[str, list[str]], time: np.ndarray, options: ReadOptions
-    ) -> None:
-        self._layout, self.chosen, self._options = layout, chosen, options
-        lines = layout.frames[DOWN]
-        self._time = time if layout.axis(chosen["time"][0]) == DOWN else np.zeros(len(lines), int)
-        self._is_long = layout.frames[ACROSS].empty
-        self._samples = {name: sample_of(lines[name]) for name in self._free(DOWN)}
-        self._shares = {name: numeric_share(own, options) for name, own in self._samples.items()}
-        self.guessed: list[str] = []  # the keys that nobody named
-        for role, names in _SIDE_NAMES.items():
-            usual = [name for name in self._free(DOWN) if name.casefold() in names]
-            chosen[role] = chosen[role] or usual[:1]
+    time: list[str]
+    row: list[str]
+    col: list[str]
+    value: list[str]
+    guessed_keys: list[str] = field(default_factory=list)  # the keys down that nobody named
 
-    def settle(self) -> None:
-        layout, chosen = self._layout, self.chosen
-        sides = [name for name in chosen["row"] + chosen["col"] if layout.axis(name) == DOWN]
-        named = grouped(np.zeros_like(self._time), *(layout.key(name).codes for name in sides))
-        in_header = [name for name in self._free(ACROSS) if len(layout.key(name).levels) > 1]
-        candidates = {name: layout.key(name) for name in self._free(DOWN) if self._may_be_key(name)}
-        options, _ = best_keys(self._time, named, candidates)
-        for keys in [*options, options[0]]:  # the first that makes a matrix
-            series = grouped(named, *(layout.key(name).codes for name in keys))
-            count = len(keys + in_header) + bool(chosen["row"]) + bool(chosen["col"])
-            reasons = {
-                name: self._why_not(name, series) for name in self._free(DOWN) if name not in keys
-            }
-            values = chosen["value"] or (self._values(reasons, count) if self._is_long else [])
-            if count + (len(values) > 1) >= 2:
-                break
-        chosen["value"] = values
-        if self._is_long:
-            layout.take_values(values)
-            chosen["col"] = chosen["col"] + [HEADINGS] * (len(values) > 1)
-        self._share_out(keys, in_header)
-        for name in self._free(DOWN):
-            other = (
-                "not among the values or the keys"
-                if name in keys
-                else "other numbers; value= can add them"
-            )
-            layout.left_out[name] = reasons.get(name) or other
+    @property
+    def names(self) -> list[str]:
+        return self.time + self.row + self.col + self.value
 
-    def _free(self, axis: int) -> list[str]:
-        used = {name for names in self.chosen.values() for name in names}
-        return [name for name in self._layout.frames[axis].columns if name not in used]
 
-    def _is_numeric(self, name: str) -> bool:
-        # Many distinct cells, some of them numbers, are a variable with faults to be named.
-        return (self._shares[name] or 0) > (0.2 if len(self._samples[name]) > 10 else 0.5)
+class _Proposal(NamedTuple):
+    """One way to read the columns whose role is open."""
 
-    def _may_be_key(self, name: str) -> bool:
-        if len(self._samples[name]) < 2:
-            return False
-        if not self._is_numeric(name) or not self._is_long:
-            return True
-        if name.casefold() in _VALUE_NAMES and sum(map(self._is_numeric, self._free(DOWN))) == 1:
-            return False
-        # A key has a label for each series at most, so each stands in many periods.
-        column = self._layout.frames[DOWN][name]
-        return column.nunique() <= min(2 * np.bincount(self._time).max(), 2 / 3 * len(column))
+    keys: list[str]
+    values: list[str]
+    reasons: dict[str, str | None]  # by `reason_to_leave_out`, for each column that is no key
 
-    def _why_not(self, name: str, series: np.ndarray) -> str | None:
-        """Why a column that is no key is no variable either, or None if it may be one."""
-        sample = self._samples[name]
-        if self._shares[name] is None and all(map(is_gap, sample)):
-            return "empty"
-        if len(sample) == 1:
-            return "the same on every line"
-        if self._is_numeric(name) and name.casefold() in _VALUE_NAMES:
-            return None
-        if self._is_numeric(name) and self._numbers_the_lines(name, series):
-            return "a line number"
-        codes = self._codes(name)
-        is_time = name.casefold() in TIME_NAMES or kind_of_time(sample) == "calendar"
-        if (is_time or not self._is_numeric(name)) and determines(self._time, codes):
-            return "follows from the time"
-        if self._time.any() and determines(series, codes):
-            return "describes a series, and does not change over time"
-        return None if self._is_numeric(name) else "text that is not needed to tell the lines apart"
 
-    def _codes(self, name: str) -> np.ndarray:
-        column = self._layout.frames[DOWN][name]
-        return (
-            pd.factorize(column, use_na_sentinel=False)[0]
-            if self._is_numeric(name)
-            else self._layout.key(name).codes
-        )
+def named_roles(layout: Layout, options: ReadOptions) -> Roles:
+    """Return the roles that the user has given with time=, row=, col= and value=."""
+    roles = Roles(
+        time=layout.find_columns(options.time, "time"),
+        row=layout.find_columns(options.row, "row"),
+        col=layout.find_columns(options.col, "col"),
+        value=_named_values(layout, options),
+    )
+    if len(set(roles.names)) < len(roles.names):
+        raise InputError("time, row, col and value must name different columns.")
+    return roles
 
-    def _numbers_the_lines(self, name: str, series: np.ndarray) -> bool:
-        """Through the file, or from the start of each series."""
-        if not all(str(cell).isdigit() for cell in self._samples[name]):
-            return False
-        numbers = (
-            pd.to_numeric(self._layout.frames[DOWN][name].astype(object), errors="coerce")
-            .astype(float)
-            .to_numpy()
-        )
-        if len(pd.unique(numbers)) == len(numbers):
-            is_dense = numbers.min() <= 2 and np.ptp(numbers) < 1.25 * len(numbers)
-            if is_dense or name.startswith(UNNAMED):
-                return True
-        for order in (np.lexsort((self._time, series)), np.argsort(series, kind="stable")):
-            is_first = np.diff(series[order], prepend=-1) != 0
-            steps, starts = np.diff(numbers[order], prepend=0)[~is_first], numbers[order][is_first]
-            if len(steps) > len(starts) and (steps == 1).all() and (starts <= 1).any():
-                return True
-        return False
 
-    def _values(self, reasons: dict[str, str | None], keys: int) -> list[str]:
-        found = [name for name in reasons if reasons[name] is None]
-        numeric = [name for name in reasons if self._is_numeric(name)]
-        usual = [
-            name for name in reasons if name.casefold() in _VALUE_NAMES and reasons[name] != "empty"
-        ]
-        # With two keys the matrix is there, and further numbers are about the values.
-        if usual and (keys >= 2 or not found):
-            return [name for name in usual if name in numeric] or usual
-        if found or len(numeric) == 1:
-            return found or numeric
-        if numeric:
-            raise InputError(
-                f"None of the columns of numbers changes over time as data would. Name the values, "
-                f"as with {remedy('value', *numeric)}."
-            )
+def _named_values(layout: Layout, options: ReadOptions) -> list[str]:
+    if layout.table.is_array:  # value= has already chosen the array
+        return []
+    if layout.is_long:
+        return layout.find_columns(options.value, "value")
+    if as_list(options.value) not in ([], ["value"]):
         raise InputError(
-            f"None of the columns ({first_few(reasons or self._layout.names, 12)}) holds numbers. "
-            "Add the values, and write each as a plain number."
+            "In this layout every cell is a value. Leave value= out, and use where.col=."
         )
+    return []
 
-    def _share_out(self, keys: list[str], in_header: list[str]) -> None:
-        """Between the rows and the columns."""
-        chosen, part = self.chosen, self._layout.table.part_key
-        if chosen["row"] and chosen["col"]:
-            return
-        self.guessed = keys
-        keys = sorted(keys, key=lambda name: name != part or part == "table") + in_header
-        if not chosen["row"] and not chosen["col"] and keys:
-            # Of three or more, the richest gives the rows, and the rest together the columns.
-            richest = max(keys, key=lambda name: len(self._layout.key(name).levels))
-            chosen["row"] = [keys[0] if len(keys) == 2 or keys[0] == part else richest]
-            keys.remove(chosen["row"][0])
-        chosen["col" if chosen["row"] else "row"] = keys
 
-    def describe(self) -> list[str]:
-        def listed(names: list[str]) -> str:
-            return " and ".join(name if name == HEADINGS else repr(name) for name in names)
+def names_without_role(layout: Layout, roles: Roles, axis: int) -> list[str]:
+    taken = set(roles.names)
+    return [name for name in layout.frames[axis].columns if name not in taken]
 
-        chosen, layout = self.chosen, self._layout
-        time = HEADINGS if layout.axis(chosen["time"][0]) == ACROSS else listed(chosen["time"])
-        values = first_few(map(repr, chosen["value"]), 60)
-        notes = [
-            f"Time comes from {time}" + (f", and values from {values}." if values else "."),
-            f"Rows come from {listed(chosen['row'])}, and columns from {listed(chosen['col'])}.",
-        ]
-        return notes + layout.describe_left_out()
+
+def settle_roles(layout: Layout, roles: Roles, options: ReadOptions) -> None:
+    """Fill in the keys and the values, once the periods are read, and note what is left out.
+
+    In a long table, the value columns become the layout's cells.
+    """
+    roles.row = roles.row or _first_headed(layout, roles, ("row",))
+    roles.col = roles.col or _first_headed(layout, roles, ("col", "column"))
+
+    columns = [Column(layout, name, options) for name in names_without_role(layout, roles, DOWN)]
+    names_across = names_without_role(layout, roles, ACROSS)
+    keys_across = [name for name in names_across if len(layout.key(name).levels) > 1]
+    proposal = _best_proposal(layout, roles, columns, len(keys_across))
+
+    roles.value = proposal.values
+    if layout.is_long:
+        layout.take_values(roles.value)
+        if len(roles.value) > 1:
+            roles.col = [*roles.col, HEADINGS]
+    if not (roles.row and roles.col):
+        roles.guessed_keys = proposal.keys
+        _share_out(layout, roles, _with_file_key_first(layout, proposal.keys) + keys_across)
+
+    for name in names_without_role(layout, roles, DOWN):
+        if name in proposal.keys:
+            layout.left_out[name] = "not among the values or the keys"
+        else:
+            layout.left_out[name] = proposal.reasons[name] or "other numbers; value= can add them"
+
+
+def _first_headed(layout: Layout, roles: Roles, headings: tuple[str, ...]) -> list[str]:
+    """Return the first column that has no role and one of these headings, or nothing."""
+    for name in names_without_role(layout, roles, DOWN):
+        if name.casefold() in headings:
+            return [name]
+    return []
+
+
+def _best_proposal(
+    layout: Layout, roles: Roles, columns: list[Column], n_keys_across: int
+) -> _Proposal:
+    """Try the best sets of keys in turn. Return the first that makes a matrix, or else the first.
+
+    A matrix needs two keys. The headings of several value columns count as one.
+    """
+    known = _lines_by_known_roles(layout, roles)
+    candidates = {}
+    for column in columns:
+        if _may_be_key(layout, column, columns, known.time):
+            candidates[column.name] = layout.key(column.name)
+    n_other_keys = n_keys_across + bool(roles.row) + bool(roles.col)
+
+    proposals = []
+    for keys in best_keys(known.time, known.series, candidates).sets:
+        series = combine_codes(known.series, *[layout.key(name).codes for name in keys])
+        lines = Lines(known.time, series)
+        others = [column for column in columns if column.name not in keys]
+        reasons = {column.name: reason_to_leave_out(column, lines) for column in others}
+
+        n_keys = len(keys) + n_other_keys
+        values = roles.value
+        if layout.is_long and not values:
+            values = choose_values(layout, others, reasons, n_keys)
+        if len(values) > 1:
+            n_keys += 1
+
+        proposal = _Proposal(keys, values, reasons)
+        if n_keys >= 2:
+            return proposal
+        proposals.append(proposal)
+    return proposals[0]
+
+
+def _lines_by_known_roles(layout: Layout, roles: Roles) -> Lines:
+    """Return each line's period, which is 0 if time runs across, and its series so far."""
+    zeros = np.zeros(len(layout.frames[DOWN]), int)
+    time = layout.period_indices if layout.time_direction == DOWN else zeros
+    keys_down = [name for name in roles.row + roles.col if layout.axis(name) == DOWN]
+    series = combine_codes(zeros, *[layout.key(name).codes for name in keys_down])
+    return Lines(time, series)
+
+
+def _may_be_key(layout: Layout, column: Column, columns: list[Column], time: np.ndarray) -> bool:
+    """Return whether a column could be a key. In a long table, numbers must repeat as labels do."""
+    if len(column.sample) < 2:
+        return False
+    if not column.is_numeric or not layout.is_long:
+        return True
+    if column.has_value_heading and sum(other.is_numeric for other in columns) == 1:
+        return False
+    # A key has no more labels than there are series, and a full period has a line for each series.
+    most_lines_in_a_period = np.bincount(time).max()
+    most_labels = min(2 * most_lines_in_a_period, 2 / 3 * len(column.cells))
+    return column.cells.nunique() <= most_labels
+
+
+def _with_file_key_first(layout: Layout, keys: list[str]) -> list[str]:
+    """Move the key that names a line's file to the front, so that each file becomes a row.
+
+    The titles of several tables in one file stay last, since they tend to name variables.
+    """
+    part_key = layout.table.part_key
+    if part_key not in keys or part_key == "table":
+        return keys
+    return [part_key] + [name for name in keys if name != part_key]
+
+
+def _share_out(layout: Layout, roles: Roles, keys: list[str]) -> None:
+    """Give the keys to the side that has none. If neither has, one key goes to the rows."""
+    if roles.row:
+        roles.col = keys
+    elif roles.col:
+        roles.row = keys
+    elif keys:
+        row_key = _key_for_the_rows(layout, keys)
+        roles.row = [row_key]
+        roles.col = list(keys)
+        roles.col.remove(row_key)
+
+
+def _key_for_the_rows(layout: Layout, keys: list[str]) -> str:
+    """Return the key of the files, or the first of two keys, or else the one with most labels."""
+    if keys[0] == layout.table.part_key or len(keys) == 2:
+        return keys[0]
+    return max(keys, key=lambda name: len(layout.key(name).levels))
+
+
+def describe_roles(layout: Layout, roles: Roles) -> list[str]:
+    """Return the notes that tell the user what each column was taken for."""
+    time = HEADINGS if layout.time_direction == ACROSS else _listed(roles.time)
+    time_and_values = f"Time comes from {time}"
+    if roles.value:
+        values = first_few([repr(name) for name in roles.value], 60)
+        time_and_values += f", and values from {values}"
+    return [
+        f"{time_and_values}.",
+        f"Rows come from {_listed(roles.row)}, and columns from {_listed(roles.col)}.",
+        *layout.describe_left_out(),
+    ]
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(name if name == HEADINGS else repr(name) for name in names)

@@ -1,87 +1,117 @@
-"""Two keys in one label, as in gold_close or ME1 BM2."""
+"""Splits labels that hold two keys, such as gold_close or ME1 BM2, into a row and a column.
+
+A split is judged by how full a grid it makes:
+
+    fullness = distinct pairs / (distinct first parts × distinct second parts)
+"""
 
 from collections.abc import Sequence
 
 from simstudy.errors import InputError
+from simstudy.io.layout.portfolios import Pair, with_corners_mended
 from simstudy.io.options import remedy
 
-Pairs = list[tuple[str, str] | None]  # None for a label that does not hold the separator
+Pairs = Sequence[Pair | None]  # None for a label that the separator does not part
+
 _SEPARATORS = (" | ", "|", " - ", "__", " ", "_", ".", ":", "/", "-", ",")
-_CLEAR = 0.75  # the share of all pairs that must occur for a split to be made unasked
+_FULL_ENOUGH_TO_SPLIT = 0.75  # without being asked
+_FULL_ENOUGH_TO_SUGGEST = 0.4
 
 
 def split_labels(labels: Sequence[str], separator: str | None, notes: list[str]) -> Pairs | None:
-    """None if no separator was given, and none plainly makes a grid of them."""
-    if separator is not None:
-        pairs = max(_readings(labels, " " if separator == "space" else separator), key=_fullness)
-        if not _fullness(pairs):
-            raise InputError(
-                f"split={separator} does not part {labels[0]!r} and the rest into a grid. Leave it "
-                "out."
-            )
-        return _with_corners_mended(pairs, notes) or pairs
-    grids: dict[str, Pairs] = {}
-    for each in _SEPARATORS:
-        pairs = max(_readings(labels, each), key=_fullness)
-        if None not in pairs and pairs not in grids.values():
-            if _fullness(pairs) < 1:
-                pairs = _with_corners_mended(pairs, notes) or pairs
-            if _fullness(pairs) >= _CLEAR:
-                grids[each] = pairs
-    best = [each for each in grids if _fullness(grids[each]) == max(map(_fullness, grids.values()))]
-    # " | " holds " " too, and parts the same labels.
-    best = [each for each in best if not any(each != other and each in other for other in best)]
-    if len(best) > 1:
+    """Return the two parts of each label.
+
+    If no separator is given, one is sought that plainly makes a grid. None means that none does.
+    """
+    if separator is None:
+        return _split_unasked(labels, notes)
+    pairs = _split_at(labels, " " if separator == "space" else separator)
+    if _fullness(pairs) == 0:
         raise InputError(
-            f"Labels such as {labels[0]!r} hold two keys, and can be parted in more than one way. "
-            f"Choose {' or '.join(map(_option, best))}."
+            f"split={separator} does not part {labels[0]!r} and the rest into a grid. Leave it out."
         )
-    return grids[best[0]] if best else None
+    return _mended(pairs, notes)
 
 
 def split_advice(labels: Sequence[str]) -> str:
-    """A sentence, if most of the labels could be parted."""
+    """Return a sentence that suggests split=, if that would part most of five or more labels."""
+    if len(labels) < 5:
+        return ""
     for separator in _SEPARATORS:
-        pairs = max(_readings(labels, separator), key=_fullness)
-        if 2 * pairs.count(None) < len(pairs) and _fullness(pairs) >= 0.4 and len(labels) > 4:
-            return f" If the labels hold two keys, part them with {_option(separator)}."
+        pairs = _split_at(labels, separator)
+        parts_most = 2 * pairs.count(None) < len(pairs)
+        if parts_most and _fullness(pairs) >= _FULL_ENOUGH_TO_SUGGEST:
+            return f" If the labels hold two keys, part them with {_split_option(separator)}."
     return ""
 
 
-def _option(separator: str) -> str:
-    return remedy("split", "space" if separator == " " else separator)
+def _split_unasked(labels: Sequence[str], notes: list[str]) -> Pairs | None:
+    """Return the split that parts every label and makes the fullest grid, if one is full enough."""
+    pairs_by_separator: dict[str, Pairs] = {}
+    for separator in _SEPARATORS:
+        pairs = _split_at(labels, separator)
+        if None in pairs or pairs in pairs_by_separator.values():
+            continue
+        if _fullness(pairs) < 1:
+            pairs = _mended(pairs, notes)
+        if _fullness(pairs) >= _FULL_ENOUGH_TO_SPLIT:
+            pairs_by_separator[separator] = pairs
+    if not pairs_by_separator:
+        return None
+
+    separators = _best_separators(pairs_by_separator)
+    if len(separators) > 1:
+        choices = " or ".join(_split_option(separator) for separator in separators)
+        raise InputError(
+            f"Labels such as {labels[0]!r} hold two keys, and can be parted in more than one way. "
+            f"Choose {choices}."
+        )
+    return pairs_by_separator[separators[0]]
 
 
-def _readings(labels: Sequence[str], separator: str) -> list[Pairs]:
-    """At the first separator, and at the last."""
-    cuts = ([cut(label, separator) for label in labels] for cut in (str.partition, str.rpartition))
-    return [
-        [(a.strip(), b.strip()) if a.strip() and b.strip() else None for a, _, b in each]
-        for each in cuts
-    ]
+def _best_separators(pairs_by_separator: dict[str, Pairs]) -> list[str]:
+    """Return those that make the fullest grid, but not " " if " | ", which holds it, does too."""
+    fullness = {separator: _fullness(pairs) for separator, pairs in pairs_by_separator.items()}
+    highest = max(fullness.values())
+    fullest = [separator for separator in fullness if fullness[separator] == highest]
+
+    best = []
+    for separator in fullest:
+        if not any(separator in other for other in fullest if other != separator):
+            best.append(separator)
+    return best
+
+
+def _split_at(labels: Sequence[str], separator: str) -> Pairs:
+    """Cut every label at its first separator, or every label at its last if that is fuller."""
+    at_first = [_pair(*label.partition(separator)) for label in labels]
+    at_last = [_pair(*label.rpartition(separator)) for label in labels]
+    return max(at_first, at_last, key=_fullness)
+
+
+def _pair(before: str, _separator: str, after: str) -> Pair | None:
+    if before.strip() and after.strip():
+        return before.strip(), after.strip()
+    return None
 
 
 def _fullness(pairs: Pairs) -> float:
-    found = set(filter(None, pairs))
-    rows, columns = ({pair[side] for pair in found} for side in (0, 1))
-    return len(found) / len(rows) / len(columns) if min(len(rows), len(columns)) > 1 else 0
+    """Return the share of the grid that the pairs fill, or 0 if it has only one row or column."""
+    distinct_pairs = {pair for pair in pairs if pair}
+    n_rows = len({row for row, _ in distinct_pairs})
+    n_columns = len({column for _, column in distinct_pairs})
+    if n_rows < 2 or n_columns < 2:
+        return 0
+    return len(distinct_pairs) / n_rows / n_columns
 
 
-def _with_corners_mended(pairs: Pairs, notes: list[str]) -> Pairs | None:
-    """Sorted portfolios come row by row, with names such as SMALL LoBM at the four corners."""
-    count = len(pairs)
-    for width in (each for each in range(3, count // 2 + 1) if count % each == 0):
-        corners = {0, width - 1, count - width, count - 1}
-        rows: dict[int, str] = {}
-        columns: dict[int, str] = {}
-        fits = True
-        for place in sorted(range(count), key=corners.__contains__):
-            row, column = pairs[place] or ("", "")
-            seen = rows.setdefault(place // width, row), columns.setdefault(place % width, column)
-            fits &= bool(row) and (place in corners or seen == (row, column))
-        mended: Pairs = [(rows[place // width], columns[place % width]) for place in range(count)]
-        if fits and len(set(mended)) == count and all(mended[at] != pairs[at] for at in corners):
-            changes = (f"{pairs[at]} as {mended[at]}" for at in sorted(corners))
-            notes.append(f"By their places in the grid, took {', '.join(changes)}.")
-            return mended
-    return None
+def _mended(pairs: Pairs, notes: list[str]) -> Pairs:
+    """Mend the corners, if every label has two parts and they make a grid of portfolios."""
+    complete_pairs = [pair for pair in pairs if pair]
+    if len(complete_pairs) < len(pairs):
+        return pairs
+    return with_corners_mended(complete_pairs, notes)
+
+
+def _split_option(separator: str) -> str:
+    return remedy("split", "space" if separator == " " else separator)

@@ -1,4 +1,4 @@
-"""A grid or a DataFrame, to tables that have a header and only lines of data."""
+"""Makes a Table, which has headings and nothing but lines of data, from a grid or a DataFrame."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,219 +8,214 @@ import numpy as np
 import pandas as pd
 
 from simstudy.errors import InputError
-from simstudy.io.cells import REMARK, Grid, as_cell, as_label, filled
+from simstudy.io.cells import Grid, as_cell, as_label
+from simstudy.io.layout.footer import without_footer
+from simstudy.io.layout.header import (
+    TwoLevelHeader,
+    find_header,
+    find_two_level_header,
+    first_lines,
+)
+from simstudy.io.layout.stacked import find_table_starts
 from simstudy.io.limits import check_size
 from simstudy.io.periods.spellings import is_period
-from simstudy.io.values.numbers import is_gap, is_number
 
 UNNAMED = "Unnamed: 0"  # a first column with no heading, as pandas too calls it
-_HEADER_SEARCH = 40  # lines
-_LINES_IN_A_PART = 10**9
+_LINES_PER_PART = 10**9  # line n of the joined part k has the index k × _LINES_PER_PART + n
 
 
 @dataclass(frozen=True)
 class Table:
-    """`body` is indexed by line. Under a header of several `levels`, a heading is a tuple."""
+    """Lines of data under their headings, and what is known of where they came from."""
 
-    body: pd.DataFrame
-    delimiter: str = ""
-    levels: tuple[str, ...] = ()
-    parts: tuple[str, ...] = ()  # the files or tables that were joined
-    part_key: str = ""  # the column that has their names
-    is_array: bool = False
-    time: str = ""  # the column that holds it, where the source has said so
+    body: pd.DataFrame  # indexed by the number of the line in its file
+    delimiter: str = ""  # of a text file
+    levels: tuple[str, ...] = ()  # their names, if the header has several; headings are then tuples
+    parts: tuple[str, ...] = ()  # the names of the files or tables that were joined
+    part_key: str = ""  # the column that says which part a line is from
+    is_array: bool = False  # whether it was a labelled array
+    time: str = ""  # the column that holds the time, if the source says so
 
-    def line(self, index: int) -> str:
-        part, line = divmod(int(index), _LINES_IN_A_PART)
-        return f"Line {line} of {self.parts[part]}" if self.parts else f"Line {line}"
-
-
-def joined(tables: Mapping[str, Table], key: str) -> Table:
-    """One beneath another, matched by heading, with their names in the column `key`."""
-    (first_name, first), bodies = next(iter(tables.items())), []
-    check_size(sum(each.body.size for each in tables.values()), "cells")
-    while key in first.body:
-        key += " name"
-    for place, (name, table) in enumerate(tables.items()):
-        headings, wanted = table.body.columns, first.body.columns
-        if not headings.equals(wanted) and (
-            headings.has_duplicates
-            or 2 * headings.isin(wanted).sum() <= min(len(headings), len(wanted))
-        ):
-            raise InputError(f"{name} has other headings than {first_name}. Give them the same.")
-        body = table.body.set_axis(table.body.index + place * _LINES_IN_A_PART)
-        bodies.append(pd.concat([body, pd.Series(name, body.index, object, key)], axis=1))
-    return replace(first, body=pd.concat(bodies), parts=tuple(tables), part_key=key)
-
-
-def from_frame(frame: pd.DataFrame, notes: list[str] | None) -> Table:
-    """Its columns keep their types. Without `notes`, no line is taken for a footer."""
-    check_size(frame.size, "cells")
-    levels = tuple(str(name or "") for name in frame.columns.names)
-    headings = [
-        tuple(as_label(as_cell(part)) for part in each) if len(levels) > 1 else as_cell(each)
-        for each in frame.columns
-    ]
-    # reset_index() leaves a column whose lower headings are empty.
-    headings = [each[0] if len(levels) > 1 and set(each[1:]) == {""} else each for each in headings]
-    index = frame.index.set_names(range(frame.index.nlevels)).to_frame(index=False)
-    names = ["" if name is None else name for name in frame.index.names]
-    is_default = names == [""] and frame.index.equals(pd.RangeIndex(len(frame)))
-    if is_default and not all(map(pd.api.types.is_float_dtype, frame.dtypes)):  # else, the time
-        index, names = index.iloc[:, :0], []
-    names[1:] = [name or f"Unnamed: {place + 1}" for place, name in enumerate(names[1:])]
-    parts = (
-        each.set_axis(range(each.shape[1]), axis=1)
-        for each in (index, frame.reset_index(drop=True))
-    )
-    body = pd.concat(parts, axis=1).set_axis(np.arange(len(frame)) + 1 + len(levels))
-    return _table(body, [*names, *headings], "", levels if len(levels) > 1 else (), notes)
+    def name_line(self, index: int) -> str:
+        """Return "Line 7" or "Line 7 of a.csv", for an index of the body."""
+        part, line = divmod(int(index), _LINES_PER_PART)
+        if self.parts:
+            return f"Line {line} of {self.parts[part]}"
+        return f"Line {line}"
 
 
 def titled_tables(grid: Grid) -> dict[str, Grid]:
-    """A table starts at a title that a header follows."""
-    cells, top = grid.cells, _header_line(_head(grid.cells))
-    header, counts = cells.iloc[top].to_numpy(object), filled(cells.iloc[:, 1:]).sum(axis=1)
-    starts, titles = [0], [_title(cells.iloc[top - 1]) if top else ""]
-    is_short = counts <= counts[top] // 4
-    places = np.flatnonzero(is_short[:-2] & ~is_short[1:-1])
-    for place, line in zip(places, cells.iloc[places + 1].to_numpy(object), strict=True):
-        below = [cell for cell in line if cell != ""]
-        is_header = (line == header).all() or (
-            2 * len(below) > (header != "").sum()
-            and not any(is_number(cell) or is_gap(cell) or is_period(cell) for cell in below)
-        )
-        if place > top + 1 and is_header and not is_period(cells.iat[place, 0]):
-            titles.append(_title(cells.iloc[place]))
-            while is_short[place - 1] and not is_period(cells.iat[place - 1, 0]):
-                place -= 1
-            starts.append(int(place))
-    names = [
-        title if title and titles.count(title) == 1 else f"{title} {place + 1}".strip()
-        for place, title in enumerate(titles)
-    ]
-    ends = [*starts[1:], len(cells)]
-    return {
-        name: grid._replace(cells=cells[start:end])
-        for name, start, end in zip(names, starts, ends, strict=True)
-    }
+    """Cut a grid into the tables that stand one below another in it, and return them by title.
+
+    A title that is missing or not unique gets the table's number.
+    """
+    starts = find_table_starts(grid.cells)
+    titles = [start.title for start in starts]
+    bounds = [start.position for start in starts] + [len(grid.cells)]
+
+    grid_by_name = {}
+    for i, title in enumerate(titles):
+        is_unique = title != "" and titles.count(title) == 1
+        name = title if is_unique else f"{title} {i + 1}".strip()
+        grid_by_name[name] = grid._replace(cells=grid.cells.iloc[bounds[i] : bounds[i + 1]])
+    return grid_by_name
 
 
 def from_grid(grid: Grid, notes: list[str]) -> Table:
-    cells, head = grid.cells, _head(grid.cells)
-    top = _header_line(head)
-    if two_levels := _two_level_header(head, top):
-        upper, start = two_levels
-        rows, columns = (head.iloc[place, 1:].map(as_label) for place in (upper, upper + 1))
-        headings = zip(rows.mask(rows == "").ffill(), columns, strict=True)  # a merged cell spans
-        levels = tuple(map(str, cells.iloc[upper : upper + 2, 0]))
-        table = _table(cells[start:], ["time", *headings], grid.delimiter, levels, notes)
-        return replace(table, time="time")
-    header, body = head.iloc[top].to_numpy(), cells[top + 1 :]
-    # Files joined end to end repeat their header.
-    suspects = body[(body.iloc[:, -1] == header[-1]).to_numpy(bool)]
-    if len(repeats := suspects.index[(suspects.to_numpy(object) == header).all(axis=1)]):
-        body = body.drop(index=repeats)
-    if is_period(header[0]) and not all(map(is_period, header)):
+    """Return the table in a grid, without the titles above it and the footer below it."""
+    head = first_lines(grid.cells)
+    header_position = find_header(head)
+    if two_levels := find_two_level_header(head, header_position):
+        return _under_two_levels(grid, head, two_levels, notes)
+
+    headings = head.iloc[header_position].to_numpy()
+    if is_period(headings[0]) and not all(is_period(heading) for heading in headings):
         raise InputError(
-            f"Line {cells.index[top]} looks like data. Add a header line, such as "
+            f"Line {grid.cells.index[header_position]} looks like data. Add a header line, such as "
             "time,row,col,value. Under a two-level header, time must be the first column."
         )
-    return _table(body, header, grid.delimiter, (), notes)
+    lines = _without_repeated_headers(grid.cells.iloc[header_position + 1 :], headings)
+    return Table(_body(lines, list(headings), notes), grid.delimiter)
 
 
-def _head(cells: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(cells[: _HEADER_SEARCH + 4].to_numpy(object), dtype=object)
-
-
-def _title(line: Any) -> str:
-    return " ".join(str(cell) for cell in line if cell != "")
-
-
-def _header_line(cells: pd.DataFrame) -> int:
-    """Title lines are told from the header by being mostly empty."""
-    counts = (cells.iloc[:_HEADER_SEARCH] != "").sum(axis=1).to_numpy()
-    is_remark = np.array([bool(REMARK.match(str(cell))) for cell in cells.iloc[:_HEADER_SEARCH, 0]])
-    return int(np.argmax((counts > 0.55 * counts[~is_remark].max(initial=0)) & ~is_remark))
-
-
-def _two_level_header(cells: pd.DataFrame, top: int) -> tuple[int, int] | None:
-    """The positions of the upper header line and of the first line of data."""
-    below = range(top + 1, min(top + 4, len(cells)))
-    if (start := next((place for place in below if is_period(cells.iloc[place, 0])), None)) is None:
-        return None
-    labelled = [
-        place for place in range(max(top - 1, 0), start) if any(cells.iloc[place, 1:] != "")
-    ]
-    if len(labelled) < 2 or labelled[-1] != labelled[-2] + 1 or cells.iloc[labelled[-2], 1] == "":
-        return None
-    upper, lower = (cells.iloc[place, 1:] for place in labelled[-2:])
-    repeats = lower.duplicated().any() or upper[upper != ""].duplicated().any()
-    return (labelled[-2], start) if repeats and all(lower != "") else None
-
-
-def _table(
-    body: pd.DataFrame,
-    header: Any,
-    delimiter: str,
-    levels: tuple[str, ...],
-    notes: list[str] | None,
+def _under_two_levels(
+    grid: Grid, head: pd.DataFrame, header: TwoLevelHeader, notes: list[str]
 ) -> Table:
-    if body.empty:
+    """Return a table whose first column is the time, and whose other headings are pairs."""
+    upper = head.iloc[header.upper, 1:].map(as_label)
+    lower = head.iloc[header.lower, 1:].map(as_label)
+    upper = upper.mask(upper == "").ffill()  # a merged cell has its label only on the left
+    headings = ["time", *zip(upper, lower, strict=True)]
+
+    level_names = grid.cells.iloc[[header.upper, header.lower], 0]
+    body = _body(grid.cells.iloc[header.first_data :], headings, notes)
+    return Table(body, grid.delimiter, tuple(str(name) for name in level_names), time="time")
+
+
+def _without_repeated_headers(lines: pd.DataFrame, headings: np.ndarray) -> pd.DataFrame:
+    """Drop the lines that repeat the header, as they do in files that were joined end to end."""
+    ends_like_header = (lines.iloc[:, -1] == headings[-1]).to_numpy(bool)
+    suspects = lines[ends_like_header]  # comparing only these in full is much faster
+    is_repeat = (suspects.to_numpy(object) == headings).all(axis=1)
+    if not is_repeat.any():
+        return lines
+    return lines.drop(index=suspects.index[is_repeat])
+
+
+def from_frame(frame: pd.DataFrame, notes: list[str] | None) -> Table:
+    """Return a DataFrame as a table, with its index as the first columns and its types unchanged.
+
+    Lines are numbered as in the frame's CSV file. Without `notes`, none is taken for a footer.
+    """
+    check_size(frame.size, "cells")
+    n_levels = frame.columns.nlevels
+    if n_levels > 1:
+        levels = tuple(str(name or "") for name in frame.columns.names)
+        headings = [_heading_of_levels(labels) for labels in frame.columns]
+    else:
+        levels = ()
+        headings = [as_cell(label) for label in frame.columns]
+
+    index_columns, index_headings = _index_as_columns(frame)
+    other_columns = frame.reset_index(drop=True).set_axis(range(frame.shape[1]), axis=1)
+    lines = pd.concat([index_columns, other_columns], axis=1)
+    lines = lines.set_axis(np.arange(len(frame)) + n_levels + 1)
+    return Table(_body(lines, index_headings + headings, notes), levels=levels)
+
+
+def _heading_of_levels(labels: tuple[Any, ...]) -> Any:
+    """Return a column's labels as a tuple, or only the first if the others are empty.
+
+    They are empty in a column that `reset_index` has made.
+    """
+    heading = tuple(as_label(as_cell(label)) for label in labels)
+    if all(label == "" for label in heading[1:]):
+        return heading[0]
+    return heading
+
+
+def _index_as_columns(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Any]]:
+    """Return a column for each level of the frame's index, and their headings.
+
+    The default index 0, 1, 2, ... is left out, unless the frame has only floats. Then nothing else
+    could be the time.
+    """
+    index = frame.index
+    columns = index.set_names(range(index.nlevels)).to_frame(index=False)
+    headings = ["" if index.names[0] is None else index.names[0]]
+    for level in range(1, index.nlevels):
+        headings.append(index.names[level] or f"Unnamed: {level}")
+
+    is_default = headings == [""] and index.equals(pd.RangeIndex(len(frame)))
+    if is_default and not all(pd.api.types.is_float_dtype(dtype) for dtype in frame.dtypes):
+        return columns.iloc[:, :0], []
+    return columns, headings
+
+
+def _body(lines: pd.DataFrame, headings: Sequence[Any], notes: list[str] | None) -> pd.DataFrame:
+    """Return the lines under tidy headings, without columns that have neither heading nor cells.
+
+    The footer is cut off if there are `notes` in which to say so.
+    """
+    if lines.empty:
         raise InputError("There is a header but no line of data.")
-    body, names = body if notes is None else _without_footer(body, notes), {}
-    unnamed = UNNAMED + ".1" * (UNNAMED in list(header))
-    for place, heading in enumerate(header):
-        if heading == "":
-            cells = body.iloc[:, place]
-            if not (first := next(iter(cells[cells.notna() & (cells != "")].items()), None)):
-                continue
-            if place:
-                raise InputError(
-                    f"Line {first[0]} has {first[1]!r} in a column with no heading. Name the "
-                    "column, "
-                    "or put quotes round a cell that holds the separator."
-                )
-        is_text = not isinstance(heading, tuple)
-        names[place] = " ".join(str(as_label(heading)).split()) or unnamed if is_text else heading
-    if len(names) < body.shape[1]:
-        body = body.iloc[:, list(names)]
-    body = body.set_axis(pd.Index(names.values(), object, tupleize_cols=False), axis=1)
-    return Table(body, delimiter, levels)
+    if notes is not None:
+        lines = without_footer(lines, notes)
+
+    stand_in = f"{UNNAMED}.1" if UNNAMED in headings else UNNAMED
+    name_by_position: dict[int, Any] = {}
+    for position, heading in enumerate(headings):
+        if isinstance(heading, tuple):
+            name_by_position[position] = heading
+        elif heading != "" or _keeps_column_without_heading(lines, position):
+            single_spaced = " ".join(str(as_label(heading)).split())
+            name_by_position[position] = single_spaced or stand_in
+
+    if len(name_by_position) < lines.shape[1]:
+        lines = lines.iloc[:, list(name_by_position)]
+    return lines.set_axis(pd.Index(name_by_position.values(), object, tupleize_cols=False), axis=1)
 
 
-def _without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Remarks, a legend or totals: last lines with no period, and no label of the lines above."""
-    tail = [[as_cell(cell) for cell in line] for line in body[-_HEADER_SEARCH:].to_numpy(object)]
-    end = solid = len(body)
-    for line in reversed(tail[1:]):
-        if any(map(is_number, line[1:])):
-            break
-        solid -= 1
-    for line in reversed(tail[1:]):
-        is_remark = REMARK.match(str(line[0])) and 2 * line.count("") >= len(line)
-        if not is_remark and not _is_foreign(line, body[: min(end - 1, solid)]):
-            break
-        end -= 1
-    if end < len(body):
-        text = _title(body.iloc[end].map(as_cell).to_numpy())
-        notes.append(f"Skipped the footer from line {body.index[end]}: {text[:60]!r}.")
-    return body[:end]
-
-
-def _is_foreign(line: Sequence[Any], above: pd.DataFrame) -> bool:
-    if is_period(line[0]) or above.empty:
+def _keeps_column_without_heading(lines: pd.DataFrame, position: int) -> bool:
+    """Return whether such a column has cells. Only the first may, and another is refused."""
+    column = lines.iloc[:, position]
+    cells = column[column.notna() & (column != "")]
+    if cells.empty:
         return False
-    if not any(cell != "" for cell in line[1:]):
+    if position == 0:
         return True
-    sample = [[as_cell(cell) for cell in each] for each in above[-_HEADER_SEARCH:].to_numpy(object)]
-    lacks_a_label = False
-    for place, (cell, usual) in enumerate(zip(line, zip(*sample, strict=True), strict=True)):
-        is_time = all(is_period(each) and not isinstance(each, float) for each in usual)
-        if is_time and place == 0 or not any(is_number(each) or is_gap(each) for each in usual):
-            if cell != "" and (
-                is_period(cell) or cell in map(as_cell, above.iloc[:, place].unique())
-            ):
-                return False
-            lacks_a_label |= cell == "" or (is_time and not any(map(str.isdigit, str(cell))))
-    return lacks_a_label or not any(is_number(cell) or is_period(cell) for cell in line[1:])
+    line, cell = next(iter(cells.items()))
+    raise InputError(
+        f"Line {line} has {cell!r} in a column with no heading. Name the column, or put quotes "
+        "round a cell that holds the separator."
+    )
+
+
+def joined(tables: Mapping[str, Table], key: str) -> Table:
+    """Return the tables one below another, matched by heading, with their names in a new column.
+
+    That column is headed `key`, with " name" added if the heading is taken.
+    """
+    first_name, first_table = next(iter(tables.items()))
+    check_size(sum(table.body.size for table in tables.values()), "cells")
+    while key in first_table.body:
+        key += " name"
+
+    bodies = []
+    for part, (name, table) in enumerate(tables.items()):
+        if not _can_be_matched(table.body.columns, first_table.body.columns):
+            raise InputError(f"{name} has other headings than {first_name}. Give them the same.")
+        body = table.body.set_axis(table.body.index + part * _LINES_PER_PART)
+        name_column = pd.Series(name, index=body.index, dtype=object, name=key)
+        bodies.append(pd.concat([body, name_column], axis=1))
+    return replace(first_table, body=pd.concat(bodies), parts=tuple(tables), part_key=key)
+
+
+def _can_be_matched(headings: pd.Index, first_headings: pd.Index) -> bool:
+    """Return whether the headings are the same, or share more than half of the shorter list."""
+    if headings.equals(first_headings):
+        return True
+    if headings.has_duplicates:
+        return False
+    n_shared = headings.isin(first_headings).sum()
+    return 2 * n_shared > min(len(headings), len(first_headings))

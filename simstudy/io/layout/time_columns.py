@@ -1,20 +1,24 @@
-"""Which column holds the time, and how several make one."""
+"""Finds the column that holds the time, when the user has not named it.
 
-from typing import Any
+The cells decide. A usual heading, such as "date", only chooses among columns that could all be the
+time.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simstudy.checks import first_few
 from simstudy.errors import InputError
-from simstudy.io.layout.keys import best_keys, determines
-from simstudy.io.layout.layouts import DOWN, Key, Layout, combined, sample_of
+from simstudy.io.layout.key_search import best_keys
+from simstudy.io.layout.keys import determines, sample_of
+from simstudy.io.layout.layouts import DOWN, Layout
 from simstudy.io.layout.tables import UNNAMED
+from simstudy.io.layout.time_parts import PARTS_OF_A_YEAR, year_with_finer_parts
 from simstudy.io.options import remedy
-from simstudy.io.periods.spellings import parse
+from simstudy.io.periods.spellings import parse_in_either_order
 from simstudy.io.values.numbers import is_number
 
-_PARTS_OF_A_YEAR = ("quarter", "month", "week", "period")
-_FINER = ("day", "hour", "minute", "second")
 TIME_NAMES = {
     "time",
     "t",
@@ -25,111 +29,163 @@ TIME_NAMES = {
     "datetime",
     "year",
     "day",
+    *PARTS_OF_A_YEAR,
 }
-TIME_NAMES |= set(_PARTS_OF_A_YEAR)
+_CELLS_TRIED = 50
+_MOSTLY = 0.8  # more than this share of a time column's cells are periods
+_MUCH_BETTER = 3  # how many times lower a column's cost must be to overrule the headings
 
 
 def kind_of_time(cells: list[Any]) -> str | None:
-    """ "calendar" or "count", if most are periods."""
-    moments = [parse(cell) or parse(cell, day_first=False) for cell in cells[:50]]
+    """Return what the first cells would be as the time, or None if too few of them are periods.
+
+    They are "calendar" periods, such as 2020 or 2020-Q1, or a "count" if any is another number.
+    """
+    moments = [parse_in_either_order(cell) for cell in cells[:_CELLS_TRIED]]
     kinds = [moment.kind for moment in moments if moment]
-    if len(kinds) <= 0.8 * len(moments):
+    if len(kinds) <= _MOSTLY * len(moments):
         return None
     return "count" if "count" in kinds else "calendar"
 
 
-def time_columns(layout: Layout, free: list[str]) -> list[str]:
-    """Values decide. A usual heading only chooses among columns that could all be the time."""
-    samples = {name: sample_of(layout.frames[DOWN][name]) for name in free}
-    kinds = {name: kind_of_time(samples[name]) for name in free}
-    varying = [name for name in free if len(samples[name]) > 1]
-    usual = [name for name in varying if name.casefold() in TIME_NAMES]
-    dated = [name for name in varying if kinds[name] == "calendar"]
-    found = [name for name in usual if name in dated]
-    if all(name.casefold() == "year" for name in found) and (
-        parts := _calendar_parts(free, varying)
-    ):
+class _Column(NamedTuple):
+    name: str
+    sample: list[Any]  # distinct cells
+    kind: str | None  # by `kind_of_time`
+
+    @property
+    def varies(self) -> bool:
+        return len(self.sample) > 1
+
+    @property
+    def has_usual_heading(self) -> bool:
+        return self.name.casefold() in TIME_NAMES
+
+
+def _calendar_periods_under_a_usual_heading(column: _Column) -> bool:
+    return _calendar_periods(column) and column.has_usual_heading
+
+
+def _whole_numbers_under_a_usual_heading(column: _Column) -> bool:
+    has_decimals = any("." in str(cell) for cell in column.sample)
+    return _anything_under_a_usual_heading(column) and column.kind is not None and not has_decimals
+
+
+def _calendar_periods(column: _Column) -> bool:
+    return column.varies and column.kind == "calendar"
+
+
+def _anything_under_a_usual_heading(column: _Column) -> bool:
+    return column.varies and column.has_usual_heading
+
+
+def _a_single_period_under_a_usual_heading(column: _Column) -> bool:
+    return not column.varies and column.has_usual_heading and column.kind is not None
+
+
+def _periods_in_the_index(column: _Column) -> bool:
+    return column.name.casefold() in (UNNAMED.casefold(), "index") and column.kind is not None
+
+
+# The first rule that any column meets gives the candidates.
+_TIME_RULES = (
+    _calendar_periods_under_a_usual_heading,
+    _whole_numbers_under_a_usual_heading,
+    _calendar_periods,
+    _anything_under_a_usual_heading,
+    _a_single_period_under_a_usual_heading,
+    _periods_in_the_index,
+)
+
+
+def time_columns(layout: Layout, names: list[str]) -> list[str]:
+    """Return the one of these columns that holds the time, or a year and its finer parts."""
+    columns = []
+    for name in names:
+        sample = sample_of(layout.frames[DOWN][name])
+        columns.append(_Column(name, sample, kind_of_time(sample)))
+
+    varying_names = [column.name for column in columns if column.varies]
+    parts = year_with_finer_parts(names, varying_names)
+    if parts and not _has_the_whole_time_in_one(columns):
         return parts
-    whole = [
-        name
-        for name in usual
-        if kinds[name] and not any("." in str(cell) for cell in samples[name])
-    ]
-    unnamed = [
-        name for name in free if name.casefold() in (UNNAMED.casefold(), "index") and kinds[name]
-    ]
-    lone = [name for name in free if name.casefold() in TIME_NAMES and kinds[name]]
-    found = found or whole or dated or usual or lone or unnamed
-    # A variable may be called day or t. The true time tells the lines of a label apart.
-    if rivals := [name for name in dated if name not in found]:
-        texts = (name for name in varying if not kinds[name] and not is_number(samples[name][0]))
-        labels = {name: layout.key(name) for name in texts}
 
-        def misfit(name: str) -> int:
-            time = layout.key(name).codes
-            return best_keys(time, np.zeros_like(time), labels)[1]
+    candidates = _by_the_first_rule_that_applies(columns)
+    candidates = _much_better_rivals(layout, columns, candidates) or candidates
+    if len(candidates) > 1:
+        candidates = _recurring(layout, candidates) or candidates
+        candidates = _finest(layout, candidates) or candidates
+    if len(candidates) != 1:
+        raise _unclear_time_error(columns, candidates)
+    return candidates
 
-        usual_misfit = min(map(misfit, _recurring(layout, found)), default=np.inf)
-        found = [
-            name for name in _recurring(layout, rivals) if 3 * misfit(name) < usual_misfit
-        ] or found
-    if len(found) > 1:
-        found = _recurring(layout, found) or found
-        codes = [layout.key(name).codes for name in found]
-        finest = [
-            name
-            for name, own in zip(found, codes, strict=True)
-            if all(determines(own, each) for each in codes)
-        ]
-        found = finest[:1] or found
-    if len(found) == 1:
-        return found
-    likely = found or [name for name in varying if kinds[name]]
-    if not likely:
-        raise InputError(
-            f"None of the columns ({first_few(free, 12)}) holds periods, such as 2020, 2020-Q1, "
-            "2020-01-31 or 1, 2, 3. Add one, or put the periods in the header."
-        )
-    raise InputError(
-        "It is not clear which column holds the time. Name it, as with "
-        f"{remedy('time', likely[0])}, "
-        f"from: {first_few(likely, 12)}."
+
+def _has_the_whole_time_in_one(columns: list[_Column]) -> bool:
+    """Return whether a column such as "date" makes it needless to join a year to its parts."""
+    return any(
+        _calendar_periods_under_a_usual_heading(column) and column.name.casefold() != "year"
+        for column in columns
     )
 
 
+def _by_the_first_rule_that_applies(columns: list[_Column]) -> list[str]:
+    for rule in _TIME_RULES:
+        if names := [column.name for column in columns if rule(column)]:
+            return names
+    return []
+
+
+def _much_better_rivals(layout: Layout, columns: list[_Column], candidates: list[str]) -> list[str]:
+    """Return the other columns of calendar periods that tell the lines apart much better.
+
+    A variable may be called "day" or "t". Taken as the time, it leaves many doubled lines and gaps,
+    whichever columns of text are the keys. `key_search` defines their cost.
+    """
+    calendar_names = [column.name for column in columns if _calendar_periods(column)]
+    rivals = _recurring(layout, [name for name in calendar_names if name not in candidates])
+    if not rivals:
+        return []
+
+    text_keys = {}
+    for column in columns:
+        if column.varies and column.kind is None and not is_number(column.sample[0]):
+            text_keys[column.name] = layout.key(column.name)
+
+    def cost_as_time(name: str) -> int:
+        time = layout.key(name).codes
+        return best_keys(time, np.zeros_like(time), text_keys).cost
+
+    costs = [cost_as_time(name) for name in _recurring(layout, candidates)]
+    cost_to_beat = min(costs, default=np.inf)
+    return [name for name in rivals if _MUCH_BETTER * cost_as_time(name) < cost_to_beat]
+
+
 def _recurring(layout: Layout, names: list[str]) -> list[str]:
-    """Whole numbers may look like periods, but a panel's periods come again and again."""
+    """Return the columns in which a cell stands twice or more on average, as a panel's periods do.
+
+    A variable in whole numbers may look like years, but seldom repeats so much.
+    """
     return [name for name in names if 2 * len(layout.key(name).levels) <= len(layout.cells)]
 
 
-def _calendar_parts(free: list[str], varying: list[str]) -> list[str]:
-    by_name = {name.casefold(): name for name in free}
-    if "month" in by_name and "day" in by_name:
-        words = ["year", "month"]
-        words += [
-            word for place, word in enumerate(_FINER) if by_name.keys() >= set(_FINER[: place + 1])
-        ]
-    else:
-        within = ("month", *_PARTS_OF_A_YEAR)
-        words = ["year", *[word for word in within if by_name.get(word) in varying][:1]]
-    return [by_name[word] for word in words] if "year" in by_name and len(words) > 1 else []
+def _finest(layout: Layout, names: list[str]) -> list[str]:
+    """Return the first column from which the others follow, as years do from dates, or nothing."""
+    for name in names:
+        if all(determines(layout.key(name).codes, layout.key(other).codes) for other in names):
+            return [name]
+    return []
 
 
-def period_key(layout: Layout, names: list[str]) -> Key:
-    """One column as it is, or a year or a date joined to its finer parts."""
-    if len(names) == 1:
-        return layout.key(names[0])
-    codes, levels = combined([layout.key(name) for name in names])
-    return Key(codes, [_joined(names, parts) for parts in levels])
-
-
-def _joined(names: list[str], parts: tuple[Any, ...]) -> str:
-    text, clock = str(parts[0]).removesuffix(" 00:00:00"), list[str]()
-    for name, part in zip(names[1:], parts[1:], strict=True):
-        if (moment := parse(text) or parse(text, day_first=False)) and moment.kind == "date":
-            clock.append(str(part).zfill(2))
-        else:
-            letter = name[0].upper() if name[0].casefold() in "qw" and str(part).isdigit() else ""
-            text += f"-{letter}{part}"
-    time = ":".join(clock)
-    return f"{text} {time}{'' if ':' in time else ':00'}" if clock else text
+def _unclear_time_error(columns: list[_Column], candidates: list[str]) -> InputError:
+    likely = candidates or [column.name for column in columns if column.varies and column.kind]
+    if not likely:
+        names = first_few([column.name for column in columns], 12)
+        return InputError(
+            f"None of the columns ({names}) holds periods, such as 2020, 2020-Q1, 2020-01-31 or "
+            "1, 2, 3. Add one, or put the periods in the header."
+        )
+    name_the_time = remedy("time", likely[0])
+    return InputError(
+        f"It is not clear which column holds the time. Name it, as with {name_the_time}, "
+        f"from: {first_few(likely, 12)}."
+    )

@@ -1,0 +1,94 @@
+"""Cuts off a table's footer: remarks, a legend or totals below the last line of data."""
+
+from typing import Any
+
+import pandas as pd
+
+from simstudy.io.cells import REMARK, as_cell
+from simstudy.io.layout.header import text_of
+from simstudy.io.periods.spellings import is_period
+from simstudy.io.values.numbers import is_gap, is_number
+
+_LINES_SEARCHED = 40
+_LONGEST_QUOTE = 60  # characters of the footer that the note shows
+
+
+def without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Return the body without its last lines, as far as they are remarks or unlike the data."""
+    upwards = list(reversed(_last_lines(body)[1:]))  # the topmost is always taken for data
+
+    # A legend's lines are like one another, so only lines down to the last number count as data.
+    end_of_numbers = len(body)
+    for line in upwards:
+        if any(is_number(cell) for cell in line[1:]):
+            break
+        end_of_numbers -= 1
+
+    end = len(body)
+    for line in upwards:
+        data_above = body.iloc[: min(end - 1, end_of_numbers)]
+        if not _is_remark(line) and not _is_unlike_the_data(line, data_above):
+            break
+        end -= 1
+
+    if end < len(body):
+        text = text_of(body.iloc[end].map(as_cell).to_numpy())
+        notes.append(f"Skipped the footer from line {body.index[end]}: {text[:_LONGEST_QUOTE]!r}.")
+    return body.iloc[:end]
+
+
+def _last_lines(body: pd.DataFrame) -> list[list[Any]]:
+    lines = []
+    for line in body.iloc[-_LINES_SEARCHED:].to_numpy(object):
+        lines.append([as_cell(cell) for cell in line])
+    return lines
+
+
+def _is_remark(line: list[Any]) -> bool:
+    """Return whether a line begins like "Source:" or "#", and is at least half empty."""
+    return bool(REMARK.match(str(line[0]))) and 2 * line.count("") >= len(line)
+
+
+def _is_unlike_the_data(line: list[Any], data: pd.DataFrame) -> bool:
+    """Return whether a line cannot be one more line of the data above it.
+
+    It can be if it has a period, or a label that the data have. Otherwise it must have a cell in
+    each column of labels, and a number.
+    """
+    if is_period(line[0]) or data.empty:
+        return False
+    if all(cell == "" for cell in line[1:]):
+        return True
+
+    lacks_a_label = False
+    samples = zip(*_last_lines(data), strict=True)
+    for position, (cell, sample) in enumerate(zip(line, samples, strict=True)):
+        holds_periods = _are_periods(sample)
+        holds_labels = (holds_periods and position == 0) or _are_words(sample)
+        if not holds_labels:
+            continue
+        if cell == "":
+            lacks_a_label = True
+        elif is_period(cell) or _stands_in(cell, data.iloc[:, position]):
+            return False
+        elif holds_periods and not _has_a_digit(cell):  # "Total", and not a mistyped period
+            lacks_a_label = True
+
+    has_a_number = any(is_number(cell) or is_period(cell) for cell in line[1:])
+    return lacks_a_label or not has_a_number
+
+
+def _are_periods(cells: tuple[Any, ...]) -> bool:
+    return all(is_period(cell) and not isinstance(cell, float) for cell in cells)
+
+
+def _are_words(cells: tuple[Any, ...]) -> bool:
+    return not any(is_number(cell) or is_gap(cell) for cell in cells)
+
+
+def _stands_in(cell: Any, column: pd.Series) -> bool:
+    return cell in (as_cell(label) for label in column.unique())
+
+
+def _has_a_digit(cell: Any) -> bool:
+    return any(character.isdigit() for character in str(cell))
