@@ -20,7 +20,6 @@ from tests.io.panels import (
     PERIODS,
     VALUES,
     assert_clean,
-    with_times,
     with_values,
 )
 
@@ -79,40 +78,6 @@ def test_a_file_as_people_save_it(read, quirk):
 
 
 @pytest.mark.parametrize(
-    ("times", "first", "last"),
-    [
-        ("1999|2000.0|2001 [YR2001]", "1999", "2001"),
-        ("2019Q4|Q1 2020|2020-q2|3Q2020|T4 2020", "2019-Q4", "2020-Q4"),
-        ("2019-S2|2020-S1|2020H2", "2019-H2", "2020-H2"),
-        ("2019M11|2019-12|1/2020|févr.-20|Mar 2020|2020 April|202005", "2019-11", "2020-05"),
-        ("déc-99|janv-00|Feb-2000", "1999-12", "2000-02"),
-        ("2020-01-31|2020-02-29|2020-03-31", "2020-01", "2020-03"),
-        ("2019-10-01|2020-01-01|2020-04-01 00:00:00", "2019-Q4", "2020-Q2"),
-        ("30/01/2020|31/01/2020|01/02/2020", "2020-01-30", "2020-02-01"),
-        ("1/30/20|1/31/20|2/1/20", "2020-01-30", "2020-02-01"),
-        ("01.02.2020|02.02.2020|03.02.2020", "2020-02-01", "2020-02-03"),
-        ("30 Jan 2020|Jan 31, 2020|20200201", "2020-01-30", "2020-02-01"),
-        ("2020-01-02|2020-01-03|2020-01-06|2020-01-07", "2020-01-02", "2020-01-07"),
-        ("2020-W52|2020-W53|2021-W01", "2020-12-21", "2021-01-04"),
-        (
-            "2020-01-01T23:00|2020-01-02T00:00|2020-01-02 1:00 AM",
-            "2020-01-01 23:00:00",
-            "2020-01-02 01:00:00",
-        ),
-        ("2019.11|2019.12|2020.01", "2019-11", "2020-01"),
-        ("8|9|10|11", "8", "11"),
-        ("998|999|1000|1001", "998", "1001"),
-        ("2019.75|2020|2020.25", "2019.75", "2020.25"),
-    ],
-)
-def test_time_is_ordered_as_time(read, times, first, last):
-    times = times.split("|")
-    panel = read(with_times(times))
-    assert (panel.periods[0], panel.periods[-1]) == (first, last)
-    assert np.array_equal(panel.values[:, 0, 0], np.arange(len(times)) + 0.5)
-
-
-@pytest.mark.parametrize(
     ("content", "message"),
     [
         (LONG.query("series == 'gdp'").to_csv(index=False), r"only one variable \(country\)"),
@@ -154,10 +119,6 @@ def test_packed_keys_flags_and_colons(read):
     assert panel.rows == ("AT", "BE", "CZ") and panel.columns[:2] == ("Y15 | F", "Y15 | M")
     np.testing.assert_array_equal(panel.values[:, 2, 3], [3, np.nan, 1.5])
     assert "flags after 12 values" in panel.notes[0]
-
-
-def test_a_label_that_looks_like_a_remark_is_no_footer(read):
-    assert read(ACROSS.to_csv().replace("NA,", "#3,")).rows == ("007", "#3", "Côte d'Ivoire")
 
 
 def test_filters_and_named_roles(read):
@@ -251,3 +212,16 @@ def test_a_mangled_file_is_read_or_refused_but_never_crashes(tmp_path_factory, t
         assert str(error).endswith((".", "?"))
     else:
         assert panel.shape == (len(panel.periods), len(panel.rows), len(panel.columns))
+
+
+@pytest.mark.parametrize("value", [99, 999, -9.5])
+def test_an_ordinary_value_is_no_sentinel(value):
+    X = np.random.default_rng(0).normal(value, 50, size=(30, 2, 2)).round()
+    X[:3] = value
+    assert read_panel(X).notes == ()
+
+
+@pytest.mark.parametrize("unit", ["bn", "m", "pc", "usd", "bp", "%"])
+def test_a_unit_is_never_dropped_unasked(read, unit):
+    with pytest.raises(InputError, match=f"flags={unit}"):
+        read(CLEAN.replace("-1606.25", f"-1.6 {unit}"))

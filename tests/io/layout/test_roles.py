@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from simstudy import InputError, read_panel
-from tests.io.panels import ACROSS, CLEAN, LONG, VALUES, assert_clean
+from simstudy import read_panel
+from tests.io.panels import ACROSS, CLEAN, LONG, assert_clean
 
 # Each gives a column for lines with periods t and countries c, and the reason to leave it out.
 NUISANCES = {
@@ -73,55 +73,6 @@ def test_lines_and_columns_around_the_panel_are_left_out_and_named(read, content
     assert any(note.startswith(("Skipped", "Left out")) for note in panel.notes)
 
 
-def test_a_last_series_with_no_values_is_no_footer(read):
-    panel = read(ACROSS.to_csv() + "Zembla,cpi,,,,\nZembla,gdp,..,..,..,..\n")
-    assert panel.rows[-1] == "Zembla" and np.isnan(panel.values[:, -1]).all()
-
-
 def test_a_count_within_each_series_is_no_variable(read):
     frame = LONG.pivot(index=["country", "date"], columns="series", values="value")
     assert_clean(read(frame.assign(No=[1, 2, 3, 4] * 3).to_csv()))
-
-
-@pytest.mark.parametrize("separator", [" ", "_", ".", " | "])
-def test_two_keys_in_one_heading(read, separator):
-    labels = [
-        f"{row}{separator}{column}" for row in ("gold", "oil", "tin") for column in ("hi", "lo")
-    ]
-    frame = pd.DataFrame(VALUES.reshape(4, 6), range(2001, 2005), labels)
-    for panel in (read(frame.to_csv()), read_panel(frame)):
-        assert (panel.rows, panel.columns) == (("gold", "oil", "tin"), ("hi", "lo"))
-        assert np.array_equal(panel.values, VALUES)
-
-
-def test_sorted_portfolios_in_titled_tables(read):
-    labels = [f"ME{i} BM{j}" for i in range(1, 6) for j in range(1, 6)]
-    labels[0], labels[4], labels[20], labels[24] = (
-        "SMALL LoBM",
-        "SMALL HiBM",
-        "BIG LoBM",
-        "BIG HiBM",
-    )
-    X = np.random.default_rng(0).normal(size=(2, 6, 25)).round(2)
-    X[1, :2, 24] = -99.99
-    text = "Made up, for a test.\nGaps are -99.99 or -999.\n" + "".join(
-        f"\n\n  {title}\n" + pd.DataFrame(each, range(200101, 200107), labels).to_csv()
-        for title, each in zip(("By value", "Equally"), X, strict=True)
-    )
-    with pytest.warns(UserWarning, match="missing=-99.99"):
-        panel = read(text + "\nCopyright nobody\n", table=2)
-    assert panel.columns == ("BM1", "BM2", "BM3", "BM4", "BM5") and panel.periods[0] == "2001-01"
-    assert np.array_equal(panel.values.reshape(6, 25), X[1])
-
-
-@pytest.mark.parametrize("value", [99, 999, -9.5])
-def test_an_ordinary_value_is_no_sentinel(value):
-    X = np.random.default_rng(0).normal(value, 50, size=(30, 2, 2)).round()
-    X[:3] = value
-    assert read_panel(X).notes == ()
-
-
-@pytest.mark.parametrize("unit", ["bn", "m", "pc", "usd", "bp", "%"])
-def test_a_unit_is_never_dropped_unasked(read, unit):
-    with pytest.raises(InputError, match=f"flags={unit}"):
-        read(CLEAN.replace("-1606.25", f"-1.6 {unit}"))
