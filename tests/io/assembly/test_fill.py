@@ -1,4 +1,4 @@
-"""Each value lands at its own period, row and column, and what is absent or doubled is dealt with."""
+"""Each value lands at its own period, row and column, also where lines are absent or doubled."""
 
 import numpy as np
 import pandas as pd

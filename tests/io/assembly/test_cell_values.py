@@ -1,0 +1,28 @@
+"""Numbers and texts among the cells are read into their own places."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from simstudy import InputError, read_panel
+from tests.io.panels import ACROSS, BY_VARIABLE, assert_panel, clean_except
+
+
+def test_numbers_and_texts_may_stand_in_one_column_beside_a_column_of_numbers():
+    frame = BY_VARIABLE.astype({"cpi": object, "gdp": "Float64"})
+    frame.iloc[1, 0] = "7.5"
+    frame.iloc[4, 0] = ".."
+    frame.iloc[5, 1] = pd.NA
+    expected = clean_except({(0, 1, 0): 7.5, (1, 1, 0): np.nan, (1, 2, 1): np.nan})
+    assert_panel(read_panel(frame), expected)
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [("oops", "Line 6: 'oops' is not a number"), ("inf", "Line 6: the value is infinite")],
+)
+def test_a_faulty_cell_is_named_by_its_line_whichever_column_it_is_in(read, cell, message):
+    frame = ACROSS.astype(object)
+    frame.iloc[4, 2] = cell
+    with pytest.raises(InputError, match=message):
+        read(frame.to_csv())
