@@ -42,3 +42,8 @@ def test_options_and_labels_that_make_no_matrix_are_refused(read, content, optio
 
 def test_value_may_be_called_value_in_any_layout(read):
     assert_clean(read(ACROSS.to_csv(), value="value"))
+
+
+def test_a_cell_that_is_no_period_is_named_by_its_first_line(read):
+    with pytest.raises(InputError, match="Line 8: '2019-Q5' is not a period"):
+        read(CLEAN.replace("2019-Q4", "2019-Q5"))

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from simstudy import InputError, read_panel
-from tests.io.panels import ACROSS, BY_VARIABLE, assert_panel, clean_except
+from tests.io.panels import ACROSS, BY_VARIABLE, CLEAN, assert_panel, clean_except
 
 
 def test_numbers_and_texts_may_stand_in_one_column_beside_a_column_of_numbers():
@@ -26,3 +26,14 @@ def test_a_faulty_cell_is_named_by_its_line_whichever_column_it_is_in(read, cell
     frame.iloc[4, 2] = cell
     with pytest.raises(InputError, match=message):
         read(frame.to_csv())
+
+
+def test_the_advice_for_an_infinite_value_keeps_the_gaps_that_are_already_named(read):
+    with pytest.raises(InputError, match="set missing=-999,-inf"):
+        read(CLEAN.replace("-1606.25", "-inf"), missing="-999")
+
+
+def test_a_stored_number_is_not_read_with_the_decimal_mark_of_the_texts():
+    frame = BY_VARIABLE.astype(object)
+    frame.iloc[1, 0] = "7,5"
+    assert_panel(read_panel(frame, decimal="comma"), clean_except({(0, 1, 0): 7.5}))

@@ -69,3 +69,9 @@ def test_keys_that_were_guessed_must_fill_half_the_panel(read):
 def test_skipped_periods_do_not_count_against_the_keys(read):
     panel = read(diagonal(4, years=(2001, 2002, 2003, 2009)), skipped="gap")
     assert panel.shape == (9, 4, 4) and panel.values[8, 1, 2] == 2009 + 1 / 8 + 2 / 64
+
+
+def test_a_column_is_offered_for_doubled_keys_even_if_each_kind_has_only_two_lines(read):
+    lines = pd.concat([LONG, LONG[:2]]).assign(batch=[f"b{i // 2}" for i in range(26)])
+    with pytest.raises(InputError, match="differ in 'batch'.* with where.batch=b0, or set"):
+        read(lines.to_csv(index=False), row="country", col="series")
