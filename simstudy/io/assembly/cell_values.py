@@ -39,7 +39,7 @@ def _stored_numbers_and_texts(layout: Layout) -> tuple[np.ndarray, np.ndarray, l
     is_text = np.zeros(cells.shape, bool, order="F")
     texts = []
 
-    has_numeric_type = np.array([getattr(dtype, "kind", "O") in "iuf" for dtype in cells.dtypes])
+    has_numeric_type = np.array([dtype.kind in "iuf" for dtype in cells.dtypes])
     values[:, has_numeric_type] = cells.loc[:, has_numeric_type].to_numpy(float, na_value=np.nan)
 
     for j in np.flatnonzero(~has_numeric_type):

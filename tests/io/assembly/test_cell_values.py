@@ -37,3 +37,10 @@ def test_a_stored_number_is_not_read_with_the_decimal_mark_of_the_texts():
     frame = BY_VARIABLE.astype(object)
     frame.iloc[1, 0] = "7,5"
     assert_panel(read_panel(frame, decimal="comma"), clean_except({(0, 1, 0): 7.5}))
+
+
+def test_a_missing_integer_is_a_gap():
+    frame = (4 * BY_VARIABLE).astype("Int64")
+    frame.iloc[0, 1] = pd.NA
+    expected = 4 * clean_except({(0, 0, 1): np.nan}).values
+    np.testing.assert_array_equal(read_panel(frame).values, expected)

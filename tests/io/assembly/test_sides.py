@@ -24,3 +24,12 @@ def test_labels_that_look_alike_are_kept_apart_and_named(read, twin):
     np.testing.assert_array_equal(panel.values[:, panel.rows.index(twin)], VALUES[:, 2])
     [note] = [note for note in panel.notes if "kept apart" in note]
     assert repr(twin) in note and "'US'" in note
+
+
+def test_every_number_in_a_label_is_sorted_as_a_number(read):
+    text = "year,row,x,y\n" + "".join(
+        f"{year},{label},{year}.5,{year}.25\n"
+        for year in (2001, 2002)
+        for label in ("10.1", "2.10", "2.9")
+    )
+    assert read(text, value=["x", "y"]).rows == ("2.9", "2.10", "10.1")
