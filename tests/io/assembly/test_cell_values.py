@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 from simstudy import InputError, read_panel
-from tests.io.panels import ACROSS, BY_VARIABLE, CLEAN, assert_panel, clean_except
+from tests.io.panels import ACROSS, BY_VARIABLE, CLEAN, assert_clean, assert_panel, clean_except
 
 
 def test_numbers_and_texts_may_stand_in_one_column_beside_a_column_of_numbers():
@@ -44,3 +45,8 @@ def test_a_missing_integer_is_a_gap():
     frame.iloc[0, 1] = pd.NA
     expected = 4 * clean_except({(0, 0, 1): np.nan}).values
     np.testing.assert_array_equal(read_panel(frame).values, expected)
+
+
+def test_arrow_texts_in_a_dataframe_lose_their_padding():
+    padded = BY_VARIABLE.map(" {} ".format).astype(pd.ArrowDtype(pa.string()))
+    assert_clean(read_panel(padded))
