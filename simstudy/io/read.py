@@ -17,7 +17,7 @@ from simstudy.io.options import ReadOptions, as_list, first_name
 from simstudy.io.panel import Panel
 from simstudy.io.paths import existing_file, is_pattern, matching_files
 from simstudy.io.sources import as_table, table_of_file, table_of_files
-from simstudy.io.values.sentinels import with_sentinels_noted, without_missing
+from simstudy.io.values.sentinels import with_named_gaps, with_sentinels_noted
 
 _OPTIONS_FOR_ANY_SOURCE = {"skipped", "missing"}  # the others apply to tables alone
 
@@ -103,6 +103,6 @@ def _refuse_table_options(names: set[str]) -> None:
 
 def _apply_missing(panel: Panel, options: ReadOptions) -> Panel:
     """Make gaps of the numbers that `missing=` names, and renew any warning about others."""
-    values = without_missing(panel.values, options)
+    values = with_named_gaps(panel.values, options)
     notes = tuple(note for note in panel.notes if "missing=" not in note)
     return with_sentinels_noted(replace(panel, values=values, notes=notes), options)

@@ -13,8 +13,8 @@ from simstudy.io.cells import Grid, as_cell
 from simstudy.io.formats.files import read_file
 from simstudy.io.formats.netcdf import array_of_dataset
 from simstudy.io.formats.parts import choose_part
-from simstudy.io.layout.tables import Table, from_frame, from_grid, joined, titled_tables
-from simstudy.io.layout.time_columns import TIME_NAMES, kind_of_time
+from simstudy.io.layout.tables import Table, from_frame, from_grid, join_tables, split_at_titles
+from simstudy.io.layout.time_columns import USUAL_TIME_HEADINGS, kind_of_time
 from simstudy.io.limits import ARRAY_WEIGHT, check_size
 from simstudy.io.options import ReadOptions, as_list, remedy
 
@@ -36,14 +36,14 @@ def table_of_files(paths: dict[str, Path], options: ReadOptions, notes: list[str
         check_size(n_cells, "cells")
         notes.extend(f"{path.name}: {note}" for note in file_notes)
     file_names = tuple(path.name for path in paths.values())  # for messages that name a line
-    return replace(joined(tables, "file"), parts=file_names)
+    return replace(join_tables(tables, "file"), parts=file_names)
 
 
 def table_of_file(path: Path, options: ReadOptions, notes: list[str]) -> Table:
     """Return the table in a file. Where there are several, the option `table` chooses."""
     content = read_file(path, options, notes)
     if isinstance(content, Grid):
-        return _choose_table(titled_tables(content), options, notes)
+        return _choose_table(split_at_titles(content), options, notes)
     if isinstance(content, dict):
         return _choose_table(content, options, notes)
     return as_table(content, options, notes)
@@ -65,7 +65,7 @@ def _choose_table(contents: dict[str, Any], options: ReadOptions, notes: list[st
     """Return the table of one of a file's named contents, or with table=all of them all."""
     if contents and options.table == "all" and "all" not in contents:
         tables = {name: as_table(content, options, notes) for name, content in contents.items()}
-        return joined(tables, "table")
+        return join_tables(tables, "table")
 
     sizes = {}
     for name, content in contents.items():
@@ -116,7 +116,7 @@ def _table_of_labelled_array(array: Any, options: ReadOptions) -> Table:
 def _find_time_axis(labels_by_axis: dict[str, pd.Index], options: ReadOptions) -> str:
     """Return the name of the axis that holds the time. The first rule that finds any decides."""
     named_by_user = [check_choice("time", name, labels_by_axis) for name in as_list(options.time)]
-    with_usual_name = [axis for axis in labels_by_axis if axis.casefold() in TIME_NAMES]
+    with_usual_name = [axis for axis in labels_by_axis if axis.casefold() in USUAL_TIME_HEADINGS]
     with_dates = [axis for axis, labels in labels_by_axis.items() if _are_dates(labels)]
     with_both = [axis for axis in with_usual_name if axis in with_dates]
 

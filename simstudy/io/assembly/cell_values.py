@@ -8,8 +8,8 @@ from simstudy.errors import InputError
 from simstudy.io.cells import as_cell
 from simstudy.io.layout.layouts import DOWN, Layout
 from simstudy.io.options import ReadOptions, as_list, remedy
-from simstudy.io.values.numbers import Numbers
-from simstudy.io.values.sentinels import without_missing
+from simstudy.io.values.numbers import NumberReader
+from simstudy.io.values.sentinels import with_named_gaps
 
 
 def read_values(layout: Layout, options: ReadOptions, notes: list[str]) -> np.ndarray:
@@ -24,10 +24,10 @@ def read_values(layout: Layout, options: ReadOptions, notes: list[str]) -> np.nd
         return layout.name_line(DOWN, lines[text_position])
 
     if texts:
-        numbers = Numbers(options, layout.table.delimiter, notes, name_line)
+        numbers = NumberReader(options, layout.table.delimiter, notes, name_line)
         # The texts run column by column, as the entries of the transposes do.
         values.T[is_text.T] = numbers.read(pa.concat_arrays(texts), layout.is_from_eurostat)
-    values = without_missing(values, options)
+    values = with_named_gaps(values, options)
     _refuse_infinite_values(layout, values, options)
     return values
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from simstudy.io.cells import filled
+from simstudy.io.cells import are_filled
 from simstudy.io.layout.header import find_header, first_lines, text_of
 from simstudy.io.periods.spellings import is_period
 from simstudy.io.values.numbers import is_gap, is_number
@@ -27,7 +27,7 @@ def find_table_starts(cells: pd.DataFrame) -> list[TableStart]:
     first_title = text_of(cells.iloc[header_position - 1]) if header_position else ""
     starts = [TableStart(0, first_title)]
 
-    n_filled = filled(cells.iloc[:, 1:]).sum(axis=1)
+    n_filled = are_filled(cells.iloc[:, 1:]).sum(axis=1)
     is_short = n_filled <= n_filled[header_position] // 4
 
     def may_be_title(position: int) -> bool:

@@ -44,7 +44,7 @@ class Table:
         return f"Line {line}"
 
 
-def titled_tables(grid: Grid) -> dict[str, Grid]:
+def split_at_titles(grid: Grid) -> dict[str, Grid]:
     """Cut a grid into the tables that stand one below another in it, and return them by title.
 
     A title that is missing or not unique gets the table's number.
@@ -191,7 +191,7 @@ def _keeps_column_without_heading(lines: pd.DataFrame, position: int) -> bool:
     )
 
 
-def joined(tables: Mapping[str, Table], key: str) -> Table:
+def join_tables(tables: Mapping[str, Table], key: str) -> Table:
     """Return the tables one below another, matched by heading, with their names in a new column.
 
     That column is headed `key`, with " name" added if the heading is taken.

@@ -19,7 +19,7 @@ from simstudy.io.options import remedy
 from simstudy.io.periods.spellings import parse_in_either_order
 from simstudy.io.values.numbers import is_number
 
-TIME_NAMES = {
+USUAL_TIME_HEADINGS = {
     "time",
     "t",
     "date",
@@ -59,7 +59,7 @@ class _Column(NamedTuple):
 
     @property
     def has_usual_heading(self) -> bool:
-        return self.name.casefold() in TIME_NAMES
+        return self.name.casefold() in USUAL_TIME_HEADINGS
 
 
 def _calendar_periods_under_a_usual_heading(column: _Column) -> bool:

@@ -11,7 +11,7 @@ from simstudy.errors import InputError
 from simstudy.io.layout.keys import determines, sample_of
 from simstudy.io.layout.layouts import DOWN, Layout
 from simstudy.io.layout.tables import UNNAMED
-from simstudy.io.layout.time_columns import TIME_NAMES, kind_of_time
+from simstudy.io.layout.time_columns import USUAL_TIME_HEADINGS, kind_of_time
 from simstudy.io.options import ReadOptions, remedy
 from simstudy.io.values.numbers import is_gap, numeric_share
 
@@ -99,7 +99,9 @@ def _follows_from_the_time(column: Column, lines: Lines) -> bool:
 
 
 def _looks_like_time(column: Column) -> bool:
-    return column.name.casefold() in TIME_NAMES or kind_of_time(column.sample) == "calendar"
+    return (
+        column.name.casefold() in USUAL_TIME_HEADINGS or kind_of_time(column.sample) == "calendar"
+    )
 
 
 def _describes_a_series(column: Column, lines: Lines) -> bool:

@@ -1,7 +1,7 @@
 """Reads the texts of a table's values as floats.
 
 A text becomes a number or a gap. If its meaning is in doubt, the error names its line and the
-option that settles it. `Numbers.read` does this for all of a table's values at once. `is_gap`,
+option that settles it. `NumberReader.read` does this for all of a table's values at once. `is_gap`,
 `is_number` and `numeric_share` judge a few cells, to help find where the values are.
 """
 
@@ -85,7 +85,7 @@ def numeric_share(cells: Iterable[Any], options: ReadOptions) -> float | None:
     return sum(is_number(cell) for cell in present) / len(present)
 
 
-class Numbers:
+class NumberReader:
     """Reads the values of one table.
 
     `delimiter` is that of the table's file. What is ignored is recorded in `notes`. `line` takes
@@ -100,10 +100,10 @@ class Numbers:
         self._notes = notes
         self._line = line
 
-    def read(self, cells: pa.Array, is_eurostats: bool) -> np.ndarray:
+    def read(self, cells: pa.Array, is_from_eurostat: bool) -> np.ndarray:
         """Return the cells as floats, with NaN for gaps. One decimal mark must fit them all.
 
-        `is_eurostats` says that the table has the layout of Eurostat's files.
+        `is_from_eurostat` says that the table has the layout of Eurostat's files.
         """
         texts = self._gaps_to_null(cells)
         if self._options.decimal != "comma" and not self._has_semicolons:
@@ -111,7 +111,7 @@ class Numbers:
                 return _to_floats(texts)
 
         has_eurostat_gaps = pc.any(pc.equal(cells, _EUROSTAT_GAP)).as_py()
-        texts = self._remove_flags(texts, is_eurostats or has_eurostat_gaps)
+        texts = self._remove_flags(texts, is_from_eurostat or has_eurostat_gaps)
         texts = self._gaps_to_null(texts)  # a gap may have had a flag
         texts = self._remove_brackets(texts)
         texts = _with_plain_minus(texts)

@@ -40,7 +40,7 @@ _USUAL_SENTINELS = _usual_sentinels()
 _SMALLER_THAN_ANY_SENTINEL = 7  # in absolute value
 
 
-def without_missing(values: np.ndarray, options: ReadOptions) -> np.ndarray:
+def with_named_gaps(values: np.ndarray, options: ReadOptions) -> np.ndarray:
     """Return the values with NaN in place of the numbers that `missing=` names."""
     named_gaps = [str(gap) for gap in as_list(options.missing)]
     if not named_gaps:

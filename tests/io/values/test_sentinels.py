@@ -5,7 +5,7 @@ import pytest
 
 from simstudy import Panel
 from simstudy.io.options import ReadOptions
-from simstudy.io.values.sentinels import with_sentinels_noted, without_missing
+from simstudy.io.values.sentinels import with_named_gaps, with_sentinels_noted
 
 NAN = np.nan
 
@@ -23,7 +23,7 @@ def warnings_about(*series, **options):
 
 def test_named_numbers_become_gaps_in_either_precision():
     values = np.array([[-99.9, np.float32(-99.9), 99.9], [-99.91, 0, 1e300]])
-    cleaned = without_missing(values, ReadOptions(missing=["n.d.", "-99.9", 1e300]))
+    cleaned = with_named_gaps(values, ReadOptions(missing=["n.d.", "-99.9", 1e300]))
     np.testing.assert_array_equal(cleaned, [[NAN, NAN, 99.9], [-99.91, 0, NAN]])
 
 
