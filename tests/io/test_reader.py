@@ -225,3 +225,18 @@ def test_an_ordinary_value_is_no_sentinel(value):
 def test_a_unit_is_never_dropped_unasked(read, unit):
     with pytest.raises(InputError, match=f"flags={unit}"):
         read(CLEAN.replace("-1606.25", f"-1.6 {unit}"))
+
+
+def test_two_totals_of_one_name_after_the_periods_are_left_out(read):
+    lines = [f"{a},{b},1,2,{k},9,9" for k, (a, b) in enumerate(["ax", "ay", "bx", "by"])]
+    panel = read("\n".join(["unit,item,2001,2002,2003,Total,Total", *lines]))
+    assert panel.values.reshape(3, 4).tolist() == [[1] * 4, [2] * 4, [0, 1, 2, 3]]
+
+
+def test_a_bound_that_is_no_duration_is_named():
+    index = pd.to_timedelta(range(4), unit="h")
+    columns = pd.MultiIndex.from_product([["a", "b"], ["x", "y"]])
+    frame = pd.DataFrame(np.arange(16.0).reshape(4, 4), index, columns)
+    assert read_panel(frame, start="2h").values[:, 0, 0].tolist() == [8, 12]
+    with pytest.raises(InputError, match="start=soon is not a period"):
+        read_panel(frame, start="soon")

@@ -97,11 +97,12 @@ def _with_periods_across(table: Table, period_columns: range, options: ReadOptio
     keys_across = pd.DataFrame({"time": cells.columns}, dtype=object)
 
     keys_down = table.body.loc[:, ~is_cell]
-    totals = []
-    for name in keys_down.columns[period_columns.start :]:
-        if name != table.part_key and _is_mostly_numbers(keys_down[name], options):
-            totals.append(name)
-    keys_down = keys_down.drop(columns=totals).rename(columns={"time": "time key"})
+    is_total = np.zeros(keys_down.shape[1], dtype=bool)
+    for position in range(period_columns.start, len(is_total)):
+        column = keys_down.iloc[:, position]
+        is_total[position] = column.name != table.part_key and _is_mostly_numbers(column, options)
+    totals = keys_down.columns[is_total]
+    keys_down = keys_down.loc[:, ~is_total].rename(columns={"time": "time key"})
     unpacked_keys = _unpack_eurostat_keys(keys_down)
     if unpacked_keys is not None:
         keys_down = unpacked_keys

@@ -99,9 +99,8 @@ def _follows_from_the_time(column: Column, lines: Lines) -> bool:
 
 
 def _looks_like_time(column: Column) -> bool:
-    return (
-        column.name.casefold() in USUAL_TIME_HEADINGS or kind_of_time(column.sample) == "calendar"
-    )
+    has_usual_heading = column.name.casefold() in USUAL_TIME_HEADINGS
+    return has_usual_heading or kind_of_time(column.sample) == "calendar"
 
 
 def _describes_a_series(column: Column, lines: Lines) -> bool:

@@ -91,8 +91,10 @@ def _parse_bound(option: str, bound: Any, kind_of_data: str, day_first: bool) ->
     if kind_of_data == "count" and _PLAIN_NUMBER.fullmatch(str(bound)):
         return Moment("count", float(bound))
     if kind_of_data == "duration":
-        bound = pd.to_timedelta(bound, errors="coerce")
-    moment = parse_period(bound, day_first)
+        duration = pd.to_timedelta(bound, errors="coerce")
+        moment = None if pd.isna(duration) else parse_period(duration, day_first)
+    else:
+        moment = parse_period(bound, day_first)
     if moment is None or (moment.kind == "count") != (kind_of_data == "count"):
         raise InputError(f"{option}={bound} is not a period like those in the data.")
     return moment
