@@ -201,3 +201,55 @@ def test_an_output_that_would_give_a_wrong_figure_is_refused(outputs, message):
 def test_loadings_that_are_complex_only_in_type_are_scored():
     as_complex = {"global_row_loadings": DRAW.global_row_loadings.astype(complex)}
     assert score(lambda X: as_complex)["dist_R"] < 1e-12
+
+
+def test_loadings_alone_give_the_signal_as_a_projection():
+    rng = np.random.default_rng(1)
+    R, C = rng.normal(size=(30, 4)), rng.normal(size=(30, 2))
+    estimate = np.array([projector(R) @ X_t @ projector(C) for X_t in DRAW.X])
+    expected = np.linalg.norm(estimate - DRAW.signal) / np.linalg.norm(DRAW.signal)
+    both = score(lambda X: {"row_loadings": R, "column_loadings": C})
+    assert both["signal_error"] == pytest.approx(expected)
+    for one_side in ({"row_loadings": R}, {"column_loadings": C}):
+        assert "signal_error" not in score(lambda X, outputs=one_side: outputs)
+
+
+@pytest.mark.parametrize("wrong", range(4))
+def test_one_wrong_number_misses_just_the_rates_that_involve_it(wrong):
+    numbers = np.array([3, 2, 9, 6]) + (np.arange(4) == wrong)  # k0, r0, k and r
+    scores = score(lambda X: {"n_global": numbers[:2], "n_local": numbers[2:]})
+    involves = {
+        "k0_hit": {0},
+        "r0_hit": {1},
+        "k_hit": {2},
+        "row_total_hit": {0, 2},
+        "col_total_hit": {1, 3},
+        "global_sum_hit": {0, 1},
+        "local_sum_hit": {2, 3},
+        "all_counts_hit": {0, 1, 2, 3},
+    }
+    for rate, positions in involves.items():
+        assert scores[rate] == (wrong not in positions)
+
+
+def test_the_distance_of_one_column_is_the_sine_of_its_angle():
+    turned = np.array([[np.cos(0.3)], [np.sin(0.3)]])
+    assert subspace_distance(np.eye(2)[:, :1], turned) == pytest.approx(np.sin(0.3))
+
+
+def test_a_declaration_keeps_what_it_is_given_and_fills_in_the_rest(monkeypatch):
+    monkeypatch.setattr(registry, "METRICS", {})
+    registry.metric("a_b", "min")(min)
+    registry.metric("c", None, "$c$", scorer="s", compared=False, revision=3, span=(2, 5))(max)
+    registry.metric("d", "max", is_rate=True)(sum)
+    assert list(registry.METRICS.values()) == [
+        (min, "a_b", r"a\_b", "min", "min", True, 1, (-np.inf, np.inf), False),
+        (max, "c", "$c$", None, "s", False, 3, (2, 5), False),
+        (sum, "d", "d", "max", "sum", True, 1, (0, 1), True),
+    ]
+
+
+def test_a_misspelt_output_is_named_once():
+    with pytest.warns(UserWarning, match="row_labels") as caught:
+        score(lambda X: {"row_lables": DRAW.row_labels})
+    assert len(caught) == 1

@@ -170,3 +170,9 @@ def test_a_method_that_gives_up_misses_only_the_numbers_that_it_estimates():
     with pytest.warns(UserWarning, match="Counted as a miss"):
         assert trial_of(one_level).number_errors == {"k0+k": np.inf, "r0+r": np.inf}
         assert len(trial_of(two_levels).number_errors) == 8
+
+
+def test_a_method_that_needs_the_totals_gets_the_global_numbers_if_there_are_no_others():
+    names = "global_row_loadings", "global_column_loadings"
+    draw = Draw(DRAW.X, **{name: getattr(DRAW, name) for name in names})
+    assert trial_of(lambda X, n_factors: {"given": n_factors}, draw).informed_fit.given_ == (3, 2)

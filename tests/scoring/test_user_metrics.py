@@ -6,6 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from simstudy import InputError
+from simstudy.scoring.trial import Trial
+from simstudy.scoring.user_metrics import score_users_metric
+from simstudy.study.plan import Attempt
 from tests.studies import (
     COMPARE,
     summary,
@@ -13,6 +17,7 @@ from tests.studies import (
     tiny_study,
     write_files,
 )
+from tests.study import toy
 
 
 def test_a_metrics_fault_is_named_and_is_not_the_methods(cli, no_workers):
@@ -124,3 +129,44 @@ def test_a_replication_that_counts_as_failed_gives_no_figure(no_workers):
     sound = sum(tiny_draw(rep).X[0, 0, 0] > 0 for rep in range(8))
     row = study.summary.set_index("metric").loc["length"]
     assert row[["count", "completed", "failed"]].tolist() == [sound, sound, 8 - sound]
+
+
+def scores_of(metric):
+    """What a metric gives for a method whose only output is a size of 7."""
+    trial = Trial(Attempt(lambda X: {"size": 7}, tiny_draw(0), 1, 0, dict, {}))
+    return score_users_metric(toy.scorer("file:mine", toy.given(metric), metric="mine"), trial)
+
+
+@pytest.mark.parametrize(
+    ("returned", "scores"),
+    [
+        (None, {}),
+        (np.array([[2.5]]), {"mine": 2.5}),
+        (3 + 0j, {"mine": 3}),
+        ({"a": True, 2: np.inf, "c": None}, {"a": 1, "2": np.inf}),
+    ],
+)
+def test_what_a_metric_returns_becomes_numbers(returned, scores):
+    assert scores_of(lambda model, draw: returned) == scores
+
+
+def test_a_metric_sees_the_model_and_the_draw_and_loses_only_its_undefined_values():
+    def metric(model, draw):
+        return {"a": np.nan, "b": model.size_ * len(draw.X), "c": np.ma.masked}
+
+    with pytest.warns(UserWarning, match="being NaN: a, c."):
+        assert scores_of(metric) == {"b": 280}
+
+
+@pytest.mark.parametrize("returned", [[1, 2], "text", {"rep": 1}, {"dist_R": 1}])
+def test_what_is_no_number_or_has_a_taken_name_is_refused(returned):
+    with pytest.raises(InputError, match="mine must return a number|is taken by simstudy"):
+        scores_of(lambda model, draw: returned)
+
+
+def test_only_an_attribute_that_the_model_lacks_leaves_a_blank():
+    assert scores_of(lambda model, draw: model.row_labels_) == {}
+    with pytest.warns(UserWarning, match="has no 'sise_'. Did you mean 'size_'"):
+        assert scores_of(lambda model, draw: model.sise_) == {}
+    with pytest.raises(AttributeError, match="no_such_part"):
+        scores_of(lambda model, draw: draw.no_such_part)
