@@ -182,7 +182,7 @@ def _version_of_import(module_name: str, definition: str) -> str:
 
 
 def _imported(
-    module_name: str, folder: Path, imports: set[str], main: SentFile | None
+    module_name: str, folder: Path, imports: Iterable[str], main: SentFile | None
 ) -> tuple[PythonModule, ModuleType]:
     """Import a module here, and return it with the plug-in that does so in a worker.
 
