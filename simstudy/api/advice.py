@@ -10,7 +10,7 @@ import pandas as pd
 from simstudy.api.config import StudyConfig, Sweep
 from simstudy.api.keys.kinds import Keys, texts_from_keys
 from simstudy.dgp.mechanism import design_of
-from simstudy.report.wording import title_of_experiment
+from simstudy.report.study.wording import title_of_experiment
 from simstudy.scoring.outputs import OUTPUTS
 from simstudy.shell import quote_for_shell
 from simstudy.study.execution.environment import mixed_versions

@@ -13,7 +13,7 @@ from simstudy.api.keys.nested import keys_from_python
 from simstudy.api.studies import Compare, Study
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
-from simstudy.report.summary import summarise, values_of
+from simstudy.report.study.summary import summarise, values_of
 from simstudy.report.table import latex_of
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.execution.worker import run_task

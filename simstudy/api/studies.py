@@ -17,9 +17,9 @@ from simstudy.api.recipe import write_recipe
 from simstudy.errors import InputError
 from simstudy.paper import audit as paper_audit
 from simstudy.paper.tables import study_tables, write_study
-from simstudy.report.comparison import Comparison, Style
+from simstudy.report.comparison.output import Comparison, Style
+from simstudy.report.study.wording import title_of_experiment
 from simstudy.report.table import Table
-from simstudy.report.wording import title_of_experiment
 from simstudy.settings import keys_of
 from simstudy.study.config import Execution
 from simstudy.study.plan import Experiment

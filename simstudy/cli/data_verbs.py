@@ -13,7 +13,7 @@ from simstudy.errors import InputError
 from simstudy.io.options import ReadOptions
 from simstudy.paper.section_5 import section_5
 from simstudy.paper.section_5_report import write_empirical
-from simstudy.report.fit import write_fit
+from simstudy.report.fit.files import write_fit
 from simstudy.settings import Settings, keys_of
 from simstudy.threads import one_thread
 

@@ -16,7 +16,7 @@ from simstudy.api.studies import STUDIES, Study, what_to_compute
 from simstudy.cli.study_verbs import report
 from simstudy.cli.verbs import Command, make_command
 from simstudy.errors import InputError
-from simstudy.report.wording import title_of_experiment
+from simstudy.report.study.wording import title_of_experiment
 from simstudy.study.plan import Experiment
 from simstudy.study.store.folder import Store
 from simstudy.study.store.results import Results, load, load_by_method

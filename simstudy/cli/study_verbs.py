@@ -8,7 +8,7 @@ from simstudy.api.studies import STUDIES, Study
 from simstudy.cli.verbs import Command
 from simstudy.errors import InputError
 from simstudy.files import check_writable
-from simstudy.report.wording import title_of_experiment
+from simstudy.report.study.wording import title_of_experiment
 from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import Experiment, Task
 

@@ -14,7 +14,7 @@ from simstudy.files import write_file
 from simstudy.paper.oecd import shipped_table
 from simstudy.paper.rescoring import ACCURACIES, rescored
 from simstudy.paper.tables import PAPER_METRICS, PAPER_REPS, departures, grid_table, replications
-from simstudy.report.summary import merge_provenance, provenance, summarise
+from simstudy.report.study.summary import merge_provenance, provenance, summarise
 from simstudy.report.table import Table, write_document, write_tables
 from simstudy.report.text import Text, csv_text, figure, with_spread
 from simstudy.study.plan import Experiment

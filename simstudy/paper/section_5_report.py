@@ -11,9 +11,9 @@ from simstudy.files import write_file
 from simstudy.paper.config import PAPER_LAG
 from simstudy.paper.section_5 import Section5
 from simstudy.paper.section_5_pictures import draw_cluster_eigenvalues, draw_group_shares
-from simstudy.report.fit import describe_fit
-from simstudy.report.fit_pictures import draw_ratios
-from simstudy.report.fit_tables import membership_tables
+from simstudy.report.fit.files import describe_fit
+from simstudy.report.fit.pictures import draw_ratios
+from simstudy.report.fit.tables import membership_tables
 from simstudy.report.table import Row, Table, write_document, write_tables
 from simstudy.report.text import Text, csv_text
 

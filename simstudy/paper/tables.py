@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from simstudy.report.summary import (
+from simstudy.report.study.summary import (
     VARIANT,
     merge_csv,
     merge_provenance,
@@ -14,9 +14,9 @@ from simstudy.report.summary import (
     provenance,
     summarise,
 )
+from simstudy.report.study.wording import GENERATOR, changes_in, source_of_data
 from simstudy.report.table import Row, Table, write_document, write_tables
 from simstudy.report.text import Text, figure, slug, with_spread
-from simstudy.report.wording import GENERATOR, changes_in, source_of_data
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.store.results import Results
 

@@ -9,8 +9,8 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from simstudy import load_oecd
-from simstudy.report import fit_pictures
 from simstudy.report.figures import drawing
+from simstudy.report.fit import pictures as fit_pictures
 from tests.analysis.panels import DRAW, NOISE, labelled
 
 

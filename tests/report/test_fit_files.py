@@ -11,9 +11,9 @@ import pytest
 from matplotlib.figure import Figure
 
 from simstudy import Panel, __version__, bicluster
-from simstudy.report import fit_pictures
-from simstudy.report.fit import write_fit
-from simstudy.report.fit_tables import agreement_tables, membership_tables
+from simstudy.report.fit import pictures as fit_pictures
+from simstudy.report.fit.files import write_fit
+from simstudy.report.fit.tables import agreement_tables, membership_tables
 from tests.analysis.panels import DRAW, made_up_fit
 
 AWKWARD = [

@@ -10,9 +10,9 @@ import pandas as pd
 from simstudy.checks import suggest
 from simstudy.errors import InputError
 from simstudy.files import remove_file
-from simstudy.report.compared import Compared, Sweep
-from simstudy.report.comparison_tables import design_tables, sweep_tables
-from simstudy.report.summary import merge_csv, merge_provenance, provenance
+from simstudy.report.comparison.point import Compared, Sweep
+from simstudy.report.comparison.tables import design_tables, sweep_tables
+from simstudy.report.study.summary import merge_csv, merge_provenance, provenance
 from simstudy.report.table import Table, write_document, write_tables
 from simstudy.report.text import slug
 from simstudy.scoring.metrics import METRICS
@@ -57,14 +57,14 @@ class Comparison:
 
     def curves(self, scenario: str) -> Any:
         """A matplotlib figure, or None if there is nothing to draw."""
-        from simstudy.report import comparison_pictures as pictures  # slow to import
+        from simstudy.report.comparison import pictures  # slow to import
 
         sweep = self._sweeps[scenario]
         return pictures.curves(sweep, self._few(sweep.summary), self._style.width)
 
     def write(self, folder: Path) -> str:
         """Writes the tables, CSV files and figures, and returns the terminal's view."""
-        from simstudy.report import comparison_pictures as pictures
+        from simstudy.report.comparison import pictures
         from simstudy.report.figures import save
 
         whole = {

@@ -12,8 +12,8 @@ from simstudy.analysis.biclustering import Biclustering
 from simstudy.analysis.evidence import cluster_pvalues
 from simstudy.estimators.inputs import SIDES
 from simstudy.files import remove_file, write_file
-from simstudy.report.fit_pictures import draw_correlation, draw_ratios, draw_similarity
-from simstudy.report.fit_tables import agreement_tables, membership_tables
+from simstudy.report.fit.pictures import draw_correlation, draw_ratios, draw_similarity
+from simstudy.report.fit.tables import agreement_tables, membership_tables
 from simstudy.report.table import write_document, write_tables
 from simstudy.report.text import csv_text
 

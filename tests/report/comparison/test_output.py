@@ -7,10 +7,10 @@ import pytest
 from scipy import stats
 
 from simstudy import read_runs, run_study
-from simstudy.report.comparison_pictures import style_of
+from simstudy.report.comparison.pictures import style_of
+from simstudy.report.study.wording import number
 from simstudy.report.table import Table
 from simstudy.report.text import tex_escape
-from simstudy.report.wording import number
 from simstudy.shipped import shipped
 from tests.studies import (
     COMPARE,

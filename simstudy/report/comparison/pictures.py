@@ -14,9 +14,9 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from simstudy.report.compared import Compared, Sweep, is_number
+from simstudy.report.comparison.point import Compared, Sweep, is_number
 from simstudy.report.figures import COLOURS, drawing, log_scale
-from simstudy.report.wording import (
+from simstudy.report.study.wording import (
     axis_name,
     changes_in,
     settings_text,

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from simstudy.report.compared import Compared, Sweep, setting_of
-from simstudy.report.inference import LEAST_SHARE_FOR_BOLD
-from simstudy.report.summary import metric_name
+from simstudy.report.comparison.point import Compared, Sweep, setting_of
+from simstudy.report.study.inference import LEAST_SHARE_FOR_BOLD
+from simstudy.report.study.summary import metric_name
+from simstudy.report.study.wording import NO_VALUE, key_name, number, value_name
 from simstudy.report.table import Row, Table
 from simstudy.report.text import Text
-from simstudy.report.wording import NO_VALUE, key_name, number, value_name
 
 _MEANS = "Means (Monte-Carlo standard errors)"
 _BOLD = (

@@ -12,7 +12,7 @@ import pandas as pd
 
 from simstudy.dgp.mechanism import design_of
 from simstudy.files import write_file
-from simstudy.report.inference import mean_of
+from simstudy.report.study.inference import mean_of
 from simstudy.report.text import Text, csv_text
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.plan import Experiment

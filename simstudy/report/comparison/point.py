@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from simstudy.dgp.mechanism import design_of
-from simstudy.report.inference import best_and_its_equals, interval, paired_difference
-from simstudy.report.summary import circumstances, describe, summarise, values_of
-from simstudy.report.text import Text
-from simstudy.report.wording import (
+from simstudy.report.study.inference import best_and_its_equals, interval, paired_difference
+from simstudy.report.study.summary import circumstances, describe, summarise, values_of
+from simstudy.report.study.wording import (
     GENERATOR,
     replications_text,
     settings_text,
     source_of_data,
     value_name,
 )
+from simstudy.report.text import Text
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.store.results import Results
 

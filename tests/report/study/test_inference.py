@@ -7,7 +7,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from simstudy.report.inference import best_and_its_equals, interval, mean_of, paired_difference
+from simstudy.report.study.inference import (
+    best_and_its_equals,
+    interval,
+    mean_of,
+    paired_difference,
+)
 
 
 def test_bold_uses_the_pairing():
