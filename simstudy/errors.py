@@ -1,4 +1,4 @@
-"""The errors that are the user's to mend, and so are shown without a traceback."""
+"""Defines the errors that are the user's to mend, and so are shown without a traceback."""
 
 
 class InputError(ValueError):
