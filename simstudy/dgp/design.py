@@ -1,4 +1,7 @@
-"""The constants of one simulated design. Free of NumPy, so that checking a config is instant."""
+"""Defines a design: the values of all the keys of the paper's model. model.py draws from it.
+
+It does not import NumPy, so that a mistyped key is reported at once.
+"""
 
 import math
 from collections.abc import Mapping
@@ -10,30 +13,36 @@ from simstudy.errors import InputError
 from simstudy.settings import Settings, setting
 
 REVISION = 1  # of the draws; raised by a release that changes any of them
-Range = tuple[float, float]
+Range = tuple[float, float]  # the ends of a uniform distribution
 
 
 def _check_range(name: str, ends: Any, least: float = 0, below: float = math.inf) -> Range:
+    """Return (low, high), where both are finite and least ≤ low ≤ high < below."""
     if isinstance(ends, list | tuple) and len(ends) == 2:
-        low, high = (check_number(name, end, least, below, closed=least == 0) for end in ends)
+        may_equal_least = math.isfinite(least)
+        low = check_number(name, ends[0], least, below, closed=may_equal_least)
+        high = check_number(name, ends[1], least, below, closed=may_equal_least)
         if low <= high:
             return low, high
     raise InputError(f"{name} must be a range [low,high] with low <= high; got {ends!r}.")
 
 
 def _check_weights(name: str, weights: Any) -> tuple[float, ...]:
+    """Return a positive weight for each cluster."""
     if not isinstance(weights, list | tuple):
         raise InputError(f"{name} must list one value for each cluster; got {weights!r}.")
     return tuple(check_number(name, weight, 0) for weight in weights)
 
 
 def _check_factors(name: str, counts: Any) -> int | tuple[int, ...]:
+    """Return one number of local factors for all the clusters, or a number for each."""
     if isinstance(counts, list | tuple):
         return tuple(check_integer(name, count) for count in counts)
     return check_integer(name, counts)
 
 
-def _check_size(name: str, value: Any, below: float = math.inf) -> float:
+def _check_from_zero(name: str, value: Any, below: float = math.inf) -> float:
+    """Return a number in [0, below)."""
     return check_number(name, value, 0, below, closed=True)
 
 
@@ -67,102 +76,129 @@ class Design(Settings):
     T: int = setting(400, "periods", check_integer, 3)
     m: int = setting(3, "row clusters", check_integer, 1, 100_000)
     n: int = setting(3, "column clusters", check_integer, 1, 100_000)
-    p1: int = setting(10, "", check_integer)
-    q1: int = setting(10, "", check_integer)
+    p1: int = setting(10, "rows in a cluster", check_integer)
+    q1: int = setting(10, "columns in a cluster", check_integer)
     row_weights: tuple[float, ...] | None = setting(
         None, "cluster i has round(p1 * row_weights[i]) rows; null: all equal", _check_weights
     )
-    col_weights: tuple[float, ...] | None = setting(None, "", _check_weights)
-    k0: int = setting(3, "global row factors; 0 here and in r0 for none", check_integer, 0)
+    col_weights: tuple[float, ...] | None = setting(
+        None, "cluster j has round(q1 * col_weights[j]) columns; null: all equal", _check_weights
+    )
+    k0: int = setting(3, "global row factors; for none, set k0 and r0 to 0", check_integer, 0)
     r0: int = setting(2, "global column factors", check_integer, 0)
     k_i: int | tuple[int, ...] = setting(
         3, "local row factors in each cluster: a number, or a list of m", _check_factors
     )
-    r_j: int | tuple[int, ...] = setting(2, "", _check_factors)
-    loading_range: Range = setting((-1.0, 1.0), "", _check_range, -math.inf)
+    r_j: int | tuple[int, ...] = setting(
+        2, "local column factors in each cluster: a number, or a list of n", _check_factors
+    )
+    loading_range: Range = setting(
+        (-1.0, 1.0), "the loadings are uniform on this range", _check_range, -math.inf
+    )
     global_ar: Range = setting(
-        (0.4, 0.95), "the coefficients' size; their sign is random", _check_range, 0, 1
+        (0.4, 0.95), "global factors' AR(1) coefficients, given random signs", _check_range, 0, 1
     )
-    local_ma: Range = setting((0.4, 0.95), "", _check_range)
-    noise_ma: Range = setting((0.4, 0.95), "", _check_range)
-    global_sd: Range = setting((1.0, 2.0), "of the stationary factors", _check_range)
-    local_sd: Range = setting((1.0, 2.0), "", _check_range)
-    noise_variance: float = setting(0.25, "of the noise's innovations", _check_size)
+    local_ma: Range = setting(
+        (0.4, 0.95), "local factors' MA(1) coefficients, given random signs", _check_range
+    )
+    noise_ma: Range = setting(
+        (0.4, 0.95), "the noise's MA(1) coefficients, given random signs", _check_range
+    )
+    global_sd: Range = setting((1.0, 2.0), "global factors' standard deviations", _check_range)
+    local_sd: Range = setting((1.0, 2.0), "local factors' standard deviations", _check_range)
+    noise_variance: float = setting(0.25, "variance of the noise's innovations", _check_from_zero)
     row_correlation: float = setting(
-        0.0, "of those innovations: this to the power |i - j|", check_number, -1, 1
+        0.0, "noise innovations correlate as this^|i-j| across rows", check_number, -1, 1
     )
-    col_correlation: float = setting(0.0, "", check_number, -1, 1)
+    col_correlation: float = setting(
+        0.0, "noise innovations correlate as this^|i-j| across columns", check_number, -1, 1
+    )
     tail_df: float | None = setting(
-        None, "Student's t innovations with these degrees of freedom", check_number, 2
+        None, "Student's t innovations with these degrees of freedom; null: normal", check_number, 2
     )
-    shuffle: bool = setting(True, "", check_flag)
+    shuffle: bool = setting(True, "put the rows and the columns in a random order", check_flag)
     params: Mapping[str, Any] = setting({}, "anything that your own generator needs")
     local_ar: Range | None = setting(
         None, "a range makes the local factors AR(1), in place of MA(1)", _check_range, 0, 1
     )
     noise_spread: float = setting(
-        0.0, "each series' noise is scaled by exp(this * a standard normal)", _check_size, 10
+        0.0, "each series' noise is scaled by exp(this * a standard normal)", _check_from_zero, 10
     )
-    row_shocks: float = setting(0.0, "the size of a white shock to each whole row", _check_size)
-    col_shocks: float = setting(0.0, "", _check_size)
-    gap_share: float = setting(0.0, "of the values, missing at random", _check_size, 1)
-    late_share: float = setting(0.0, "of the rows, which start a third late", _check_size, 1)
+    row_shocks: float = setting(0.0, "size of a white shock to each whole row", _check_from_zero)
+    col_shocks: float = setting(0.0, "size of a white shock to each whole column", _check_from_zero)
+    gap_share: float = setting(0.0, "share of the values missing at random", _check_from_zero, 1)
+    late_share: float = setting(
+        0.0, "share of the rows that lack the first third of the periods", _check_from_zero, 1
+    )
 
     def __post_init__(self) -> None:
+        """Check each key alone, and then that the keys suit each other."""
         super().__post_init__()
-        for name, count in (("row_weights", "m"), ("col_weights", "n"), ("k_i", "m"), ("r_j", "n")):
-            values, clusters = getattr(self, name), getattr(self, count)
-            if isinstance(values, tuple) and len(values) != clusters:
-                raise InputError(
-                    f"{name} must list one value for each of the {count}={clusters} clusters; "
-                    f"got {list(values)}."
-                )
+        _check_one_per_cluster("row_weights", self.row_weights, "m", self.m)
+        _check_one_per_cluster("col_weights", self.col_weights, "n", self.n)
+        _check_one_per_cluster("k_i", self.k_i, "m", self.m)
+        _check_one_per_cluster("r_j", self.r_j, "n", self.n)
         if (self.k0 == 0) != (self.r0 == 0):
             raise InputError(
                 f"For no global factor, set both k0 and r0 to 0; got {self.k0} and {self.r0}."
             )
-        if len(set(self.loading_range)) == 1:
-            raise InputError(f"loading_range must have low < high; got {list(self.loading_range)}.")
-        _check_room("row", self.row_sizes, self.row_factors, self.k0, "k0", "k_i")
-        _check_room("column", self.col_sizes, self.col_factors, self.r0, "r0", "r_j")
+        low, high = self.loading_range
+        if low == high:
+            raise InputError(f"loading_range must have low < high; got {[low, high]}.")
+        _check_room_for_factors("row", self.row_sizes, self.row_factors, self.k0)
+        _check_room_for_factors("column", self.col_sizes, self.col_factors, self.r0)
 
     @property
     def row_sizes(self) -> tuple[int, ...]:
-        return tuple(round(self.p1 * weight) for weight in self.row_weights or [1] * self.m)
+        """Return the number of rows in each row cluster."""
+        weights = self.row_weights or [1] * self.m
+        return tuple(round(self.p1 * weight) for weight in weights)
 
     @property
     def col_sizes(self) -> tuple[int, ...]:
-        return tuple(round(self.q1 * weight) for weight in self.col_weights or [1] * self.n)
+        """Return the number of columns in each column cluster."""
+        weights = self.col_weights or [1] * self.n
+        return tuple(round(self.q1 * weight) for weight in weights)
 
     @property
     def row_factors(self) -> tuple[int, ...]:
+        """Return the number of local factors in each row cluster."""
         return (self.k_i,) * self.m if isinstance(self.k_i, int) else self.k_i
 
     @property
     def col_factors(self) -> tuple[int, ...]:
+        """Return the number of local factors in each column cluster."""
         return (self.r_j,) * self.n if isinstance(self.r_j, int) else self.r_j
 
     @property
     def shape(self) -> tuple[int, int, int]:
+        """Return (T, p, q), the shape of a draw."""
         return self.T, sum(self.row_sizes), sum(self.col_sizes)
 
 
-def _check_room(
-    side: str,
-    sizes: tuple[int, ...],
-    factors: tuple[int, ...],
-    n_global: int,
-    global_name: str,
-    local_name: str,
-) -> None:
-    for size, count in zip(sizes, factors, strict=True):
-        if count > size:
-            raise InputError(
-                f"A {side} cluster of size {size} cannot carry {count} factors: "
-                f"raise sizes or lower {local_name}."
-            )
-    if n_global + sum(factors) > sum(sizes):
+def _check_one_per_cluster(name: str, values: Any, count_name: str, n_clusters: int) -> None:
+    """Refuse a list that is not as long as there are clusters. A single value serves them all."""
+    if isinstance(values, tuple) and len(values) != n_clusters:
         raise InputError(
-            f"{sum(sizes)} {side}s cannot carry {n_global} global and {sum(factors)} local "
-            f"factors: raise sizes, or lower {global_name} or {local_name}."
+            f"{name} must list one value for each of the {count_name}={n_clusters} clusters; "
+            f"got {list(values)}."
+        )
+
+
+def _check_room_for_factors(
+    side: str, cluster_sizes: tuple[int, ...], n_local_by_cluster: tuple[int, ...], n_global: int
+) -> None:
+    """Refuse more factors than rows or columns, whose loadings could not have full rank."""
+    global_key, local_key = ("k0", "k_i") if side == "row" else ("r0", "r_j")
+    for cluster_size, n_in_cluster in zip(cluster_sizes, n_local_by_cluster, strict=True):
+        if n_in_cluster > cluster_size:
+            raise InputError(
+                f"A {side} cluster of size {cluster_size} cannot carry {n_in_cluster} factors: "
+                f"raise sizes or lower {local_key}."
+            )
+    size, n_local = sum(cluster_sizes), sum(n_local_by_cluster)
+    if n_global + n_local > size:
+        raise InputError(
+            f"{size} {side}s cannot carry {n_global} global and {n_local} local "
+            f"factors: raise sizes, or lower {global_key} or {local_key}."
         )

@@ -1,15 +1,17 @@
-"""The settings of the paper's Section 5."""
+"""Declares the keys of `empirical`, the verb that does the paper's Section 5."""
 
 from dataclasses import dataclass
 
 from simstudy.checks import check_integer, check_path
 from simstudy.settings import Settings, setting
 
-PAPER_LAG = 5
+PAPER_LAG = 5  # the l0 of Section 5
 
 
 @dataclass(frozen=True)
 class EmpiricalConfig(Settings):
-    l0: int = setting(PAPER_LAG, "the paper's", check_integer)
-    seed: int = setting(0, "of K-means and the bootstrap", check_integer, 0, 2**32 - 1)
-    tables_dir: str = setting("tables", "", check_path)
+    """The keys of `empirical`."""
+
+    l0: int = setting(PAPER_LAG, "largest lag; the default is the paper's", check_integer)
+    seed: int = setting(0, "seed of K-means and of the bootstrap", check_integer, 0, 2**32 - 1)
+    tables_dir: str = setting("tables", "folder for the tables and figures", check_path)
