@@ -1,4 +1,4 @@
-"""What all pictures share: the style, and saving as PNG and PDF."""
+"""Gives every picture one style, and saves it as PNG and PDF."""
 
 import io
 import warnings
@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.ticker
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from simstudy.files import remove_file, write_file
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart, and two greys.
+# Okabe and Ito's colours, which colour-blind readers can tell apart, with a grey and an olive.
 COLOURS = [
     "#0072B2",
     "#D55E00",
@@ -36,64 +37,73 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "legend.frameon": False,
 }
-
-
-@contextmanager
-def _styled() -> Iterator[None]:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
-        yield
-
-
-class _Figure(Figure):
-    """Keeps its style when a user saves it, and shows itself in a notebook without pyplot."""
-
-    def savefig(self, *arguments: Any, **options: Any) -> None:
-        with _styled():
-            super().savefig(*arguments, **options)
-
-    def _repr_png_(self) -> bytes:
-        return _content(self, "png")
+_DOTS_PER_INCH = 130
+# For each format, the metadata that would make two files of the same picture differ.
+_VARYING_METADATA = {"png": "Software", "pdf": "CreationDate"}
 
 
 @contextmanager
 def drawing(width: float = 7, height: float = 4) -> Iterator[Figure]:
-    with _styled():
-        yield _Figure(figsize=(width, height), layout="constrained")
+    """Give an empty figure of this size in inches. What is drawn in the block gets our style."""
+    with _our_style():
+        yield _StyledFigure(figsize=(width, height), layout="constrained")
 
 
 @contextmanager
 def picture(stem: Path, width: float, height: float) -> Iterator[Figure]:
+    """Give an empty figure as `drawing` does, and save it at the end of the block."""
     with drawing(width, height) as figure:
         yield figure
     save(figure, stem)
 
 
 def save(figure: Figure | None, stem: Path) -> None:
-    """None removes an earlier picture, which would pass for this one."""
-    for kind in ("png", "pdf"):
-        path = stem.with_name(f"{stem.name}.{kind}")
-        if figure:
-            write_file(path, _content(figure, kind))
-        else:
+    """Write STEM.png and STEM.pdf. With no figure, remove earlier ones, which would pass for it."""
+    for file_format in ("png", "pdf"):
+        path = stem.with_name(f"{stem.name}.{file_format}")
+        if figure is None:
             remove_file(path)
+        else:
+            write_file(path, _file_content(figure, file_format))
 
 
-def _content(figure: Figure, kind: str) -> bytes:
-    content, varying = io.BytesIO(), "Software" if kind == "png" else "CreationDate"
-    figure.savefig(content, format=kind, dpi=130, metadata={varying: None})
-    return content.getvalue()
+def log_scale(axes: Axes, which: str = "y") -> None:
+    """Make the "x" or the "y" axis logarithmic, if its data span a factor of at least 5.
 
-
-def log_scale(axes: Any, which: str = "y") -> None:
-    """With plain numbers at 1, 2 and 5; matplotlib's own labels would need mathtext."""
-    axis = getattr(axes, f"{which}axis")
-    low, high = axis.get_data_interval()
-    if high < 5 * low:
-        return  # too narrow for it
+    The ticks are plain numbers, since matplotlib's powers of ten need the mathtext that is off.
+    """
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    least, most = axis.get_data_interval()
+    if most < 5 * least:
+        return
     axes.set(**{f"{which}scale": "log"})
-    low, high = axis.get_view_interval()
-    steps = (1.0,) if high / low > 100 else (1.0, 2.0, 5.0)
-    axis.set_major_locator(matplotlib.ticker.LogLocator(subs=steps))
+    lower_end, upper_end = axis.get_view_interval()
+    ticks_in_a_decade = (1.0,) if upper_end / lower_end > 100 else (1.0, 2.0, 5.0)
+    axis.set_major_locator(matplotlib.ticker.LogLocator(subs=ticks_in_a_decade))
     axis.set_major_formatter(matplotlib.ticker.StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(matplotlib.ticker.NullFormatter())
+
+
+@contextmanager
+def _our_style() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
+        yield
+
+
+class _StyledFigure(Figure):
+    """A figure that keeps our style when a user saves it, and that shows itself in a notebook."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with _our_style():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        return _file_content(self, "png")
+
+
+def _file_content(figure: Figure, file_format: str) -> bytes:
+    file = io.BytesIO()
+    left_out = {_VARYING_METADATA[file_format]: None}
+    figure.savefig(file, format=file_format, dpi=_DOTS_PER_INCH, metadata=left_out)
+    return file.getvalue()

@@ -1,10 +1,15 @@
-"""One table, in LaTeX, in Markdown and for the terminal."""
+"""Defines a table, and sets it in LaTeX, Markdown, HTML and plain text.
+
+A table that is too long for a page is cut into `pages`. One that is too wide is cut into panels,
+which LaTeX stacks under one caption. The other formats have no need of panels.
+"""
 
 import math
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from tabulate import tabulate
 
@@ -12,9 +17,17 @@ from simstudy.files import write_file
 from simstudy.report.text import Text, as_text
 
 Row = Sequence[Text | str]
-_LINES_ON_A_PAGE, _SMALL_LINES_ON_A_PAGE = 42, 56
-_LEGIBLE_COLUMNS = 9
-_MARK = "% Written by simstudy. Needs the booktabs and graphicx packages."
+Block = Sequence[Row]  # rows that belong together, and are set apart from the next block
+NO_VALUE = Text("–")
+
+_LINES_ON_A_PAGE = 42
+_SMALL_LINES_ON_A_PAGE = 56  # in the smaller type of stacked panels
+_LINES_OF_A_HEADER = 2  # with its rules
+_FEWEST_LINES_IN_A_PANEL = 4
+_MOST_LEGIBLE_COLUMNS = 9
+_TERMINAL_WIDTH = 100
+_PAPERS_TABLES = {f"table{number}": number for number in range(1, 8)}  # by the name of the file
+_FIRST_LINE = "% Written by simstudy. Needs the booktabs and graphicx packages."
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[T1]{fontenc}
 \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
@@ -24,142 +37,210 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 """
 
 
+class Spanner(NamedTuple):
+    """A heading above the header, which spans its columns from one of them to the last."""
+
+    title: Text
+    first_column: int  # counted from 0
+
+
 @dataclass
 class Table:
+    """A caption, a header, blocks of rows, and notes beneath them."""
+
     caption: Text | str
     header: Row
-    blocks: Sequence[Sequence[Row]]
+    blocks: Sequence[Block]
     notes: Sequence[Text | str] = field(default_factory=list)
-    spanner: tuple[Text, int] | None = None  # a heading over the columns from this one on
-    number: int | None = None  # the paper's own
-    left_columns: int = 1
-    most_columns: int | None = None  # besides the left ones; more go on in a panel beneath
+    spanner: Spanner | None = None  # in LaTeX only
+    number: int | None = None  # its number in the paper, if it is one of the paper's
+    left_columns: int = 1  # those that label a row, and that every panel repeats
+    most_columns: int | None = None  # of values, in one panel
+
+    # Fitting it on a page
 
     def pages(self) -> list["Table"]:
-        """Itself, or its parts if it would not fit on a page."""
-        room = max(_LINES_ON_A_PAGE // len(self._panels()) - 2, 4)
-        pages: list[list[Sequence[Row]]] = [[]]
+        """Cut it into tables that each fit on a page. Only a block longer than a page is split."""
+        room = _LINES_ON_A_PAGE // len(self._panels()) - _LINES_OF_A_HEADER
+        room = max(room, _FEWEST_LINES_IN_A_PANEL)
+        blocks_by_page: list[list[Block]] = [[]]
         for block in self.blocks:
             for start in range(0, len(block), room):
-                lines = block[start : start + room]
-                if sum(map(len, pages[-1])) + len(lines) > room:
-                    pages.append([])
-                pages[-1].append(lines)
-        later = as_text(self.caption) + " Continued."
-        return [
-            replace(self, blocks=blocks, caption=later if place else self.caption)
-            for place, blocks in enumerate(pages)
-        ]
+                rows = block[start : start + room]
+                if _count_rows(blocks_by_page[-1]) + len(rows) > room:
+                    blocks_by_page.append([])
+                blocks_by_page[-1].append(rows)
+
+        pages = [replace(self, blocks=blocks_by_page[0])]
+        continued = as_text(self.caption) + " Continued."
+        for blocks in blocks_by_page[1:]:
+            pages.append(replace(self, blocks=blocks, caption=continued))
+        return pages
 
     def legible(self) -> "Table":
-        """In stacked panels, if it would otherwise be shrunk too far and they fit on a page."""
-        stacked = replace(self, most_columns=self.most_columns or _LEGIBLE_COLUMNS)
+        """Stack a wide table in panels if they fit on a page. Otherwise LaTeX will shrink it."""
+        stacked = replace(self, most_columns=self.most_columns or _MOST_LEGIBLE_COLUMNS)
         panels = stacked._panels()
-        lines = sum(2 + sum(map(len, panel.blocks)) for panel in panels)
-        return stacked if len(panels) > 1 and lines <= _SMALL_LINES_ON_A_PAGE else self
+        lines = sum(_LINES_OF_A_HEADER + _count_rows(panel.blocks) for panel in panels)
+        if len(panels) > 1 and lines <= _SMALL_LINES_ON_A_PAGE:
+            return stacked
+        return self
+
+    def _panels(self) -> list["Table"]:
+        """Share the columns of values evenly among as few panels as `most_columns` allows."""
+        n_columns = len(self.header) - self.left_columns
+        if not self.most_columns or n_columns <= self.most_columns:
+            return [self]
+        n_panels = math.ceil(n_columns / self.most_columns)
+        columns_in_a_panel = math.ceil(n_columns / n_panels)
+        panels = []
+        for start in range(self.left_columns, len(self.header), columns_in_a_panel):
+            panel = self._panel(slice(start, start + columns_in_a_panel))
+            if panel.blocks:
+                panels.append(panel)
+        return panels or [self]
+
+    def _panel(self, columns: slice) -> "Table":
+        """Return the left columns and these others, without the rows that have no value in them."""
+
+        def cut(row: Row) -> Row:
+            return [*row[: self.left_columns], *row[columns]]
+
+        blocks = []
+        for block in self.blocks:
+            rows_with_values = [row for row in block if _has_a_value(row[columns])]
+            if not rows_with_values:
+                continue
+            # With several left columns a label serves the rows beneath it too, so none may go.
+            rows = block if self.left_columns > 1 else rows_with_values
+            blocks.append([cut(row) for row in rows])
+        return replace(self, header=cut(self.header), blocks=blocks)
+
+    # LaTeX
 
     def latex(self, label: str) -> str:
-        notes = " ".join(as_text(note).latex() for note in self.notes)
+        """Return a `table` environment, to which a document can refer as tab:LABEL."""
         lines = [
             r"\begin{table}[!htbp]",
             r"\centering\setlength{\belowcaptionskip}{4pt}",
             rf"\caption{{{as_text(self.caption).latex()}}}",
             rf"\label{{tab:{label}}}",
-            *([r"\footnotesize\setlength{\tabcolsep}{3pt}"] if self.most_columns else []),
-            "\n\\par\\smallskip\n".join(panel._tabular() for panel in self._panels()),
-            rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {notes}}}" if notes else "%",
-            r"\end{table}",
         ]
+        if self.most_columns:
+            lines.append(r"\footnotesize\setlength{\tabcolsep}{3pt}")
+        tabulars = [panel._tabular() for panel in self._panels()]
+        lines.append("\n\\par\\smallskip\n".join(tabulars))
+        notes = self._notes(Text.latex)
+        if notes:
+            lines.append(rf"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {notes}}}")
+        else:
+            lines.append("%")
+        lines.append(r"\end{table}")
         return "\n".join(lines) + "\n"
 
-    def _panels(self) -> list["Table"]:
-        left, count = self.left_columns, len(self.header) - self.left_columns
-        if not self.most_columns or count <= self.most_columns:
-            return [self]
-        step = math.ceil(count / math.ceil(count / self.most_columns))
-        panels = []
-        for start in range(left, len(self.header), step):
-            header = [*self.header[:left], *self.header[start : start + step]]
-            blocks = []
-            for block in self.blocks:
-                cut = [[*row[:left], *row[start : start + step]] for row in block]
-                filled = [row for row in cut if any(as_text(c).plain != "–" for c in row[left:])]
-                # With labels that span lines, a line cannot go without its block.
-                blocks.append(cut if filled and left > 1 else filled)
-            if any(blocks):
-                panels.append(replace(self, header=header, blocks=list(filter(None, blocks))))
-        return panels or [self]
-
     def _tabular(self) -> str:
-        width = len(self.header)
-        head = _latex_row(self.header)
-        if self.spanner:
-            title, start = self.spanner
-            span = rf"\multicolumn{{{width - start}}}{{c}}{{{title.latex()}}} \\"
-            head = f"{'& ' * start}{span}\n\\cmidrule(lr){{{start + 1}-{width}}}\n{head}"
-        body = "\n\\addlinespace\n".join("\n".join(map(_latex_row, block)) for block in self.blocks)
+        """Return a `tabular` environment, which shrinks if it is wider than the line."""
+        n_columns = len(self.header)
+        alignments = "l" * self.left_columns + "c" * (n_columns - self.left_columns)
         lines = [
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            rf"\begin{{tabular}}{{{'l' * self.left_columns}{'c' * (width - self.left_columns)}}}",
+            rf"\begin{{tabular}}{{{alignments}}}",
             r"\toprule",
-            head,
-            r"\midrule",
-            body,
-            r"\bottomrule",
-            r"\end{tabular}}",
         ]
+        if self.spanner:
+            title, first = self.spanner
+            heading = rf"\multicolumn{{{n_columns - first}}}{{c}}{{{title.latex()}}} \\"
+            lines.append("& " * first + heading)
+            lines.append(rf"\cmidrule(lr){{{first + 1}-{n_columns}}}")
+        lines += [_latex_rows([self.header]), r"\midrule"]
+        lines.append("\n\\addlinespace\n".join(_latex_rows(block) for block in self.blocks))
+        lines += [r"\bottomrule", r"\end{tabular}}"]
         return "\n".join(lines)
 
+    # The other formats
+
     def html(self) -> str:
-        notes = " ".join(as_text(note).html() for note in self.notes)
-        caption = f"<table>\n<caption>{self._title(Text.html)}</caption>"
-        return (
-            self._grid(Text.html, "unsafehtml").replace("<table>", caption, 1) + f"<p>{notes}</p>"
-        )
+        grid = self._grid(Text.html, "unsafehtml")  # whose cells are already escaped
+        opening = f"<table>\n<caption>{self._title(Text.html)}</caption>"
+        return grid.replace("<table>", opening, 1) + f"<p>{self._notes(Text.html)}</p>"
 
     def markdown(self) -> str:
-        notes = " ".join(as_text(note).markdown() for note in self.notes)
-        parts = self._title(Text.markdown), self._grid(Text.markdown, "pipe"), notes
-        return "\n\n".join(filter(None, parts)) + "\n"
+        title, notes = self._title(Text.markdown), self._notes(Text.markdown)
+        paragraphs = [title, self._grid(Text.markdown, "pipe"), notes]
+        return "\n\n".join(paragraph for paragraph in paragraphs if paragraph) + "\n"
 
     def terminal(self) -> str:
-        notes = " ".join(as_text(note).plain for note in self.notes)
-        title, notes = (textwrap.fill(text, 100) for text in (self._title(Text.terminal), notes))
-        return "\n".join(filter(None, (title, self._grid(Text.terminal, "simple"), notes))) + "\n"
+        title = textwrap.fill(self._title(Text.terminal), _TERMINAL_WIDTH)
+        notes = textwrap.fill(self._notes(Text.terminal), _TERMINAL_WIDTH)
+        paragraphs = [title, self._grid(Text.terminal, "simple"), notes]
+        return "\n".join(paragraph for paragraph in paragraphs if paragraph) + "\n"
 
-    def _title(self, show: Callable[[Text], str]) -> str:
-        return (f"Table {self.number}. " if self.number else "") + show(as_text(self.caption))
+    def _title(self, render: Callable[[Text], str]) -> str:
+        caption = render(as_text(self.caption))
+        return f"Table {self.number}. {caption}" if self.number else caption
 
-    def _grid(self, show: Callable[[Text], str], style: str) -> str:
-        rows = [[show(as_text(cell)) for cell in row] for block in self.blocks for row in block]
-        header = [show(as_text(cell)) for cell in self.header]
-        return tabulate(rows, header, tablefmt=style, disable_numparse=True)
+    def _notes(self, render: Callable[[Text], str]) -> str:
+        return " ".join(render(as_text(note)) for note in self.notes)
+
+    def _grid(self, render: Callable[[Text], str], tabulate_format: str) -> str:
+        header = [render(as_text(cell)) for cell in self.header]
+        rows = []
+        for block in self.blocks:
+            for row in block:
+                rows.append([render(as_text(cell)) for cell in row])
+        return tabulate(rows, header, tablefmt=tabulate_format, disable_numparse=True)
 
 
-def _latex_row(row: Row) -> str:
-    return " & ".join(as_text(cell).latex() for cell in row) + r" \\"
+def _count_rows(blocks: Sequence[Block]) -> int:
+    return sum(len(block) for block in blocks)
+
+
+def _has_a_value(cells: Row) -> bool:
+    return any(as_text(cell).plain != NO_VALUE.plain for cell in cells)
+
+
+def _latex_rows(rows: Block) -> str:
+    lines = []
+    for row in rows:
+        cells = [as_text(cell).latex() for cell in row]
+        lines.append(" & ".join(cells) + r" \\")
+    return "\n".join(lines)
+
+
+# Files of tables
 
 
 def latex_of(tables: Sequence[Table], name: str) -> str:
-    """Labelled tab:NAME, tab:NAME-2 and so on."""
-    labels = [name, *(f"{name}-{place + 1}" for place in range(1, len(tables)))]
-    return "\n".join([_MARK, *map(Table.latex, tables, labels)])
+    """Return the content of a .tex file, with the tables labelled tab:NAME, tab:NAME-2, ..."""
+    pieces = [_FIRST_LINE]
+    for number, table in enumerate(tables, start=1):
+        label = name if number == 1 else f"{name}-{number}"
+        pieces.append(table.latex(label))
+    return "\n".join(pieces)
 
 
 def write_tables(folder: Path, name: str, tables: Sequence[Table]) -> None:
+    """Write NAME.tex and NAME.md."""
     write_file(folder / f"{name}.tex", latex_of(tables, name))
     write_file(folder / f"{name}.md", "\n".join(table.markdown() for table in tables))
 
 
 def write_document(folder: Path) -> None:
-    """tables.tex, which inputs every table in the folder, the paper's under their own numbers."""
-    ours = [
-        path.stem for path in folder.glob("*.tex") if path.read_bytes().startswith(_MARK.encode())
-    ]
-    numbers = {f"table{number}": number for number in range(1, 8)}
+    """Write tables.tex, a document that inputs every file of our tables in the folder.
+
+    The paper's tables come first, and keep their numbers even if some of them are not there.
+    """
+    names = set()
+    for path in folder.glob("*.tex"):
+        if path.read_bytes().startswith(_FIRST_LINE.encode()):
+            names.add(path.stem)
+
     lines = []
-    for name in sorted(ours, key=lambda name: (numbers.get(name, 8), name)):
-        if name in numbers:
-            lines.append(rf"\setcounter{{table}}{{{numbers[name] - 1}}}")
+    for name, number in _PAPERS_TABLES.items():
+        if name in names:
+            lines.append(rf"\setcounter{{table}}{{{number - 1}}}")
+            lines.append(rf"\input{{{name}}}\clearpage")
+    for name in sorted(names - _PAPERS_TABLES.keys()):
         lines.append(rf"\input{{{name}}}\clearpage")
-    write_file(folder / "tables.tex", _PREAMBLE + "\n".join([*lines, r"\end{document}", ""]))
+    lines.append(r"\end{document}")
+    write_file(folder / "tables.tex", _PREAMBLE + "\n".join(lines) + "\n")

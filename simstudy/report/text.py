@@ -1,4 +1,7 @@
-"""Text that stays text in LaTeX, in Markdown and in a spreadsheet."""
+"""Escapes text, so that a user's label stays text in LaTeX, Markdown, HTML and a spreadsheet.
+
+A `Text` is a cell, caption or note that can be set in any of the formats of a table.
+"""
 
 import html
 import re
@@ -8,65 +11,31 @@ from typing import Any
 
 import pandas as pd
 
-_TEX = {
+_TEX_ESCAPES = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\textquotedbl{}",
     "`": r"\textasciigrave{}", "[": "{[}", "]": "{]}", "*": "{*}",  # \\ would swallow [ and *
     "−": "$-$", "–": "--", "—": "---", "‘": "`", "’": "'", "€": r"\texteuro{}",
 }  # fmt: skip
-_MATHS = {
+_MATHS_COMMANDS = {
     "ℓ": "ell", "≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "∞": "infty", "→": "to",
     "√": "surd", "∑": "sum", "∈": "in", "∼": "sim", "·": "cdot", "⋅": "cdot", "‖": "|",
     "…": "ldots", "†": "dagger", "⊤": "top", "⊗": "otimes", "∂": "partial",
     "∇": "nabla", "′": "prime",
     "ε": "varepsilon", "ϵ": "epsilon", "φ": "varphi", "ϕ": "phi", "ς": "varsigma", "ϑ": "vartheta",
 }  # fmt: skip
-_LATIN_LOOKS = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
-_LATIN_GAPS = "ĦħĸĿŀŉŦŧſ"  # the letters below U+0180 that pdflatex's fonts lack
-
-
-def tex_escape(text: str) -> str:
-    """Characters that pdflatex cannot set are given by their code, so the file still compiles."""
-
-    def one(character: str) -> str:
-        if character in _TEX:
-            return _TEX[character]
-        if character.isspace():
-            return " "
-        settable = (
-            ord(character) < 0x180 and character.isprintable() and character not in _LATIN_GAPS
-        )
-        if settable:
-            return character
-        return _as_maths(character) or f"{{[}}U+{ord(character):04X}{{]}}"
-
-    return "".join(map(one, unicodedata.normalize("NFC", text)))
-
-
-def _as_maths(character: str) -> str | None:
-    """Greek letters, the common symbols, and subscripts and superscripts."""
-    if character in _LATIN_LOOKS:
-        return _LATIN_LOOKS[character]
-    if character in _MATHS:
-        return f"$\\{_MATHS[character]}$"
-    if greek := re.fullmatch(r"GREEK (\w+) LETTER (\w+)", unicodedata.name(character, "")):
-        name = greek[2].lower().replace("lamda", "lambda")
-        is_usual = "α" <= character <= "ω" or "Α" <= character <= "Ω"
-        return f"$\\{name.title() if greek[1] == 'CAPITAL' else name}$" if is_usual else None
-    kind, plain = unicodedata.decomposition(character), unicodedata.normalize("NFKC", character)
-    if kind.startswith(("<sub>", "<super>")):
-        return f"\\text{kind[1 : kind.index('>')]}script{{{tex_escape(plain)}}}"
-    return None
-
-
-def markdown_escape(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(text.split()))
+# LaTeX has no command for a Greek letter that looks like a Latin one.
+_GREEK_AS_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+_END_OF_LATIN = 0x180  # pdflatex's fonts have the characters before this one,
+_NOT_IN_FONTS = "ĦħĸĿŀŉŦŧſ"  # except for these
+_STARTS_OF_A_FORMULA = ("=", "+", "-", "@")  # in a spreadsheet
+_NUMBER = re.compile(r"[-+]?([\d.]+(e[-+]?\d+)?|inf)")
 
 
 @dataclass(frozen=True)
 class Text:
-    """`tex`, where given, is trusted LaTeX for the same words."""
+    """Some words, which may be bold. `tex`, if given, is trusted LaTeX for the same words."""
 
     plain: str
     tex: str | None = None
@@ -80,10 +49,13 @@ class Text:
         body = tex_escape(self.plain) if self.tex is None else self.tex
         if not self.bold:
             return body
-        return rf"\textbf{{\boldmath {body}}}" if "$" in body else rf"\textbf{{{body}}}"
+        if "$" in body:
+            return rf"\textbf{{\boldmath {body}}}"
+        return rf"\textbf{{{body}}}"
 
     def markdown(self) -> str:
-        body = markdown_escape(self.plain)
+        on_one_line = " ".join(self.plain.split())
+        body = re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", on_one_line)
         return f"**{body}**" if self.bold else body
 
     def html(self) -> str:
@@ -99,37 +71,92 @@ def as_text(value: Text | str) -> Text:
     return value if isinstance(value, Text) else Text(value)
 
 
-def figure(value: float, digits: int = 3) -> str:
-    """As the paper prints them: .031, 3.044, and 1 only for exactly 1."""
+# LaTeX
+
+
+def tex_escape(text: str) -> str:
+    """Return LaTeX that prints this text, and that compiles whatever the text holds."""
+    composed = unicodedata.normalize("NFC", text)  # a letter and its accent become one character
+    return "".join(_tex_of_character(character) for character in composed)
+
+
+def _tex_of_character(character: str) -> str:
+    """Return LaTeX for one character. One that pdflatex cannot set is shown as [U+4E2D]."""
+    if character in _TEX_ESCAPES:
+        return _TEX_ESCAPES[character]
+    if character.isspace():
+        return " "
+    is_latin = ord(character) < _END_OF_LATIN
+    if is_latin and character.isprintable() and character not in _NOT_IN_FONTS:
+        return character
+    if character in _GREEK_AS_LATIN:
+        return _GREEK_AS_LATIN[character]
+    if character in _MATHS_COMMANDS:
+        return rf"$\{_MATHS_COMMANDS[character]}$"
+    if "α" <= character <= "ω" or ("Α" <= character <= "Ω" and character.isalpha()):
+        return _tex_of_greek_letter(character)
+
+    decomposition = unicodedata.decomposition(character)  # such as "<sub> 0031" for ₁
+    at_full_size = unicodedata.normalize("NFKC", character)
+    if decomposition.startswith("<sub>"):
+        return rf"\textsubscript{{{tex_escape(at_full_size)}}}"
+    if decomposition.startswith("<super>"):
+        return rf"\textsuperscript{{{tex_escape(at_full_size)}}}"
+    return f"{{[}}U+{ord(character):04X}{{]}}"
+
+
+def _tex_of_greek_letter(letter: str) -> str:
+    """Make the command from the letter's Unicode name, such as GREEK CAPITAL LETTER LAMDA."""
+    command = unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    if letter.isupper():
+        command = command.capitalize()
+    return rf"$\{command}$"
+
+
+def slug(name: str) -> str:
+    """Return a name that is safe for a file and for LaTeX's \\input: "a b" becomes "a-20b"."""
+    return re.sub(r"[^A-Za-z0-9_-]", lambda match: f"-{ord(match[0]):x}", name)
+
+
+# Numbers
+
+
+def decimal(value: float, digits: int = 3) -> str:
+    """Return a number as the paper prints it: .031 or 3.044, and 1 only for exactly 1."""
     if pd.isna(value):
         return ""
     if value % 1 == 0:
         return str(int(value))
-    return re.sub(r"^(-?)0\.", r"\1.", f"{value:.{digits}f}")
+    return without_leading_zero(f"{value:.{digits}f}")
 
 
-def with_spread(value: float, spread: float, digits: int = 3) -> str:
-    return figure(value, digits) + ("" if pd.isna(spread) else f"({figure(spread, digits)})")
+def without_leading_zero(number: str) -> str:
+    return re.sub(r"^(-?)0\.", r"\1.", number)
 
 
-def slug(name: str) -> str:
-    """A name that is safe for a file, and for LaTeX's \\input."""
-    return re.sub(r"[^A-Za-z0-9_-]", lambda match: f"-{ord(match[0]):x}", name)
+def mean_with_sd(mean: float, sd: float) -> str:
+    """Return such as ".031(.008)", or the mean alone if there is no standard deviation."""
+    if pd.isna(sd):
+        return decimal(mean)
+    return f"{decimal(mean)}({decimal(sd)})"
+
+
+# CSV
 
 
 def csv_text(frame: pd.DataFrame) -> str:
-    """CSV in which a spreadsheet runs nothing: an apostrophe goes before a would-be formula."""
-
-    def defuse(value: Any) -> Any:
-        risky = isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@")
-        return (
-            f"'{value}"
-            if risky and not re.fullmatch(r"[-+]?([\d.]+(e[-+]?\d+)?|inf)", value)
-            else value
-        )
-
-    safe = frame.rename(columns=defuse)
-    for place, dtype in enumerate(safe.dtypes):
+    """Return a frame as CSV in which a spreadsheet will find no formula to run."""
+    safe = frame.rename(columns=_not_a_formula)
+    for position, dtype in enumerate(safe.dtypes):  # by position, since names may repeat
         if not pd.api.types.is_numeric_dtype(dtype):
-            safe.isetitem(place, safe.iloc[:, place].astype(object).map(defuse).to_numpy())
+            cells = safe.iloc[:, position].astype(object)
+            safe.isetitem(position, cells.map(_not_a_formula).to_numpy())
     return safe.to_csv(index=False, lineterminator="\n")
+
+
+def _not_a_formula(cell: Any) -> Any:
+    """Put an apostrophe before text that starts as a formula does, unless it is a number."""
+    may_be_run = isinstance(cell, str) and cell.lstrip().startswith(_STARTS_OF_A_FORMULA)
+    if may_be_run and not _NUMBER.fullmatch(cell):
+        return f"'{cell}"
+    return cell

@@ -4,7 +4,7 @@ import pandas as pd
 
 from simstudy.analysis.biclustering import Biclustering
 from simstudy.report.table import Row, Table
-from simstudy.report.text import figure
+from simstudy.report.text import decimal
 
 _LINES_PER_TABLE = 45  # what a page holds
 
@@ -26,7 +26,7 @@ def membership_tables(fit: Biclustering) -> list[Table]:
 
 def _member_lines(members: pd.DataFrame) -> list[Row]:
     return [
-        [str(member.label), str(member.cluster), figure(member.stability, 2)]
+        [str(member.label), str(member.cluster), decimal(member.stability, 2)]
         for member in members.itertuples()
     ]
 
