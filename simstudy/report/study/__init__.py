@@ -1,1 +1,9 @@
-"""What the output of every study shares."""
+"""Takes an experiment's `Results`, and gives the figures and words that every study reports.
+
+Read `summary.py` first.
+
+    summary     a row for each method, lag and metric, with its mean and its counts
+    inference   the formulas: standard errors, intervals, paired differences, and who is best
+    wording     keys, counts and numbers as a journal would print them
+    files       the CSV files and provenance.json, which keep what other commands wrote
+"""

@@ -1,4 +1,7 @@
-"""Keys, counts and numbers as a journal would print them."""
+"""Words keys, metrics, counts and numbers as a journal would print them.
+
+`labels` is always what tables call each method, under the method's name.
+"""
 
 import math
 import re
@@ -8,28 +11,43 @@ from typing import Any
 import pandas as pd
 
 from simstudy.dgp.mechanism import design_of
-from simstudy.report.text import Text, figure
+from simstudy.report.text import Text, decimal, without_leading_zero
+from simstudy.scoring.metrics import METRICS
 from simstudy.settings import as_typed
 from simstudy.study.plan import Experiment
 
-NO_VALUE = Text("–")
 GENERATOR = "scenario.generator"
-_SYMBOLS = {
+_KEY_NAMES = {
     "sizes": Text("(p1,q1)", "$(p_1,q_1)$"),
     "l0": Text("l0", "$l_0$"),
-    **{f"scenario.{key}": Text(key, f"${key}$") for key in "Tmn"},
-    **{f"scenario.{key}0": Text(f"{key}0", f"${key}_0$") for key in "kr"},
-    **{f"scenario.{key}": Text(key, f"${key}$") for key in ("k_i", "r_j")},
+    "reps": Text("replications"),
+    "scenario.T": Text("T", "$T$"),
+    "scenario.m": Text("m", "$m$"),
+    "scenario.n": Text("n", "$n$"),
+    "scenario.k0": Text("k0", "$k_0$"),
+    "scenario.r0": Text("r0", "$r_0$"),
+    "scenario.k_i": Text("k_i", "$k_i$"),
+    "scenario.r_j": Text("r_j", "$r_j$"),
     "scenario.noise_variance": Text("noise variance σ²", r"noise variance $\sigma^2$"),
     "scenario.row_correlation": Text("row correlation ρ", r"row correlation $\rho$"),
     "scenario.col_correlation": Text("column correlation ρ", r"column correlation $\rho$"),
     "scenario.tail_df": Text("degrees of freedom ν", r"degrees of freedom $\nu$"),
-    "reps": Text("replications"),
 }
-_AXIS_WORDS = {"sizes": "cluster size ", "l0": "largest lag ", "scenario.T": "periods "}
-_IN_WORDS = {"col": "column", "ar": "AR coefficients", "ma": "MA coefficients", "sd": "scale"}
-_GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "lambda": "λ", "rho": "ρ", "Gamma": "Γ"}
-_GREEK["Lambda"] = "Λ"
+_WORDS_BEFORE_A_SYMBOL = {"sizes": "cluster size ", "l0": "largest lag ", "scenario.T": "periods "}
+_ABBREVIATIONS = {"col": "column", "ar": "AR coefficients", "ma": "MA coefficients", "sd": "scale"}
+_GREEK = {
+    "alpha": "α",
+    "beta": "β",
+    "gamma": "γ",
+    "lambda": "λ",
+    "rho": "ρ",
+    "Gamma": "Γ",
+    "Lambda": "Λ",
+}
+_LEAST_WITH_AN_EXPONENT = 1e9
+
+
+# Experiments
 
 
 def title_of_experiment(experiment: Experiment) -> str:
@@ -51,78 +69,95 @@ def source_of_data(scenario: str, generator: str | None) -> str:
     return source if scenario == "I" else f"{source} with Scenario {scenario}'s keys"
 
 
+def changes_in(changes: str) -> dict[str, str]:
+    """Return each key and value in a summary's column `changes`. A value may hold spaces."""
+    key = r"(?:scenario|method)\.\S+?"
+    up_to_the_next_key = r".*?(?= (?:scenario|method)\.|$)"
+    return dict(re.findall(f"({key})=({up_to_the_next_key})", changes))
+
+
+# Keys and metrics
+
+
+def metric_name(metric: str) -> Text:
+    """Return what a table calls a metric. One of the user's keeps the name that it was given."""
+    if metric in METRICS:
+        return Text(METRICS[metric].plain, METRICS[metric].tex)
+    return Text(metric)
+
+
 def key_name(key: str, labels: Mapping[str, str]) -> Text:
-    if key in _SYMBOLS:
-        return _SYMBOLS[key]
-    family, _, name = key.partition(".")
-    if family == "method":
-        method, _, name = name.partition(".")
-        return Text(f"{_GREEK.get(name, name)} of {labels.get(method, method)}")
-    if name.startswith("params."):
-        return Text(name.removeprefix("params."))
-    return Text(" ".join(_IN_WORDS.get(word, word) for word in (name or key).split("_")))
+    """Return what a table calls a key: "method.alpha_pca.alpha" becomes "α of α-PCA"."""
+    if key in _KEY_NAMES:
+        return _KEY_NAMES[key]
+    if key.startswith("method."):
+        method, _, argument = key.removeprefix("method.").partition(".")
+        return Text(f"{_GREEK.get(argument, argument)} of {labels.get(method, method)}")
+    if key.startswith("scenario.params."):
+        return Text(key.removeprefix("scenario.params."))
+    words = key.removeprefix("scenario.").split("_")
+    return Text(" ".join(_ABBREVIATIONS.get(word, word) for word in words))
 
 
 def axis_name(key: str, labels: Mapping[str, str]) -> str:
-    return _AXIS_WORDS.get(key, "") + with_symbols(key_name(key, labels).plain)
+    """Return what the axis of a picture calls a key, such as "largest lag l₀"."""
+    return _WORDS_BEFORE_A_SYMBOL.get(key, "") + with_symbols(key_name(key, labels).plain)
 
 
 def value_name(key: str, value: Any) -> str:
-    return "({},{})".format(*value) if key == "sizes" else as_typed(value)
+    """Return a key's value as it is typed, but a size as the paper prints it."""
+    if key == "sizes":
+        p1, q1 = value
+        return f"({p1},{q1})"
+    return as_typed(value)
 
 
-def settings_text(settings: Iterable[tuple[str, str]], labels: Mapping[str, str]) -> Text:
-    """Such as "T=60, noise variance σ²=4"."""
+def settings_text(settings: Mapping[str, str], labels: Mapping[str, str]) -> Text:
+    """Return some keys with their values, such as "T=60, noise variance σ²=4"."""
     text = Text("")
-    for key, value in settings:
-        text += (
-            Text(", " if text.plain else "") + key_name(key, labels) + Text("=", r"\,=\,") + value
-        )
+    for key, value in settings.items():
+        if text.plain:
+            text += ", "
+        text += key_name(key, labels) + Text("=", r"\,=\,") + value
     return text
 
 
-def changes_in(changes: str) -> list[tuple[str, str]]:
-    """The keys and values in a summary's column of that name."""
-    return re.findall(r"((?:scenario|method)\.\S+?)=(.*?)(?= (?:scenario|method)\.|$)", changes)
-
-
 def with_symbols(plain: str) -> str:
-    """For a figure, whose font has Greek letters and subscripts."""
-    plain = re.sub(r"(?<=D\()(Gamma|Lambda)(?=\))", lambda found: _GREEK[found[0]], plain)
-    return re.sub(r"\b([klrpq])([01])\b", lambda found: found[1] + "₀₁"[int(found[2])], plain)
+    """Return text for a picture, whose font has Greek letters and subscripts: D(Γ), and k₀."""
+    plain = plain.replace("D(Gamma)", "D(Γ)").replace("D(Lambda)", "D(Λ)")
+    plain = re.sub(r"\b([klrpq])0\b", r"\1₀", plain)
+    return re.sub(r"\b([klrpq])1\b", r"\1₁", plain)
 
 
-def span(counts: Iterable[int], between: str = " to ") -> str:
-    least, most = min(counts := list(counts)), max(counts)
+# Numbers
+
+
+def count_range(counts: Iterable[int], between: str = " to ") -> str:
+    """Return such as "480 to 500", or one number if all the counts are equal."""
+    counts = list(counts)
+    least, most = min(counts), max(counts)
     return f"{most}" if least == most else f"{least}{between}{most}"
 
 
-def replications_text(tallies: pd.DataFrame, labels: Mapping[str, str]) -> str:
-    """The true count, from a row for each design and method, with who fell short and why."""
-    shortfalls = []
-    for method, own in tallies.groupby("method", sort=False):
-        missing = own["reps"] - own["completed"] - own["failed"] - own["stale"]
-        counts = {"failed": own["failed"], "stale": own["stale"], "missing": missing}
-        if why := [f"{span(each)} {word}" for word, each in counts.items() if each.any()]:
-            done = f"{span(own['completed'])} of {span(own['reps'])}"
-            shortfalls.append(f"{labels[str(method)]}: {done}, {', '.join(why)}")
-    count = span(tallies["completed"])
-    text = f"{count} replication{'' if count == '1' else 's'}"
-    return f"{text} ({'; '.join(shortfalls)})" if shortfalls else text
-
-
 def number(value: float, digits: int) -> Text:
-    """With more digits, or an exponent, where it would otherwise pass for 0."""
+    """Return a number with this many decimals, or nothing for NaN.
+
+    One that would then pass for 0 gets two significant digits. A huge one gets an exponent.
+    """
     if pd.isna(value):
         return Text("")
-    if math.isinf(value):
-        return Text("∞", r"$\infty$") if value > 0 else Text("-∞", r"$-\infty$")
-    plain = figure(value, digits)
-    if value and not float(plain):
-        plain = re.sub(r"^(-?)0\.", r"\1.", f"{value:.2g}")
-    if abs(value) >= 1e9:
+    if value == math.inf:
+        return Text("∞", r"$\infty$")
+    if value == -math.inf:
+        return Text("-∞", r"$-\infty$")
+
+    plain = decimal(value, digits)
+    if value != 0 and float(plain) == 0:
+        plain = without_leading_zero(f"{value:.2g}")  # which has an exponent below 0.0001
+    elif abs(value) >= _LEAST_WITH_AN_EXPONENT:
         plain = f"{value:.{digits}e}"
     if "e" not in plain:
         return Text(plain, plain.replace("-", "$-$"))
-    mantissa, exponent = plain.split("e")
-    return Text(f"{mantissa}e{int(exponent)}", rf"${mantissa}{{\times}}10^{{{int(exponent)}}}$")
+    mantissa, padded_exponent = plain.split("e")
+    exponent = int(padded_exponent)
+    return Text(f"{mantissa}e{exponent}", rf"${mantissa}{{\times}}10^{{{exponent}}}$")

@@ -74,3 +74,80 @@ def test_infinite_values_are_never_left_out():
     assert paired_difference(once, finite)[::4] == (np.inf, 3)
     assert np.isnan(paired_difference(once, once).difference)
     assert np.isnan(interval("own", once)).all()
+
+
+def test_a_paired_difference_is_the_paired_t_test_on_the_draws_that_both_have():
+    first = pd.Series([1.0, np.nan, 4, 8, 3, 9], index=[0, 1, 2, 3, 4, 6])
+    second = pd.Series([2.0, 5, 1, 2, np.nan, 7], index=[0, 1, 2, 3, 4, 5])
+    low, high = stats.ttest_rel([1, 4, 8], [2, 1, 2]).confidence_interval()
+    expected = 8 / 3, stats.sem([-1, 3, 6]), low, high, 3
+    assert paired_difference(first, second) == pytest.approx(expected)
+
+
+def test_infinity_less_infinity_counts_as_a_pair_and_has_no_interval():
+    sample = pd.Series([1, 2, np.inf])
+    expected = np.nan, np.nan, np.nan, np.nan, 3
+    assert paired_difference(sample, sample) == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ([np.nan], (np.nan, np.nan, np.nan, 0)),
+        ([4], (4, np.nan, np.nan, 1)),
+        ([4, 6], (5, 2**0.5, 1, 2)),
+        ([np.inf, -np.inf], (np.nan, np.nan, np.nan, 2)),
+    ],
+)
+def test_the_smallest_samples_give_a_mean_without_a_warning(values, expected):
+    assert astuple(mean_of(pd.Series(values))) == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize("hits", [0, 3, 10])
+def test_a_rates_interval_is_wilsons_and_holds_the_rate_even_at_the_ends(hits):
+    low, high = interval("k0_hit", pd.Series([1.0] * hits + [0.0] * (10 - hits) + [np.nan]))
+    assert (low, high) == pytest.approx(stats.binomtest(hits, 10).proportion_ci(method="wilson"))
+    assert 0 <= low <= hits / 10 <= high <= 1
+
+
+def test_a_users_metric_is_cut_to_zero_and_one_only_if_all_its_values_lie_there():
+    assert interval("own", pd.Series([0, 0.9, np.nan])) == (0, 1)
+    for values in ([0.1, 1.5], [-0.5, 0.9], [1, 2]):
+        students = stats.ttest_1samp(values, 0).confidence_interval()
+        assert interval("own", pd.Series(values)) == pytest.approx(students)
+
+
+@pytest.mark.parametrize(("shift", "is_bold"), [(0.9, True), (1.1, False)])
+def test_bold_ends_where_the_paired_interval_leaves_zero(shift, is_bold):
+    best, jitter = pd.Series([5.0, 9, 2, 7]), np.array([-1, 1, -1, 1])
+    margin = stats.t.ppf(0.975, 3) * stats.sem(jitter)
+    samples = {"other": best + jitter + shift * margin, "best": best}
+    expected = {"best", "other"} if is_bold else {"best"}
+    assert best_and_its_equals(samples, "min") == expected
+    assert best_and_its_equals({name: -s for name, s in samples.items()}, "max") == expected
+
+
+@pytest.mark.parametrize("scale", [0, 1e-12, 1e12])
+def test_two_ways_to_one_estimate_are_both_bold_at_any_scale(scale):
+    best = scale * pd.Series([1.0, 1.1])
+    samples = {"best": best, "same": best * (1 + 1e-12), "worse": best * (1 + 1e-5)}
+    assert best_and_its_equals(samples, "min") == ({"best", "same"} if scale else set(samples))
+
+
+def test_a_method_with_no_rival_is_not_bold():
+    samples = {"alone": pd.Series([1.0, 2]), "one value": pd.Series([5, np.nan])}
+    assert best_and_its_equals(samples, "min") == set()
+
+
+def test_draws_on_which_no_method_has_a_value_count_against_none():
+    samples = {"low": pd.Series([1, 2, np.nan]), "high": pd.Series([5, 6, np.nan])}
+    assert best_and_its_equals(samples, "min") == {"low"}
+
+
+def test_a_method_that_lacks_a_draw_must_be_best_with_the_worst_value_in_its_place():
+    whole = pd.Series([1.0] * 19 + [9.0])  # its mean is 1.4
+    for level, bold in ((0.5, "partial"), (0.9, "whole")):  # at worst 1.35 and 1.71
+        partial = pd.Series([np.nan] + [level] * 18 + [9.0])
+        samples = {"whole": whole, "partial": partial}
+        assert best_and_its_equals(samples, "min") == {bold}
