@@ -58,8 +58,7 @@ class StudyResult:
     @cached_property
     def summary(self) -> pd.DataFrame:
         if isinstance(self._study, Compare):
-            parts = self._study.comparison(self._results).parts
-            summaries = [(part.experiment, part.summary) for part in parts]
+            summaries = self._study.comparison(self._results).summaries()
         else:
             summaries = [(r.experiment, summarise(r, _metrics_in(r))) for r in self._results]
         by_method = []

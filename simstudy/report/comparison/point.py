@@ -1,148 +1,151 @@
-"""What a comparison keeps of each design, which is far less than its replications."""
+"""Computes all that a comparison shows of one experiment at one lag.
 
-from dataclasses import replace
-from typing import Any
+That is far less than its replications, so a comparison need not hold those of all its experiments.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from simstudy.dgp.mechanism import design_of
 from simstudy.report.study.inference import best_and_its_equals, interval, paired_difference
-from simstudy.report.study.summary import circumstances, describe, summarise, values_of
-from simstudy.report.study.wording import (
-    GENERATOR,
-    replications_text,
-    settings_text,
-    source_of_data,
-    value_name,
-)
-from simstudy.report.text import Text
+from simstudy.report.study.summary import design_columns, run_columns, summarise, values_of
 from simstudy.scoring.metrics import METRICS
+from simstudy.study.plan import Experiment
 from simstudy.study.store.results import Results
 
-
-class Compared:
-    """One design at one lag."""
-
-    def __init__(self, results: Results, l0: int, reference: str | None) -> None:
-        self.experiment = experiment = results.experiment
-        self.labels = {method.name: method.label for method in experiment.methods}
-        self.reference = reference or experiment.methods[0].name
-        design = design_of(experiment)
-        self.place = {**experiment.chosen, "sizes": (design.p1, design.q1), "l0": l0}
-        self.goals = {name: each.goal for name, each in METRICS.items() if each.compared}
-        self.goals |= results.goals
-        goals = self.goals | {name: each.goal for name, each in METRICS.items()}
-        values = {name: values_of(results, name, l0, goals) for name in self.labels}
-        at_lag = replace(results, experiment=replace(experiment, tunings=(l0,)))
-        rows = summarise(at_lag, goals)
-        pairs = list(zip(rows["method"], rows["metric"], strict=True))
-        best = {
-            metric: best_and_its_equals({name: own[metric] for name, own in values.items()}, goal)
-            for metric, goal in goals.items()
-        }
-        ends = np.array([interval(metric, values[method][metric]) for method, metric in pairs])
-        self.rows = rows.assign(
-            best=[method in best[metric] for method, metric in pairs],
-            low=ends[:, 0],
-            high=ends[:, 1],
-            stale=[results.stale_by_method.get(method, 0) for method, _ in pairs],
-        )
-        # Times differ from run to run, so they stay out of the files that do not.
-        self.timing = self.rows[rows["metric"] == "seconds"].drop(columns="best")
-        self.summary = self.rows[rows["metric"].isin(list(self.goals))]
-        differences = pd.DataFrame(
-            describe(experiment)
-            | {"l0": l0, "method": method, "reference": self.reference, "metric": metric}
-            | paired_difference(values[method][metric], values[self.reference][metric])._asdict()
-            | circumstances(experiment)
-            for method, metric in pairs
-            if metric in self.goals
-        )
-        self.differences = differences[
-            (differences["method"] != self.reference) & (differences["pairs"] > 0)
-        ]
-        self.boxes = {
-            (metric, method): _box(sample)
-            for method, metric in pairs
-            if len(sample := values[method][metric].dropna().to_numpy())
-            and np.isfinite(sample).all()
-        }
+Goals = dict[str, str | None]  # for each metric "min", "max", or None if neither is better
+Values = dict[str, pd.DataFrame]  # for each method, a row for each `rep` and a column for a metric
+_WHISKER_REACH = 1.5  # in interquartile ranges
 
 
-def _box(sample: np.ndarray) -> dict[str, Any]:
-    """Tukey's box plot, under matplotlib's names."""
-    q1, median, q3 = np.percentile(sample, [25, 50, 75])
-    is_far = (sample < q1 - 1.5 * (q3 - q1)) | (sample > q3 + 1.5 * (q3 - q1))
-    whiskers = {"whislo": sample[~is_far].min(), "whishi": sample[~is_far].max()}
-    return {"q1": q1, "med": median, "q3": q3, "fliers": sample[is_far], **whiskers}
+class Box(NamedTuple):
+    """The figures of a box plot."""
+
+    low_whisker: float
+    lower_quartile: float
+    median: float
+    upper_quartile: float
+    high_whisker: float
+    outliers: np.ndarray
 
 
-class Sweep:
-    """The designs of one scenario. `axes` has each key that varies, the main one first."""
+@dataclass(frozen=True)
+class GridPoint:
+    """The figures of one experiment at one lag."""
 
-    def __init__(self, parts: list[Compared]) -> None:
-        self.parts, self.labels = parts, parts[0].labels
-        values: dict[str, list[Any]] = {key: [] for key in parts[0].place}
-        for part in parts:
-            for key, value in part.place.items():
-                if value not in values[key]:
-                    values[key].append(value)
-        order = sorted(values, key=lambda key: (key == "sizes", -len(values[key]), key))
-        self.axes = {key: values[key] for key in order if len(values[key]) > 1}
-        self.is_swept = bool(self.axes.keys() - {"sizes"})
-        for part in parts:
-            columns = {key: value_name(key, part.place[key]) for key in self.axes if "." in key}
-            for name in ("summary", "differences", "timing"):
-                frame = getattr(part, name).assign(**columns)
-                for key in columns:
-                    if all(is_number(value) for value in self.axes[key]):
-                        frame[key] = part.place[key]
-                setattr(part, name, frame)
-        self.summary = pd.concat(part.rows for part in parts)
+    experiment: Experiment
+    l0: int
+    reference: str  # the method that the differences are from
+    metrics: list[str]  # those that are compared: most of the built-in ones, and then the user's
+    # A row for each method and metric, also of the metrics that are shown only on request. It has
+    # the columns of `summarise`, and then best, low, high and stale.
+    rows: pd.DataFrame
+    differences: pd.DataFrame  # a row for each other method and compared metric that has pairs
+    boxes: dict[tuple[str, str], Box]  # by metric and method, where there are values, all finite
 
-    def groups(self, kept: int) -> list[tuple[list[tuple[str, str]], list[Compared]]]:
-        """The parts that differ only in the first `kept` axes, with their other settings."""
-        found: dict[Any, list[Compared]] = {}
-        for part in self.parts:
-            others = tuple(
-                (key, value_name(key, part.place[key])) for key in list(self.axes)[kept:]
-            )
-            found.setdefault(others, []).append(part)
-        return [(list(others), parts) for others, parts in found.items()]
+    @property
+    def labels(self) -> dict[str, str]:
+        """Return what tables call each method, under its name."""
+        return {method.name: method.label for method in self.experiment.methods}
 
+    @property
+    def coordinates(self) -> dict[str, Any]:
+        """Return its value of each key that may vary within a grid."""
+        design = design_of(self.experiment)
+        return {**self.experiment.chosen, "sizes": (design.p1, design.q1), "l0": self.l0}
 
-def is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+    @property
+    def summary(self) -> pd.DataFrame:
+        """Return the rows of the compared metrics. Unlike times, they are the same in every run."""
+        return self.rows[self.rows["metric"].isin(self.metrics)]
+
+    @property
+    def timing(self) -> pd.DataFrame:
+        """Return one row for each method, with its seconds per fit and its counts of outcomes."""
+        return self.rows[self.rows["metric"] == "seconds"].drop(columns="best")
 
 
-def setting_of(parts: list[Compared], varying: list[str]) -> Text:
-    """Return a caption's account of a table: what holds for all its designs, and the true counts.
+def compare_methods(results: Results, l0: int, reference: str | None) -> GridPoint:
+    """Compare an experiment's methods at one lag. By default the reference is the first."""
+    experiment = results.experiment
+    reference = reference or experiment.methods[0].name
+    built_in = [name for name, metric in METRICS.items() if metric.compared]
+    compared = list(dict.fromkeys([*built_in, *results.goals]))
 
-    `varying` has the keys that the table itself lays out.
+    known_goals = results.goals | {name: metric.goal for name, metric in METRICS.items()}
+    goals = {name: known_goals[name] for name in [*compared, *METRICS]}
+    values = {}
+    for method in experiment.methods:
+        values[method.name] = values_of(results, method.name, l0, goals)
+
+    return GridPoint(
+        experiment,
+        l0,
+        reference,
+        metrics=compared,
+        rows=_rows(results, l0, values, goals),
+        differences=_differences(experiment, l0, values, compared, reference),
+        boxes=_boxes(values),
+    )
+
+
+def _rows(results: Results, l0: int, values: Values, goals: Goals) -> pd.DataFrame:
+    """Return the summary at one lag, with who is best, the 95% intervals and the stale counts."""
+    best_methods = {}
+    for metric, goal in goals.items():
+        samples = {method: of_method[metric] for method, of_method in values.items()}
+        best_methods[metric] = best_and_its_equals(samples, goal)
+
+    at_this_lag = replace(results.experiment, tunings=(l0,))
+    summary = summarise(replace(results, experiment=at_this_lag), goals)
+    further_columns = []
+    for method, metric in zip(summary["method"], summary["metric"], strict=True):
+        is_best = method in best_methods[metric]
+        low, high = interval(metric, values[method][metric])
+        stale = results.stale_by_method.get(method, 0)
+        further_columns.append({"best": is_best, "low": low, "high": high, "stale": stale})
+    return summary.join(pd.DataFrame(further_columns))
+
+
+def _differences(
+    experiment: Experiment, l0: int, values: Values, metrics: list[str], reference: str
+) -> pd.DataFrame:
+    """Return each other method's mean less the reference's, over the draws that they share."""
+    first_columns, last_columns = design_columns(experiment), run_columns(experiment)
+    rows = []
+    for method in values:
+        for metric in metrics:
+            subject = {"l0": l0, "method": method, "reference": reference, "metric": metric}
+            difference = paired_difference(values[method][metric], values[reference][metric])
+            rows.append(first_columns | subject | difference._asdict() | last_columns)
+    # Rows are dropped only here, so that the frame has its columns even if none is left.
+    frame = pd.DataFrame(rows)
+    return frame[(frame["method"] != reference) & (frame["pairs"] > 0)]
+
+
+def _boxes(values: Values) -> dict[tuple[str, str], Box]:
+    boxes = {}
+    for method, of_method in values.items():
+        for metric in of_method.columns:
+            sample = of_method[metric].dropna().to_numpy()
+            if len(sample) and np.isfinite(sample).all():
+                boxes[metric, method] = tukeys_box(sample)
+    return boxes
+
+
+def tukeys_box(sample: np.ndarray) -> Box:
+    """Return the quartiles Q1, Q2 and Q3 of a sample, with Tukey's whiskers and the outliers.
+
+    The whiskers end at the least and the greatest value in [Q1 − 1.5 IQR, Q3 + 1.5 IQR], where
+    IQR = Q3 − Q1. The quartiles are interpolated linearly, as R and NumPy do by default.
     """
-    experiment, labels = parts[0].experiment, parts[0].labels
-    settings = [_settings_of(part) for part in parts]
-    shared = {}
-    for key, value in settings[0].items():
-        if key not in varying and all(other.get(key) == value for other in settings):
-            shared[key] = value
-
-    has_other_generator = any(GENERATOR in of_part for of_part in settings)
-    generator = shared.pop(GENERATOR, "each generator") if has_other_generator else None
-    source = source_of_data(experiment.scenario, generator)
-    caption = Text(source[0].upper() + source[1:])
-    if shared:
-        caption += Text(", given " if generator else ", ") + settings_text(shared.items(), labels)
-    count = replications_text(pd.concat(part.timing for part in parts), labels)
-    seed = "" if "seed" in varying else f", seed {experiment.stream.seed}"
-    return caption + f"; {count}{seed}."
-
-
-def _settings_of(part: Compared) -> dict[str, str]:
-    """Return a design's length, sizes and lag, and each key that is changed or swept."""
-    settings = {"scenario.T": str(design_of(part.experiment).T)}
-    settings |= {key: value_name(key, part.place[key]) for key in ("sizes", "l0")}
-    settings |= part.experiment.changes
-    swept = [key for key in part.timing if "." in key and key != GENERATOR]
-    return settings | {key: value_name(key, part.place[key]) for key in swept}
+    lower_quartile, median, upper_quartile = np.percentile(sample, [25, 50, 75])
+    reach = _WHISKER_REACH * (upper_quartile - lower_quartile)
+    is_outlier = (sample < lower_quartile - reach) | (sample > upper_quartile + reach)
+    others = sample[~is_outlier]
+    return Box(
+        others.min(), lower_quartile, median, upper_quartile, others.max(), sample[is_outlier]
+    )

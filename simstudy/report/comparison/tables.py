@@ -1,166 +1,208 @@
-"""A comparison's tables: of one design, or across the values of swept keys."""
+"""Lays out a comparison's tables: those of one point, and those across a grid."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
-from simstudy.report.comparison.point import Compared, Sweep, setting_of
-from simstudy.report.study.inference import LEAST_SHARE_FOR_BOLD
-from simstudy.report.study.summary import metric_name
-from simstudy.report.study.wording import NO_VALUE, key_name, number, value_name
-from simstudy.report.table import Row, Table
+from simstudy.report.comparison.captions import describe_points
+from simstudy.report.comparison.cells import (
+    by_metric_and_method,
+    difference_cell,
+    mean_cell,
+    notes_on_means,
+)
+from simstudy.report.comparison.grid import ScenarioGrid
+from simstudy.report.comparison.point import GridPoint
+from simstudy.report.study.wording import key_name, metric_name, number, value_name
+from simstudy.report.table import NO_VALUE, Block, Row, Spanner, Table
 from simstudy.report.text import Text
 
 _MEANS = "Means (Monte-Carlo standard errors)"
-_BOLD = (
-    "Bold marks the best on common draws, and all whose paired 95% interval against it includes 0."
-)
-_DASH = "A dash is a metric that the method does not give."
-_BRACKETS = (
-    "Brackets count the values where some are lacking. Such a mean may rest on the easier draws, "
-    f"and is bold only if it has {LEAST_SHARE_FOR_BOLD:.0%} of them and would be best with the "
-    "worst value seen in place of the rest."
-)
-_INFINITE = "A mean is infinite if the value is in any replication."
-_UNDEFINED = Text("undefined")  # as is the mean of ∞ and −∞
+_DIGITS_OF_SECONDS = 3
 
 
-def design_tables(part: Compared, chosen: Sequence[str], digits: int) -> list[Table]:
-    cells, names = _cells(part), list(part.labels)
-    metrics = [
-        metric
-        for metric in chosen or part.goals
-        if any(cells.get((metric, name), {}).get("count") for name in names)
-    ]
-    means: list[Row] = [
-        [metric_name(metric), *(_mean(cells[metric, name], digits) for name in names)]
-        for metric in metrics
-    ]
-    tallies: list[Row] = [
-        [word, *map(str, part.timing[word])]
-        for word in ("failed", "warned")
-        if part.timing[word].any() or not chosen
-    ]
-    if not chosen and part.timing["count"].any():
-        times = (number(each, 3) if each > 0 else NO_VALUE for each in part.timing["mean"])
-        tallies.append([metric_name("seconds"), *times])
-    header, setting = ["Metric", *part.labels.values()], setting_of([part], [])
-    blocks = [block for block in (means, tallies) if block]
-    first = Table(Text(f"{_MEANS}. ") + setting, header, blocks, _notes([means]))
-    return [first, *_differences(part, metrics, digits, setting)]
+# One point: a line for each metric, and a column for each method
 
 
-def _differences(part: Compared, metrics: list[str], digits: int, setting: Text) -> list[Table]:
-    rows = part.differences[part.differences["metric"].isin(metrics)]
-    cells = rows.set_index(["metric", "method"]).to_dict("index")
-    names = list(rows["method"].unique())
+def point_tables(
+    grid: ScenarioGrid, point: GridPoint, chosen: Sequence[str], digits: int
+) -> list[Table]:
+    """Return a point's table of means, and its table of paired differences if it has any.
 
-    def show(cell: Any) -> Text:
-        if cell is None:
-            return NO_VALUE
-        text = _UNDEFINED if pd.isna(cell["difference"]) else number(cell["difference"], digits)
-        if pd.notna(cell["mcse"]):
-            text += Text(" ± ", r"\,$\pm$\,") + number(cell["high"] - cell["difference"], digits)
-        return text + (f" [{cell['pairs']}]" if cell["pairs"] < cell["reps"] else "")
+    They have the `chosen` metrics, or by default all that some method gives.
+    """
+    given = set(point.rows.loc[point.rows["count"] > 0, "metric"])
+    metrics = [metric for metric in chosen or point.metrics if metric in given]
+    description = describe_points(grid, [point], laid_out=[])
 
-    lines: list[Row] = [
-        [metric_name(metric), *(show(cells.get((metric, name))) for name in names)]
-        for metric in metrics
-        if metric in set(rows["metric"])
-    ]
-    caption = f"Paired differences from {part.labels[part.reference]}, with 95% intervals. "
-    header = ["Metric", *(part.labels[name] for name in names)]
-    notes = ["Brackets count the common draws."] if (rows["pairs"] < rows["reps"]).any() else []
-    return [Table(Text(caption) + setting, header, [lines], notes)] if lines else []
-
-
-def sweep_tables(sweep: Sweep, metrics: Sequence[str], digits: int) -> list[Table]:
-    """One key's values go down the side, and a second's across. Further keys get further tables."""
-    keys = list(sweep.axes)[:2]
-    down, across = keys[0], keys[1] if len(keys) > 1 else None
-    tables = []
-    for _, parts in sweep.groups(2):
-        cells = {
-            tuple(value_name(key, part.place[key]) for key in keys): _cells(part) for part in parts
-        }
-        sides, tops = (
-            [value_name(key, each) for each in sweep.axes[key]] for key in (down, keys[-1])
+    figures = by_metric_and_method(point.rows)
+    means: list[Row] = []
+    for metric in metrics:
+        cells = [mean_cell(figures[metric, method], digits) for method in point.labels]
+        means.append([metric_name(metric), *cells])
+    outcomes = _outcome_lines(point, only_problems=bool(chosen))
+    tables = [
+        Table(
+            caption=Text(f"{_MEANS}. ") + description,
+            header=["Metric", *point.labels.values()],
+            blocks=[block for block in (means, outcomes) if block],
+            notes=notes_on_means([means], left_columns=1),
         )
-        blocks = []
-        for metric in metrics:
-            names = [
-                name
-                for name in sweep.labels
-                if any(own.get((metric, name), {}).get("count") for own in cells.values())
-            ]
-            lines: list[list[Text | str]] = []
-            for side in sides if names else ():
-                if across:
-                    for name in names:
-                        means = (
-                            _mean(cells[side, top].get((metric, name)), digits) for top in tops
-                        )
-                        lines.append(
-                            ["", side if name == names[0] else "", sweep.labels[name], *means]
-                        )
-                else:
-                    means = (
-                        _mean(cells[(side,)].get((metric, name)), digits) for name in sweep.labels
-                    )
-                    lines.append(["", side, *means])
-            if lines:
-                lines[0][0] = metric_name(metric)
-                blocks.append(lines)
-        against = key_name(down, sweep.labels)
-        header: list[Text | str] = ["Metric", _short(against), *sweep.labels.values()]
-        spanner = None
-        notes: list[Text | str] = [*_notes(blocks)]
-        warned = pd.concat(part.timing for part in parts).groupby("method")["warned"].max()
-        notes += [
-            f"{sweep.labels[str(name)]} warned in up to {count} replications, which are included."
-            for name, count in warned[warned > 0].items()
-        ]
-        if across:
-            header[2:], spanner = ["Method", *tops], (key_name(across, sweep.labels), 3)
-            against += Text(" and ") + spanner[0]
-            notes.insert(0, Text(f"Columns are {spanner[0].plain}.", ""))
-        caption = Text(f"{_MEANS} by ") + against + ". " + setting_of(parts, keys)
-        tables.append(Table(caption, header, blocks, notes, spanner, left_columns=1 + len(keys)))
+    ]
+    if point.differences["metric"].isin(metrics).any():
+        tables.append(_table_of_differences(point, metrics, digits, description))
     return tables
 
 
-def _short(name: Text) -> Text:
-    """Its symbol alone, if it has one, since the caption has the words."""
-    if "$" not in (name.tex or ""):
+def _outcome_lines(point: GridPoint, only_problems: bool) -> list[Row]:
+    """Return the lines beneath the means: each method's failures, warnings and seconds per fit."""
+    timing = point.timing
+    lines: list[Row] = []
+    for outcome in ("failed", "warned"):
+        if timing[outcome].any() or not only_problems:
+            lines.append([outcome, *(str(count) for count in timing[outcome])])
+    if timing["count"].any() and not only_problems:
+        cells = []
+        for seconds in timing["mean"]:
+            cells.append(number(seconds, _DIGITS_OF_SECONDS) if seconds > 0 else NO_VALUE)
+        lines.append([metric_name("seconds"), *cells])
+    return lines
+
+
+def _table_of_differences(
+    point: GridPoint, metrics: list[str], digits: int, description: Text
+) -> Table:
+    """Lay out the metrics and the methods that have some draw in common with the reference."""
+    differences = point.differences[point.differences["metric"].isin(metrics)]
+    figures = by_metric_and_method(differences)
+    methods = list(differences["method"].unique())
+    lines: list[Row] = []
+    for metric in metrics:
+        if metric in set(differences["metric"]):
+            cells = [difference_cell(figures.get((metric, method)), digits) for method in methods]
+            lines.append([metric_name(metric), *cells])
+
+    title = f"Paired differences from {point.labels[point.reference]}, with 95% intervals. "
+    header = ["Metric", *(point.labels[method] for method in methods)]
+    notes = []
+    if (differences["pairs"] < differences["reps"]).any():
+        notes.append("Brackets count the common draws.")
+    return Table(Text(title) + description, header, [lines], notes)
+
+
+# A grid: a block for each metric, with the values of the first key down its side
+
+
+def grid_tables(grid: ScenarioGrid, metrics: Sequence[str], digits: int) -> list[Table]:
+    """Return the means across a grid in which some key varies.
+
+    A table shows the first two keys. If more vary, each combination of their values gets a table.
+    """
+    laid_out = list(grid.varying)[:2]
+    make_table = _table_by_one_key if len(laid_out) == 1 else _table_by_two_keys
+    return [make_table(grid, points, metrics, digits) for _, points in grid.slices(laid_out)]
+
+
+def _table_by_one_key(
+    grid: ScenarioGrid, points: list[GridPoint], metrics: Sequence[str], digits: int
+) -> Table:
+    """Lay out a line for each value of the key, and a column for each method."""
+    [key] = grid.varying
+    figures_at = {_value_at(point, key): by_metric_and_method(point.rows) for point in points}
+    blocks = []
+    for metric in metrics:
+        if not _methods_giving(metric, points):
+            continue
+        lines: list[Row] = []
+        for value, figures in figures_at.items():
+            cells = [mean_cell(figures.get((metric, method)), digits) for method in grid.labels]
+            lines.append([value, *cells])
+        blocks.append(_block_of(metric, lines))
+
+    name = key_name(key, grid.labels)
+    return Table(
+        caption=Text(f"{_MEANS} by ") + name + ". " + describe_points(grid, points, [key]),
+        header=["Metric", _symbol_of(name), *grid.labels.values()],
+        blocks=blocks,
+        notes=[*notes_on_means(blocks, left_columns=2), *_notes_on_warnings(points)],
+        left_columns=2,
+    )
+
+
+def _table_by_two_keys(
+    grid: ScenarioGrid, points: list[GridPoint], metrics: Sequence[str], digits: int
+) -> Table:
+    """Lay out a line for each value of one key and each method, and the other key's as columns."""
+    line_key, column_key, *_ = grid.varying
+    line_values = [value_name(line_key, value) for value in grid.varying[line_key]]
+    column_values = [value_name(column_key, value) for value in grid.varying[column_key]]
+    figures_at = {}
+    for point in points:
+        values = _value_at(point, line_key), _value_at(point, column_key)
+        figures_at[values] = by_metric_and_method(point.rows)
+
+    blocks = []
+    for metric in metrics:
+        methods = _methods_giving(metric, points)
+        if not methods:
+            continue
+        lines: list[Row] = []
+        for line_value in line_values:
+            columns = [figures_at[line_value, column_value] for column_value in column_values]
+            for method in methods:
+                cells = [mean_cell(figures.get((metric, method)), digits) for figures in columns]
+                value_said_once = line_value if method == methods[0] else ""
+                lines.append([value_said_once, grid.labels[method], *cells])
+        blocks.append(_block_of(metric, lines))
+
+    line_name, column_name = key_name(line_key, grid.labels), key_name(column_key, grid.labels)
+    title = Text(f"{_MEANS} by ") + line_name + " and " + column_name + ". "
+    in_place_of_spanner = Text(f"Columns are {column_name.plain}.", tex="")
+    return Table(
+        caption=title + describe_points(grid, points, [line_key, column_key]),
+        header=["Metric", _symbol_of(line_name), "Method", *column_values],
+        blocks=blocks,
+        notes=[
+            in_place_of_spanner,
+            *notes_on_means(blocks, left_columns=3),
+            *_notes_on_warnings(points),
+        ],
+        spanner=Spanner(column_name, first_column=3),
+        left_columns=3,
+    )
+
+
+def _value_at(point: GridPoint, key: str) -> str:
+    return value_name(key, point.coordinates[key])
+
+
+def _methods_giving(metric: str, points: list[GridPoint]) -> list[str]:
+    """Return the methods that have a value of this metric at any of these points."""
+    rows = pd.concat(point.rows for point in points)
+    giving = set(rows.loc[(rows["metric"] == metric) & (rows["count"] > 0), "method"])
+    return [method for method in points[0].labels if method in giving]
+
+
+def _block_of(metric: str, lines: list[Row]) -> Block:
+    """Put a column before these lines, which names the metric in the first of them."""
+    first_line, *later_lines = lines
+    return [[metric_name(metric), *first_line], *(["", *line] for line in later_lines)]
+
+
+def _symbol_of(name: Text) -> Text:
+    """Return the symbol that ends a key's name, if it has one. The caption has the words."""
+    tex = name.tex or ""
+    if "$" not in tex:
         return name
-    return Text(name.plain.split()[-1], name.latex()[name.latex().index("$") :])
+    return Text(name.plain.split()[-1], tex[tex.index("$") :])
 
 
-def _cells(part: Compared) -> dict[Any, Any]:
-    return part.rows.set_index(["metric", "method"]).to_dict("index")
-
-
-def _mean(cell: Any, digits: int) -> Text:
-    if cell is None or not cell["count"]:
-        return Text("– [0]") if cell and not cell["completed"] else NO_VALUE
-    text = _UNDEFINED if pd.isna(cell["mean"]) else number(cell["mean"], digits)
-    if pd.notna(cell["mcse"]):
-        text += Text("(") + number(cell["mcse"], digits) + ")"
-    if cell["count"] < cell["reps"]:
-        text += f" [{cell['count']}]"
-    return replace(text, bold=cell["best"])
-
-
-def _notes(blocks: Sequence[Sequence[Row]]) -> list[str]:
-    cells = [
-        cell for block in blocks for row in block for cell in row[1:] if isinstance(cell, Text)
+def _notes_on_warnings(points: list[GridPoint]) -> list[str]:
+    """Return a note for each method that warned, with its most warnings at any one point."""
+    labels = points[0].labels
+    most_warned = pd.concat(point.timing for point in points).groupby("method")["warned"].max()
+    return [
+        f"{labels[str(method)]} warned in up to {count} replications, which are included."
+        for method, count in most_warned.items()
+        if count > 0
     ]
-    needed = {
-        _BOLD: any(cell.bold for cell in cells),
-        _INFINITE: any("∞" in cell.plain for cell in cells),
-        _DASH: NO_VALUE in cells,
-        _BRACKETS: any(cell.plain.endswith("]") for cell in cells),
-    }
-    return [note for note in needed if needed[note]]

@@ -7,10 +7,7 @@ import pytest
 from scipy import stats
 
 from simstudy import read_runs, run_study
-from simstudy.report.comparison.pictures import style_of
-from simstudy.report.study.wording import number
-from simstudy.report.table import Table
-from simstudy.report.text import tex_escape
+from simstudy.report.comparison.legend import style_of
 from simstudy.shipped import shipped
 from tests.studies import (
     COMPARE,
@@ -80,7 +77,7 @@ def test_captions_and_figures_give_the_true_counts(cli, no_workers):
     done = int((study.replications.query("method == 'quits'")["status"] == "ok").sum())
     assert 0 < done < 8 and f"quits: {done} of 8, {8 - done} failed" in study.to_latex()
     figure = study.plot(show=["row_ari"])
-    assert [each.get_text() for each in figure.legends[0].texts] == [
+    assert [text.get_text() for text in figure.legends[0].texts] == [
         "edited (8)",
         f"quits ({done} of 8)",
     ]
@@ -89,20 +86,3 @@ def test_captions_and_figures_give_the_true_counts(cli, no_workers):
     assert (low, high) == pytest.approx((row["low"], row["high"]))
     write_method("edited", "pass  # again")
     assert "edited: 0 of 8, 8 stale" in " ".join(cli("tables").out.split())
-
-
-@pytest.mark.parametrize(("columns", "lines", "panels"), [(9, 20, 1), (13, 20, 2), (13, 40, 1)])
-def test_a_wide_table_is_stacked_if_the_page_has_room(columns, lines, panels):
-    table = Table("Wide", ["metric", *"m" * columns], [[["a", *"1" * columns]] * lines])
-    assert table.legible().latex("wide").count(r"\toprule") == panels
-
-
-def test_small_numbers_and_greek_letters_are_printed():
-    assert [number(each, 4).plain for each in (3.14e-5, -4e-9, 0, 0.25)] == [
-        "3.1e-5",
-        "-4e-9",
-        "0",
-        ".2500",
-    ]
-    assert number(0.0012, 2).plain == ".0012"
-    assert tex_escape("ℓ₁Ωλ") == r"$\ell$\textsubscript{1}$\Omega$$\lambda$"

@@ -1,0 +1,80 @@
+"""Arranges the points of one scenario by the keys in which they differ."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from simstudy.report.comparison.point import GridPoint
+from simstudy.report.study.wording import value_name
+
+
+class Slice(NamedTuple):
+    """The points of a grid at which some of its keys have fixed values."""
+
+    fixed: dict[str, str]  # those keys, with their values as a table shows them
+    points: list[GridPoint]
+
+
+class ScenarioGrid:
+    """The points of one scenario: one for each combination of sizes, lag and swept values.
+
+    Attributes
+    ----------
+    varying : dict
+        The values of each key that has several. The key with the most comes first, and the sizes
+        come last. Tables and pictures lay the keys out in this order.
+    rows : DataFrame
+        The rows of all the points.
+    """
+
+    def __init__(self, points: list[GridPoint]) -> None:
+        self.points = points
+        self.labels = points[0].labels
+        self.varying = _varying_keys(points)
+        self.rows = pd.concat(point.rows for point in points)
+
+    @property
+    def is_sweep(self) -> bool:
+        """Return whether anything but the sizes varies."""
+        return any(key != "sizes" for key in self.varying)
+
+    def is_numeric(self, key: str) -> bool:
+        """Return whether all the values of a key are numbers, which true and false are not."""
+        values = [point.coordinates[key] for point in self.points]
+        return all(isinstance(v, int | float) and not isinstance(v, bool) for v in values)
+
+    def slices(self, along: Sequence[str]) -> list[Slice]:
+        """Group the points so that within a group only the keys in `along` vary."""
+        fixed_keys = [key for key in self.varying if key not in along]
+        slices: dict[tuple[str, ...], Slice] = {}
+        for point in self.points:
+            fixed = {key: value_name(key, point.coordinates[key]) for key in fixed_keys}
+            slices.setdefault(tuple(fixed.values()), Slice(fixed, [])).points.append(point)
+        return list(slices.values())
+
+    def swept_columns(self, point: GridPoint) -> dict[str, Any]:
+        """Return the columns that a point's rows need in a CSV file to tell them from another's.
+
+        Every row has the sizes, l0, seed and reps already. Numbers stay numbers, unless their key
+        has other values too.
+        """
+        columns = {}
+        for key in self.varying:
+            if key.startswith(("scenario.", "method.")):
+                value = point.coordinates[key]
+                columns[key] = value if self.is_numeric(key) else value_name(key, value)
+        return columns
+
+
+def _varying_keys(points: list[GridPoint]) -> dict[str, list[Any]]:
+    varying = {}
+    for key in points[0].coordinates:
+        values = []
+        for point in points:
+            if point.coordinates[key] not in values:
+                values.append(point.coordinates[key])
+        if len(values) > 1:
+            varying[key] = values
+    in_order = sorted(varying, key=lambda key: (key == "sizes", -len(varying[key]), key))
+    return {key: varying[key] for key in in_order}
