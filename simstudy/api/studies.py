@@ -15,7 +15,8 @@ from simstudy.api.planning.recompute import selections_to_recompute
 from simstudy.api.planning.scorers import built_in_metrics_named
 from simstudy.api.recipe import write_recipe
 from simstudy.errors import InputError
-from simstudy.paper import audit as paper_audit
+from simstudy.paper.audit import experiments_needed
+from simstudy.paper.audit_report import write_audit
 from simstudy.paper.tables import study_tables, write_study
 from simstudy.report.comparison.output import Comparison, Style
 from simstudy.report.study.wording import title_of_experiment
@@ -118,12 +119,12 @@ class Audit(Study):
     VERB: ClassVar = "audit"
 
     def experiments(self, complete: Complete) -> list[Experiment]:
-        needed = paper_audit.experiments_needed(self.requested)
+        needed = experiments_needed(self.requested)
         complete(needed)
         return needed
 
     def _write_output(self, results: Iterable[Results], folder: Path, **style: Any) -> str:
-        return paper_audit.write_audit(results, self.requested, folder)
+        return write_audit(results, self.requested, folder)
 
 
 class Compare(Study):

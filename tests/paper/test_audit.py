@@ -1,26 +1,25 @@
-import numpy as np
+"""The audit's verdicts, and the tables that show them."""
+
+from math import nan, sqrt
+
 import pandas as pd
 import pytest
 
-from simstudy import read_runs
+from simstudy import InputError, read_runs
 from simstudy.dgp.mechanism import design_of
-from simstudy.paper.audit import experiments_needed, judge, printed_figures
-from simstudy.paper.rescoring import accuracy_on_some_labels
+from simstudy.paper.audit import audit_cells, experiments_needed, judge, printed_figures
+from simstudy.paper.audit_report import audit_tables
+from tests.report.by_hand import experiment_of, lines_of, results_of
 from tests.studies import computed, experiments_of, summary
 
 
 def test_the_whole_audit_needs_the_study_and_the_inferred_lengths():
     assert len(printed_figures()) == 480
     needed = experiments_needed(experiments_of())
-    extra = {
-        (
-            each.scenario,
-            design_of(each).p1,
-            design_of(each).q1,
-            design_of(each).T,
-        ): each.tunings
-        for each in needed[8:]
-    }
+    extra = {}
+    for experiment in needed[8:]:
+        design = design_of(experiment)
+        extra[experiment.scenario, design.p1, design.q1, design.T] = experiment.tunings
     every = (1, 2, 3, 4, 5)
     assert extra == {
         ("I", 20, 20, 200): every, ("II", 20, 20, 200): every, ("II", 10, 10, 400): every,
@@ -42,8 +41,8 @@ def test_the_verdict_turns_at_rounding_plus_three_standard_errors(printed, print
         {"printed_sd": float}
     )
     ours = [printed - 0.999 * reach, printed - 1.001 * reach]
-    found = pd.DataFrame(key | {"mean": ours, "mcse": mcse, "count": 500, "completed": 500})
-    assert list(judge(cells, found)["verdict"]) == ["agrees", "differs"]
+    rows = pd.DataFrame(key | {"mean": ours, "mcse": mcse, "count": 500, "completed": 500})
+    assert list(judge(cells, rows)["verdict"]) == ["agrees", "differs"]
 
 
 def test_the_audit_reuses_the_study_and_gives_each_reading(cli, compile_latex):
@@ -67,13 +66,78 @@ def test_the_audit_reuses_the_study_and_gives_each_reading(cli, compile_latex):
     assert "an explanation found afterwards" in text and "3 replications" in text
 
 
-def test_only_as_many_labels_as_true_clusters_are_matched():
-    truth, split = np.repeat([0, 1], 5), np.repeat([0, 1, 2], [5, 3, 2])
-    rng = np.random.default_rng(0)
-    found = {round(accuracy_on_some_labels(truth, split, rng), 9) for _ in range(40)}
-    assert found == {0.8, 0.7, 0.3}  # without label 2, 1 or 0
-    assert accuracy_on_some_labels(truth, 1 - truth, rng) == 1
-    assert accuracy_on_some_labels(truth, np.zeros(10), rng) == 0.5
+@pytest.mark.parametrize(
+    "requested",
+    [
+        [experiment_of(["paper", "pe"], [1], 2)],
+        [experiment_of(["paper"], [1], 2, seed=seed) for seed in (1, 2)],
+        [experiment_of(["paper"], [6], 2)],
+    ],
+)
+def test_a_printed_figure_must_have_exactly_one_of_ours(requested):
+    with pytest.raises(InputError, match="one method and one value|prints no figure"):
+        experiments_needed(requested)
+
+
+@pytest.fixture(scope="module")
+def audit():
+    """The audit of Scenario II at (10,10) and l0=1, whose Table 4 fits T=400 and not T=500."""
+    stated = {
+        "k0_hit": [1, 1, 1, 0],  # printed .794
+        "r0_hit": [0, 0, 0, 0],  # printed .976, under the label of k_hit
+        "k_hit": [1, 1, 1, 0],
+        "dist_R": [0.019, 0.019, 0.019, 0.023],  # printed .026(.007)
+        "row_accuracy": [0.96, 0.98, nan, nan],  # printed .975(.053)
+        "col_accuracy": [0.978, nan, nan, nan],
+    }
+    inferred = {"dist_R": [0.026, 0.026, 0.026, 0.030]}
+    all_results = [
+        results_of({"paper": values}, scenario="II", T=T, reps=6)
+        for T, values in ((500, stated), (400, inferred))
+    ]
+    return audit_cells(iter(all_results), [all_results[0].experiment])
+
+
+@pytest.mark.parametrize(
+    ("reading", "metric", "difference", "se", "verdict"),
+    [
+        ("stated", "k0_hit", -0.044, sqrt(0.794 * 0.206 / 500 + 0.25**2), "agrees"),
+        ("stated", "r0_hit", -0.976, sqrt(0.976 * 0.024 / 500), "differs"),
+        ("literal", "k_hit", -0.226, sqrt(0.976 * 0.024 / 500 + 0.25**2), "agrees"),
+        ("stated", "dist_R", -0.006, sqrt(0.007**2 / 500 + 0.001**2), "differs"),
+        ("inferred", "dist_R", 0.001, sqrt(0.007**2 / 500 + 0.001**2), "agrees"),
+        # Half of our completed replications have an accuracy, and so 250 of the paper's.
+        ("stated", "row_accuracy", -0.005, sqrt(0.053**2 / 250 + 0.01**2), "agrees"),
+        ("stated", "col_accuracy", 0, nan, "no result"),
+        ("stated", "dist_C", nan, nan, "no result"),
+    ],
+)
+def test_a_verdict_rests_on_the_errors_of_both_studies(
+    audit, reading, metric, difference, se, verdict
+):
+    cell = audit.set_index(["reading", "metric"]).loc[reading, metric]
+    assert (cell["difference"], cell["se"]) == pytest.approx((difference, se), nan_ok=True)
+    assert cell["verdict"] == verdict
+
+
+def test_the_tables_count_the_agreeing_cells_and_set_those_that_differ_in_bold(audit):
+    counts, *tables = audit_tables(audit)
+    assert [line[1:] for line in lines_of(counts)] == [
+        ["Table 2", "Table 4", "Table 6", "All"],
+        ["1 of 4", "0 of 4", "1 of 4", "2 of 12"],
+        ["1 of 4", "1 of 4", "1 of 4", "3 of 12"],
+        ["2 of 4", "", "", "2 of 4"],
+        ["", "", "1 of 2", "1 of 2"],
+    ]
+    assert "Ours: 4 replications, seed 0. Not the paper's full study" in counts.caption
+    assert [lines_of(table)[1][2] for table in tables] == [
+        ".794 / .750 (.2507)",
+        ".026 / .020 (.0010)*",
+        "5.160 / none",
+        ".026 / .027 (.0010) T=400",
+        ".794 / .750 (.2507)",
+        ".975(.053) / .970(.014)",
+    ]
 
 
 def test_the_second_explanation_counts_the_replications_that_the_tables_leave_out(cli):
