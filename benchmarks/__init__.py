@@ -1,0 +1,9 @@
+"""Measures the ratios and scores that the docs quote. Read `__main__.py` first.
+
+    fits         single fits and replications, against mavats and the NumPy of `plain`
+    clustering   the clustering methods on real panels, and the size and power of the test
+    reading      the reader, against pandas
+    commands     whole commands: workers, start-up, and the growth of time and memory
+
+Each benchmark is a function that returns the rows of a table, whose title is its docstring.
+"""

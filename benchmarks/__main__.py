@@ -1,8 +1,10 @@
-"""`python -m benchmarks [part ...] [FOLDER]`: the docs' ratios and scores, measured in one run."""
+"""Runs the benchmarks that are named, or all of them: `python -m benchmarks [NAME ...] [FOLDER]`.
+
+A folder stands for the benchmark of the clustering methods on the real panels in it.
+"""
 
 import platform
 import sys
-from functools import partial, update_wrapper
 from pathlib import Path
 
 from tabulate import tabulate
@@ -10,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import clustering, commands, fits, reading
 
-PARTS = {
+BENCHMARKS = {
     "peer": fits.against_mavats,
     "grid": fits.against_plain_numpy,
     "profile": fits.where_the_time_goes,
@@ -22,17 +24,24 @@ PARTS = {
     "growth": commands.growth,
 }
 
-if __name__ == "__main__":
-    chosen = []
-    for word in sys.argv[1:] or PARTS:
-        if word not in PARTS and not Path(word).is_dir():
-            sys.exit(f"Name a folder of panels, or choose parts from: {', '.join(PARTS)}.")
-        panels = update_wrapper(partial(clustering.real_panels, Path(word)), clustering.real_panels)
-        chosen.append(PARTS.get(word, panels))
+
+def main(words: list[str]) -> None:
+    for word in words:
+        if word not in BENCHMARKS and not Path(word).is_dir():
+            sys.exit(f"Name a folder of panels, or choose parts from: {', '.join(BENCHMARKS)}.")
+
     with threadpool_limits(1):
-        print(
-            f"Python {platform.python_version()}; matrix product {fits.product_rate():.0f} GFLOP/s"
-        )
-        for part in chosen:
-            print(f"\n{part.__doc__}\n")
-            print(tabulate(part(), "keys", tablefmt="pipe", floatfmt=".2f"), flush=True)
+        rate = fits.product_rate()
+        print(f"Python {platform.python_version()}; matrix product {rate:.0f} GFLOP/s")
+        for word in words:
+            if word in BENCHMARKS:
+                benchmark, arguments = BENCHMARKS[word], []
+            else:
+                benchmark, arguments = clustering.real_panels, [Path(word)]
+            print(f"\n{benchmark.__doc__}\n")
+            rows = benchmark(*arguments)
+            print(tabulate(rows, "keys", tablefmt="pipe", floatfmt=".2f"), flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or list(BENCHMARKS))

@@ -1,4 +1,4 @@
-"""Benchmarks of the clustering methods: real panels, the test's size and power, and speed."""
+"""Scores the clustering methods on real panels, and measures the test's size, power and speed."""
 
 import warnings
 from dataclasses import replace

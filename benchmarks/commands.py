@@ -1,4 +1,4 @@
-"""Benchmarks of whole commands, each in processes of its own."""
+"""Measures the time and the memory of whole commands, each in processes of its own."""
 
 import sys
 import time
@@ -8,7 +8,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-import numpy as np
 import psutil
 
 from benchmarks.fits import Rows
@@ -16,71 +15,101 @@ from benchmarks.fits import Rows
 _SMALL = ("scenario=I", "scenario.T=40", "sizes=[[6,6]]", "n_jobs=2")
 _LONG = ("scenario=I", "scenario.m=2", "scenario.n=2", "sizes=[[5,5]]", "n_jobs=1", "reps=5")
 _USUAL = ("scenario=I", "n_jobs=1", "reps=5")
+_KB, _MB = 2**10, 2**20
 
 
 class Usage(NamedTuple):
+    """What a command used. Memory is the peak of the resident memory, as far as samples show it."""
+
     seconds: float
-    parent_mb: int  # peak resident memory, sampled
-    worker_mb: int
+    parent_mb: int
+    worker_mb: int  # of the largest worker, or 0 if there was none
     output: str
 
 
-def run(folder: str | Path, *words: str, expect: int = 0) -> Usage:
+def run(folder: Path, *words: str, exit_code: int = 0) -> Usage:
+    """Run `simstudy` with its runs and tables in this folder, and check its exit code."""
     start = time.perf_counter()
-    Path(folder).mkdir(exist_ok=True)
-    log = Path(folder, "output.txt")
+    folder.mkdir(exist_ok=True)
+    log = folder / "output.txt"
+    command = [sys.executable, "-m", "simstudy", *words]
+    command += [f"runs_dir={folder}/runs", f"tables_dir={folder}/tables"]
     with log.open("w") as output:
-        places = f"runs_dir={folder}/runs", f"tables_dir={folder}/tables"
-        process = psutil.Popen(
-            [sys.executable, "-m", "simstudy", *words, *places], stdout=output, stderr=output
-        )
-        parent = worker = 0
-        while process.poll() is None:
-            with suppress(psutil.NoSuchProcess):
-                parent = max(parent, process.memory_info().rss)
-                worker = max([worker, *(child.memory_info().rss for child in process.children())])
-            # Looking costs CPU, which two busy workers would miss.
-            time.sleep(0.02 if time.perf_counter() - start < 3 else 0.25)
-    if process.returncode != expect:
+        process = psutil.Popen(command, stdout=output, stderr=output)
+        parent_mb, worker_mb = _watch_memory(process)
+    seconds = time.perf_counter() - start
+    if process.returncode != exit_code:
         raise RuntimeError(log.read_text())
-    return Usage(time.perf_counter() - start, parent >> 20, worker >> 20, log.read_text())
+    return Usage(seconds, parent_mb, worker_mb, log.read_text())
+
+
+def _watch_memory(process: psutil.Popen) -> tuple[int, int]:
+    """Wait for a process to end, and return its peak memory and its largest worker's, in MB."""
+    start = time.perf_counter()
+    parent_peak = worker_peak = 0
+    while process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            parent_peak = max(parent_peak, process.memory_info().rss)
+            for worker in process.children():
+                worker_peak = max(worker_peak, worker.memory_info().rss)
+        # A sample takes CPU from the workers, so a long command is sampled less often.
+        is_long = time.perf_counter() - start >= 3
+        time.sleep(0.25 if is_long else 0.02)
+    return parent_peak // _MB, worker_peak // _MB
 
 
 def two_workers() -> Rows:
     """The whole grid at 20 replications. Two separate shards at once show the machine's ceiling."""
-    with TemporaryDirectory() as folder, ThreadPoolExecutor(2) as threads:
-        one, two = (run(f"{folder}/{n}", "reps=20", f"n_jobs={n}") for n in (1, 2))
-        np.testing.assert_equal(*(Path(folder, n, "tables/summary.csv").read_bytes() for n in "12"))
-        shards = [
-            threads.submit(run, f"{folder}/part{i}", "reps=20", "n_jobs=1", f"shard={i}/2")
-            for i in (1, 2)
-        ]
-        apart = max((shard.result() for shard in shards), key=lambda usage: usage.seconds)
-    usages = {"one worker": one, "two workers": two, "two separate processes": apart}
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        with_one = run(folder / "one", "reps=20", "n_jobs=1")
+        with_two = run(folder / "two", "reps=20", "n_jobs=2")
+        summary = "tables/summary.csv"
+        if (folder / "one" / summary).read_bytes() != (folder / "two" / summary).read_bytes():
+            raise RuntimeError("One worker and two gave different summaries.")
+        slower_shard = _slower_of_two_shards(folder)
+
+    usages = {
+        "one worker": with_one,
+        "two workers": with_two,
+        "two separate processes": slower_shard,
+    }
     return [
         {
-            "run": name,
+            "run": title,
             "seconds": usage.seconds,
-            "ratio": one.seconds / usage.seconds,
+            "ratio": with_one.seconds / usage.seconds,
             "MB a worker": usage.worker_mb or usage.parent_mb,
         }
-        for name, usage in usages.items()
+        for title, usage in usages.items()
     ]
+
+
+def _slower_of_two_shards(folder: Path) -> Usage:
+    """Run the two halves of the study at the same time, as two commands."""
+
+    def run_shard(number: int) -> Usage:
+        return run(folder / f"shard{number}", "reps=20", "n_jobs=1", f"shard={number}/2")
+
+    with ThreadPoolExecutor(2) as threads:
+        return max(threads.map(run_shard, [1, 2]), key=lambda usage: usage.seconds)
 
 
 def start_up() -> Rows:
     """Commands that compute nothing."""
-    with TemporaryDirectory() as folder:
+    with TemporaryDirectory() as name:
+        folder = Path(name)
         run(folder, "reps=1")
         usages = {
             "--help": run(folder, "--help"),
-            "a mistyped key": run(folder, "repz=1", expect=2),
+            "a mistyped key": run(folder, "repz=1", exit_code=2),
             "a finished study": run(folder, "reps=1"),
         }
-    np.testing.assert_equal("Computed 0 replications" in usages["a finished study"].output, True)
+    if "Computed 0 replications" not in usages["a finished study"].output:
+        raise RuntimeError("A finished study was computed again.")
     return [
-        {"command": name, "seconds": usage.seconds, "MB": usage.parent_mb}
-        for name, usage in usages.items()
+        {"command": title, "seconds": usage.seconds, "MB": usage.parent_mb}
+        for title, usage in usages.items()
     ]
 
 
@@ -96,17 +125,17 @@ def growth() -> Rows:
         "5,000 replications": (*_SMALL, "reps=5000"),
     }
     rows = []
-    for name, words in cases.items():
+    for title, words in cases.items():
         with TemporaryDirectory() as folder:
-            usage = run(folder, *words)
-            largest = max(path.stat().st_size for path in Path(folder).rglob("*.parquet"))
+            usage = run(Path(folder), *words)
+            piece_sizes = [path.stat().st_size for path in Path(folder).rglob("*.parquet")]
         rows.append(
             {
-                "study": name,
+                "study": title,
                 "seconds": usage.seconds,
                 "parent MB": usage.parent_mb,
                 "worker MB": usage.worker_mb or "",
-                "largest piece, kB": largest >> 10,
+                "largest piece, kB": max(piece_sizes) // _KB,
             }
         )
     return rows

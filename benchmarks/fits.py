@@ -1,4 +1,4 @@
-"""Benchmarks within one process. Each checks that both sides give the same answer."""
+"""Times fits and replications against other code, and checks that both give the same answer."""
 
 import cProfile
 import pstats
@@ -13,6 +13,7 @@ from simstudy import (
     ACCE,
     AlphaPCA,
     Design,
+    Draw,
     FactorBiclustering,
     ProjectedEstimation,
     clustering_accuracy,
@@ -27,26 +28,53 @@ from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import Experiment, Task
 from simstudy.study.seeds import seeds_of
 
-Rows = list[dict[str, Any]]
+Rows = list[dict[str, Any]]  # of a printed table
+Scores = dict[str, float]
+
 _GRID_REPS = 3
-_HITS = ("k0_hit", "row_total_hit", "r0_hit", "col_total_hit")
-_EXACT = (*_HITS, "dist_R", "dist_C", "dist_Gamma", "dist_Lambda", "m_hat", "n_hat")
+# The metrics in which the plain baseline must agree with simstudy, to rounding.
+_EXACT_METRICS = (
+    "k0_hit",
+    "row_total_hit",
+    "r0_hit",
+    "col_total_hit",
+    "dist_R",
+    "dist_C",
+    "dist_Gamma",
+    "dist_Lambda",
+    "m_hat",
+    "n_hat",
+)
+# The two K-means draw other starts, so a rare partition may differ.
+_MOST_MEAN_ACCURACY_GAP = 0.005
+_FUNCTIONS_BY_STAGE = {
+    "triangular products": ["weigh"],
+    "contractions to p×p and q×q": ["scatters", "column_scatter"],
+    "Gram matrices, downdates, cross-covariances": ["gram_of", "_cross_covariance"],
+    "projections": ["project"],
+    "generation": ["generate"],
+    "lag weights and their Cholesky factors": ["_weight_root"],
+    "eigenvectors": ["eigen"],
+    "K-means": ["kmeans"],
+}
 
 
 def timed(work: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
+    """Return the seconds that a call takes, and its result."""
     start = time.perf_counter()
     result = work(*arguments)
     return time.perf_counter() - start, result
 
 
 def product_rate() -> float:
-    square = np.random.default_rng(0).standard_normal((2000, 2000))
-    return 16 / min(timed(np.matmul, square, square)[0] for _ in range(5))
+    """Return this machine's GFLOP/s, from the fastest of five products of two large matrices."""
+    size = 2000
+    square = np.random.default_rng(0).standard_normal((size, size))
+    seconds = min(timed(np.matmul, square, square)[0] for _ in range(5))
+    return 2 * size**3 / 1e9 / seconds
 
 
-def check_projectors(ours: list[np.ndarray], theirs: list[np.ndarray]) -> None:
-    for a, b in zip(ours, theirs, strict=True):
-        np.testing.assert_allclose(a @ a.T, b @ b.T, rtol=0, atol=1e-8)
+# Against mavats
 
 
 def against_mavats() -> Rows:
@@ -55,137 +83,166 @@ def against_mavats() -> Rows:
 
     X = generate(Design(T=500, m=5, n=4, p1=25, q1=20), 0).X
     ranks = 3, 2
-    races = {
-        "ACCE, l0=5": (
-            ACCE(ranks, l0=5, center=False),
-            lambda: fit_lagged_factor(X, ranks, lags=5),
-            3,
-        ),
-        "α-PCA": (AlphaPCA(ranks), lambda: fit_alpha_pca(X, ranks), 7),
-        "PE": (ProjectedEstimation(ranks, center=False), lambda: fit_projected_pca(X, ranks), 7),
-    }
-    rows = []
-    for name, (model, peer, rounds) in races.items():
-        times = []
-        for _ in range(rounds):
-            ours, (theirs, result) = timed(model.fit, X)[0], timed(peer)
-            # mavats also returns the factors, the signal and the residuals.
-            times.append((theirs, ours, ours + timed(lambda fit: X - fit.reconstruct(X), model)[0]))
-        check_projectors([model.row_loadings_, model.column_loadings_], list(result.loadings))
-        theirs, ours, in_full = np.median(times, axis=0)
-        rows.append(
-            {
-                "work": name,
-                "mavats": theirs,
-                "simstudy": ours,
-                "ratio": theirs / ours,
-                "ratio, with residuals": theirs / in_full,
-            }
-        )
-    return rows
-
-
-def our_replication(experiment: Experiment, rep: int) -> list[dict[str, float]]:
+    acce = ACCE(ranks, l0=5, center=False)
+    alpha_pca = AlphaPCA(ranks)
+    pe = ProjectedEstimation(ranks, center=False)
     return [
-        record.scores
-        for record in run_task(
-            Task(experiment.stream, rep, tuple(experiment.evaluations()))
-        ).records
+        _beside_mavats("ACCE, l0=5", acce, lambda: fit_lagged_factor(X, ranks, lags=5), X, 3),
+        _beside_mavats("α-PCA", alpha_pca, lambda: fit_alpha_pca(X, ranks), X, 7),
+        _beside_mavats("PE", pe, lambda: fit_projected_pca(X, ranks), X, 7),
     ]
 
 
-def plain_replication(experiment: Experiment, rep: int) -> list[dict[str, Any]]:
-    """The same draw, from the same generator, so that the answers can be compared."""
-    design = design_of(experiment)
-    draw = generate(
-        design, seeds_of(experiment.stream.seed, experiment.stream.mechanism.seed_key, rep).rng
-    )
-    numbers = true_numbers(draw)
-    R, C = draw.global_row_loadings, draw.global_column_loadings
-    local = zip((R, C), (draw.local_row_loadings, draw.local_column_loadings), strict=True)
-    truths = [R, C, *(weak - strong @ np.linalg.pinv(strong) @ weak for strong, weak in local)]
-    true_peaks = np.column_stack([numbers["n_global"], numbers["n_factors"]])
-    scores = []
-    for l0 in experiment.tunings:
-        fit = plain.fit(draw.X, numbers["n_global"], numbers["n_local"], l0)
-        values = [
-            *(fit["peaks"] == true_peaks).ravel(),
-            *map(subspace_distance, fit["loadings"], truths),
-            *(len(set(labels)) for labels in fit["labels"]),
-        ]
-        accuracies = map(clustering_accuracy, (draw.row_labels, draw.column_labels), fit["labels"])
-        scores.append(
-            dict(
-                zip((*_EXACT, "row_accuracy", "col_accuracy"), [*values, *accuracies], strict=True)
-            )
-        )
-    return scores
+def _beside_mavats(
+    title: str, model: Any, fit_by_mavats: Callable[[], Any], X: np.ndarray, n_rounds: int
+) -> dict[str, Any]:
+    """Time one method. mavats also returns the residuals, so ours is timed with those as well."""
+    our_seconds, their_seconds, seconds_with_residuals = [], [], []
+    for _ in range(n_rounds):
+        fitting, _ = timed(model.fit, X)
+        theirs, their_fit = timed(fit_by_mavats)
+        residuals, _ = timed(lambda: X - model.reconstruct(X))
+        our_seconds.append(fitting)
+        their_seconds.append(theirs)
+        seconds_with_residuals.append(fitting + residuals)
+
+    their_row_loadings, their_column_loadings = their_fit.loadings
+    _check_same_space(model.row_loadings_, their_row_loadings)
+    _check_same_space(model.column_loadings_, their_column_loadings)
+    return {
+        "work": title,
+        "mavats": np.median(their_seconds),
+        "simstudy": np.median(our_seconds),
+        "ratio": np.median(their_seconds) / np.median(our_seconds),
+        "ratio, with residuals": np.median(their_seconds) / np.median(seconds_with_residuals),
+    }
+
+
+def _check_same_space(ours: np.ndarray, theirs: np.ndarray) -> None:
+    """Check that two matrices with orthonormal columns have the same projector."""
+    np.testing.assert_allclose(ours @ ours.T, theirs @ theirs.T, rtol=0, atol=1e-8)
+
+
+# Against plain NumPy
 
 
 def against_plain_numpy() -> Rows:
     """One replication at five lags, generation and scoring included: mean seconds."""
     experiments = expand(StudyConfig())
-    our_replication(experiments[0], 0), plain_replication(experiments[0], 0)  # imports
+    _our_replication(experiments[0], 0)  # so that no import is timed
+    _plain_replication(experiments[0], 0)
+
     rows, accuracy_gaps = [], []
     for experiment in experiments:
-        seconds = np.zeros(2)
+        plain_seconds, our_seconds = [], []
         for rep in range(_GRID_REPS):
-            (slow, theirs), (fast, ours) = (
-                timed(side, experiment, rep) for side in (plain_replication, our_replication)
-            )
-            seconds += slow, fast
-            for a, b in zip(ours, theirs, strict=True):
-                np.testing.assert_allclose(
-                    [a[key] for key in _EXACT], [b[key] for key in _EXACT], rtol=0, atol=1e-8
-                )
-                accuracy_gaps += [
-                    a[key] - b[key] for key in ("row_accuracy", "col_accuracy") if key in a
-                ]
-        slow, fast = seconds / _GRID_REPS
-        rows.append(
-            {
-                "design": "×".join(map(str, design_of(experiment).shape)),
-                "plain": slow,
-                "simstudy": fast,
-            }
-        )
-    # The two K-means draw other starts, so a rare partition may differ.
-    np.testing.assert_array_less(np.mean(np.abs(accuracy_gaps)), 0.005)
-    rows.append(
-        {"design": "whole grid"}
-        | {side: sum(row[side] for row in rows) for side in ("plain", "simstudy")}
-    )
-    return [row | {"ratio": row["plain"] / row["simstudy"]} for row in rows]
+            seconds, plain_scores = timed(_plain_replication, experiment, rep)
+            plain_seconds.append(seconds)
+            seconds, our_scores = timed(_our_replication, experiment, rep)
+            our_seconds.append(seconds)
+            accuracy_gaps += _compare_scores(our_scores, plain_scores)
+        size = experiment.stream.mechanism.size
+        rows.append(_row_of_times(size, np.mean(plain_seconds), np.mean(our_seconds)))
+    np.testing.assert_array_less(np.mean(accuracy_gaps), _MOST_MEAN_ACCURACY_GAP)
+
+    plain_total = sum(row["plain"] for row in rows)
+    our_total = sum(row["simstudy"] for row in rows)
+    return [*rows, _row_of_times("whole grid", plain_total, our_total)]
+
+
+def _row_of_times(title: str, plain_seconds: float, our_seconds: float) -> dict[str, Any]:
+    ratio = plain_seconds / our_seconds
+    return {"design": title, "plain": plain_seconds, "simstudy": our_seconds, "ratio": ratio}
+
+
+def _compare_scores(our_scores: list[Scores], plain_scores: list[Scores]) -> list[float]:
+    """Check the exact metrics at each lag, and return how far apart the accuracies are."""
+    gaps = []
+    for ours, theirs in zip(our_scores, plain_scores, strict=True):
+        for metric in _EXACT_METRICS:
+            np.testing.assert_allclose(ours[metric], theirs[metric], rtol=0, atol=1e-8)
+        for metric in ("row_accuracy", "col_accuracy"):
+            if metric in ours:  # which it is not if the number of clusters is wrong
+                gaps.append(abs(ours[metric] - theirs[metric]))
+    return gaps
+
+
+def _our_replication(experiment: Experiment, rep: int) -> list[Scores]:
+    """Return the scores at each lag, computed as a worker computes them."""
+    task = Task(experiment.stream, rep, tuple(experiment.evaluations()))
+    return [record.scores for record in run_task(task).records]
+
+
+def _plain_replication(experiment: Experiment, rep: int) -> list[Scores]:
+    """Return the plain baseline's scores at each lag, on the same draw."""
+    stream = experiment.stream
+    seeds = seeds_of(stream.seed, stream.mechanism.seed_key, rep)
+    draw = generate(design_of(experiment), seeds.rng)
+    numbers = true_numbers(draw)
+    true_loadings = _identified_loadings(draw)
+    k0, r0 = numbers["n_global"]
+    row_total, column_total = numbers["n_factors"]
+
+    scores_by_lag = []
+    for l0 in experiment.tunings:
+        fit = plain.fit(draw.X, numbers["n_global"], numbers["n_local"], l0)
+        row_peaks, column_peaks = fit["peaks"]
+        row_labels, column_labels = fit["labels"]
+        scores = {
+            "k0_hit": float(row_peaks[0] == k0),
+            "row_total_hit": float(row_peaks[1] == row_total),
+            "r0_hit": float(column_peaks[0] == r0),
+            "col_total_hit": float(column_peaks[1] == column_total),
+            "m_hat": len(set(row_labels)),
+            "n_hat": len(set(column_labels)),
+            "row_accuracy": clustering_accuracy(draw.row_labels, row_labels),
+            "col_accuracy": clustering_accuracy(draw.column_labels, column_labels),
+        }
+        for metric, estimate in zip(true_loadings, fit["loadings"], strict=True):
+            scores[metric] = subspace_distance(estimate, true_loadings[metric])
+        scores_by_lag.append(scores)
+    return scores_by_lag
+
+
+def _identified_loadings(draw: Draw) -> dict[str, np.ndarray]:
+    """Return R, C, (I − P_R) Γ and (I − P_C) Λ, each under the metric that measures against it."""
+    R, C = draw.global_row_loadings, draw.global_column_loadings
+    Gamma, Lambda = draw.local_row_loadings, draw.local_column_loadings
+    return {
+        "dist_R": R,
+        "dist_C": C,
+        "dist_Gamma": Gamma - R @ np.linalg.pinv(R) @ Gamma,
+        "dist_Lambda": Lambda - C @ np.linalg.pinv(C) @ Lambda,
+    }
+
+
+# The profile
 
 
 def where_the_time_goes() -> Rows:
     """One replication of the whole grid, under the profiler."""
     experiments = expand(StudyConfig())
-    FactorBiclustering().fit(generate(Design(), 0).X)  # imports
-    with cProfile.Profile() as profile:
+    FactorBiclustering().fit(generate(Design(), 0).X)  # so that no import is timed
+    with cProfile.Profile() as profiler:
         for experiment in experiments:
-            our_replication(experiment, 0)
-    report = pstats.Stats(profile).get_stats_profile()
-    stages = {
-        "triangular products": ["weigh"],
-        "contractions to p×p and q×q": ["scatters", "column_scatter"],
-        "Gram matrices, downdates, cross-covariances": ["gram_of", "_cross_covariance"],
-        "projections": ["project"],
-        "generation": ["generate"],
-        "lag weights and their Cholesky factors": ["_weight_root"],
-        "eigenvectors": ["eigen"],
-        "K-means": ["kmeans"],
-    }
-    seconds = {
-        stage: sum(report.func_profiles[name].cumtime for name in names)
-        for stage, names in stages.items()
-    }
-    seconds["copies, scoring and the rest"] = report.total_tt - sum(seconds.values())
-    # The eleven full-size products alone: one Gram matrix, and two M̂ pairs at each of five lags.
-    shapes = (design_of(experiment).shape for experiment in experiments)
-    flops = sum(T * p * q * (T + 10 * (T + p + q)) for T, p, q in shapes) / 1e9
-    seconds[f"floor: {flops:.0f} GFLOP at the matrix-product rate"] = flops / product_rate()
+            _our_replication(experiment, 0)
+    profile = pstats.Stats(profiler).get_stats_profile()
+
+    seconds = {}
+    for stage, functions in _FUNCTIONS_BY_STAGE.items():
+        seconds[stage] = sum(profile.func_profiles[name].cumtime for name in functions)
+    seconds["copies, scoring and the rest"] = profile.total_tt - sum(seconds.values())
+    gflop = sum(_least_flops(design_of(experiment)) for experiment in experiments) / 1e9
+    seconds[f"floor: {gflop:.0f} GFLOP at the matrix-product rate"] = gflop / product_rate()
     return [
-        {"stage": stage, "seconds": value, "% of the whole": round(100 * value / report.total_tt)}
-        for stage, value in seconds.items()
+        {"stage": stage, "seconds": spent, "% of the whole": round(100 * spent / profile.total_tt)}
+        for stage, spent in seconds.items()
     ]
+
+
+def _least_flops(design: Design) -> int:
+    """Count a replication's full-size products: a Gram matrix, and two pairs of M̂ at five lags."""
+    T, p, q = design.shape
+    gram_matrix = T * p * q * T
+    pair_of_moments = T * p * q * (T + p + q)
+    return gram_matrix + 2 * 5 * pair_of_moments
