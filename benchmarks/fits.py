@@ -1,7 +1,6 @@
 """Times fits and replications against other code, and checks that both give the same answer."""
 
 import cProfile
-import pstats
 import time
 from collections.abc import Callable
 from typing import Any
@@ -23,6 +22,8 @@ from simstudy import (
 from simstudy.api.config import StudyConfig
 from simstudy.api.planning.experiments import expand
 from simstudy.dgp.mechanism import design_of
+from simstudy.estimators.clustering.kmeans import kmeans
+from simstudy.estimators.linalg import autocovariance, products, spectra
 from simstudy.scoring.trial import true_numbers
 from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import Experiment, Task
@@ -47,15 +48,19 @@ _EXACT_METRICS = (
 )
 # The two K-means draw other starts, so a rare partition may differ.
 _MOST_MEAN_ACCURACY_GAP = 0.005
-_FUNCTIONS_BY_STAGE = {
-    "triangular products": ["weigh"],
-    "contractions to p×p and q×q": ["scatters", "column_scatter"],
-    "Gram matrices, downdates, cross-covariances": ["gram_of", "_cross_covariance"],
-    "projections": ["project"],
-    "generation": ["generate"],
-    "lag weights and their Cholesky factors": ["_weight_root"],
-    "eigenvectors": ["eigen"],
-    "K-means": ["kmeans"],
+_FUNCTIONS_BY_STAGE: dict[str, list[Callable[..., Any]]] = {
+    "triangular products": [autocovariance.weigh],
+    "contractions to p×p and q×q": [products.scatters, products.column_scatter],
+    "Gram matrices, downdates, cross-covariances": [
+        autocovariance.gram_of,
+        autocovariance.Residual.gram,
+        autocovariance._cross_covariance,
+    ],
+    "projections": [products.project],
+    "generation": [generate],
+    "lag weights and their Cholesky factors": [autocovariance.lag_weight_root],
+    "eigenvectors": [spectra.eigen],
+    "K-means": [kmeans],
 }
 
 
@@ -226,18 +231,33 @@ def where_the_time_goes() -> Rows:
     with cProfile.Profile() as profiler:
         for experiment in experiments:
             _our_replication(experiment, 0)
-    profile = pstats.Stats(profiler).get_stats_profile()
 
+    entries = profiler.getstats()
+    total = sum(entry.inlinetime for entry in entries)
     seconds = {}
     for stage, functions in _FUNCTIONS_BY_STAGE.items():
-        seconds[stage] = sum(profile.func_profiles[name].cumtime for name in functions)
-    seconds["copies, scoring and the rest"] = profile.total_tt - sum(seconds.values())
+        seconds[stage] = _seconds_in(functions, entries)
+    seconds["copies, scoring and the rest"] = total - sum(seconds.values())
     gflop = sum(_least_flops(design_of(experiment)) for experiment in experiments) / 1e9
     seconds[f"floor: {gflop:.0f} GFLOP at the matrix-product rate"] = gflop / product_rate()
     return [
-        {"stage": stage, "seconds": spent, "% of the whole": round(100 * spent / profile.total_tt)}
+        {"stage": stage, "seconds": spent, "% of the whole": round(100 * spent / total)}
         for stage, spent in seconds.items()
     ]
+
+
+def _seconds_in(functions: list[Callable[..., Any]], entries: list[Any]) -> float:
+    """Return the time in these functions and all that they call, from the profiler's entries.
+
+    Where one of them calls another, that time is counted once.
+    """
+    codes = {function.__code__ for function in functions}
+    seconds = 0.0
+    for entry in entries:
+        if entry.code in codes:
+            seconds += entry.totaltime
+            seconds -= sum(call.totaltime for call in entry.calls or [] if call.code in codes)
+    return seconds
 
 
 def _least_flops(design: Design) -> int:
