@@ -19,6 +19,7 @@ def test_the_whole_audit_needs_the_study_and_the_inferred_lengths():
     extra = {}
     for experiment in needed[8:]:
         design = design_of(experiment)
+        assert experiment.chosen["scenario.T"] == design.T
         extra[experiment.scenario, design.p1, design.q1, design.T] = experiment.tunings
     every = (1, 2, 3, 4, 5)
     assert extra == {
@@ -71,6 +72,7 @@ def test_the_audit_reuses_the_study_and_gives_each_reading(cli, compile_latex):
     [
         [experiment_of(["paper", "pe"], [1], 2)],
         [experiment_of(["paper"], [1], 2, seed=seed) for seed in (1, 2)],
+        [experiment_of(["paper"], [1], 2, T=T) for T in (200, 400)],
         [experiment_of(["paper"], [6], 2)],
     ],
 )

@@ -36,6 +36,7 @@ def test_one_design_has_means_outcomes_and_differences_from_the_first_method():
     # The differences have standard error 0.03, and Student's t(3) has the quantile 3.182.
     [_, differences] = comparison_of(results, digits=4).tables()
     assert lines_of(differences) == [["Metric", "ACCE"], ["D(R)", ".4000 ± .0955"]]
+    assert r"& .4000\,$\pm$\,.0955 \\" in differences.latex("label")
     assert differences.caption.plain.startswith("Paired differences from PE, with 95% intervals.")
     assert notes_of(differences) == []
 
