@@ -32,6 +32,11 @@ def test_a_point_has_the_means_intervals_and_stale_counts_of_its_own_lag():
     assert rows.loc[("pe", "k0_hit"), ["low", "high"]].tolist() == pytest.approx(wilsons)
 
 
+def test_a_count_of_clusters_that_is_always_one_is_not_taken_for_a_rate():
+    rows = compare_methods(results_of({"paper": {"m_hat": [1, 1, 1]}}), 1, None).rows
+    assert rows.set_index("metric").loc["m_hat", ["low", "high"]].tolist() == [1, 1]
+
+
 def test_each_metric_is_ranked_by_its_own_goal():
     metrics = ["dist_R", "row_ari", "m_hat", "k_hit", "loss", "gain", "neither"]
     samples = {"low": dict.fromkeys(metrics, LOW), "high": dict.fromkeys(metrics, HIGH)}
