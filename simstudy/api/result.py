@@ -13,7 +13,7 @@ from simstudy.api.keys.nested import keys_from_python
 from simstudy.api.studies import Compare, Study
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
-from simstudy.report.summary import summarise, values_of
+from simstudy.report.study.summary import summarise, values_of
 from simstudy.report.table import latex_of
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.execution.worker import run_task
@@ -59,8 +59,7 @@ class StudyResult:
     @cached_property
     def summary(self) -> pd.DataFrame:
         if isinstance(self._study, Compare):
-            parts = self._study.comparison(self._results).parts
-            summaries = [(part.experiment, part.summary) for part in parts]
+            summaries = self._study.comparison(self._results).summaries()
         else:
             summaries = [(r.experiment, summarise(r, _metrics_in(r))) for r in self._results]
         by_method = []
