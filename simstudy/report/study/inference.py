@@ -13,7 +13,7 @@ from simstudy.scoring.metrics import METRICS
 
 _UPPER_TAIL = 0.975  # of a two-sided 95% interval
 LEAST_SHARE_FOR_BOLD = 0.9  # of the draws, on which a method must have a value
-_ROUNDING = 1e-9  # relative; two ways to one estimate differ by this, and neither is the better
+_ROUNDING = 1e-9  # a relative difference this small is rounding, and counts as a tie
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,8 @@ def paired_difference(first: pd.Series, second: pd.Series) -> Difference:
 def interval(metric: str, sample: pd.Series) -> tuple[float, float]:
     """Return a mean's 95% interval: Wilson's for a rate, and otherwise Student's.
 
-    It is cut to the values that the metric can take. A user's metric is judged by those it has.
+    It is cut to the values that the metric can take. A user's metric declares no range, so it is
+    taken for a rate if all its values are 0 or 1, and for a share if all lie between them.
     """
     sample = sample.dropna()
     estimate = mean_of(sample)
@@ -98,12 +99,14 @@ def best_and_its_equals(samples: Mapping[str, pd.Series], goal: str | None) -> s
 
 
 def _contenders(losses: pd.DataFrame) -> list[str]:
-    """Return the methods that may be set in bold.
+    """Return the methods that are eligible for bold.
 
-    One with an infinite loss may not. One that lacks draws may have skipped the hard ones. It may
-    lack only a few, and must still be best with the worst loss seen in their place.
+    A method with an infinite loss is not. A method that lacks some draws might have skipped the
+    hard ones. It is eligible only if it has 90% of the draws, and is still the best when each
+    lacking value is replaced by the largest finite loss of any method.
     """
-    means_at_worst = losses.fillna(losses.max(axis=None)).mean()
+    worst_finite_loss = losses[np.isfinite(losses)].max(axis=None)
+    means_at_worst = losses.fillna(worst_finite_loss).mean()
     contenders = []
     for name in losses.columns:
         share = losses[name].notna().mean()

@@ -151,3 +151,10 @@ def test_a_method_that_lacks_a_draw_must_be_best_with_the_worst_value_in_its_pla
         partial = pd.Series([np.nan] + [level] * 18 + [9.0])
         samples = {"whole": whole, "partial": partial}
         assert best_and_its_equals(samples, "min") == {bold}
+
+
+def test_a_third_methods_infinite_loss_does_not_hand_the_bold_to_a_worse_one():
+    better = pd.Series([np.nan] + [1.0, 2.0] * 10)
+    worse, broken = pd.Series([9.0] * 21), pd.Series([np.inf] + [9.0] * 20)
+    samples = {"better": better, "worse": worse, "broken": broken}
+    assert best_and_its_equals(samples, "min") == {"better"}
