@@ -26,7 +26,9 @@ from simstudy.io.periods.column import TimeColumn
 def assemble(table: Table, options: ReadOptions, notes: list[str]) -> Panel:
     """Return the panel that a table holds. Its notes are `notes` and whatever is assumed here.
 
-    The steps narrow the layout down and fill in the roles, both in place.
+    The steps change two objects in place. They drop lines from `layout`, which is the table as keys
+    and cells. And they fill in `roles`, which says which keys give the time, the panel's rows and
+    its columns. Those last two are called its sides.
     """
     layout = recognise_layout(table, options)
     roles = named_roles(layout, options)
@@ -38,7 +40,7 @@ def assemble(table: Table, options: ReadOptions, notes: list[str]) -> Panel:
 
     # The keys of the rows and of the columns
     settle_roles(layout, roles, options)
-    if options.split or not roles.row or not roles.col:
+    if options.split or not roles.row or not roles.col:  # a label such as US_gdp may hold both
         split_a_key(layout, roles, options.split, len(periods), notes)
     is_kept = filter_by_sides(layout, roles, options)
 
@@ -64,9 +66,9 @@ def _find_time(layout: Layout, roles: Roles) -> list[str]:
 def _read_periods(
     layout: Layout, time_names: list[str], options: ReadOptions, notes: list[str]
 ) -> tuple[str, ...]:
-    """Return the panel's periods, and tell the layout which period each line or column is in.
+    """Return the panel's periods, and give the layout the period of each cell of the table.
 
-    Those in periods that frequency=, start= or end= leave out are dropped.
+    Cells in periods that frequency=, start= or end= leave out are dropped.
     """
     direction = layout.axis(time_names[0])
     key = time_key(layout, time_names)

@@ -1,4 +1,4 @@
-"""Sets each printed figure of Tables 1 to 6 beside ours, and judges whether the two agree.
+"""Sets each printed number of Tables 1 to 6 beside ours, and judges whether the two agree.
 
 A figure may be judged under several *readings* of the paper, for which docs/reproduction.md gives
 the evidence. A *cell* is one printed figure under one reading.
@@ -6,7 +6,7 @@ the evidence. A *cell* is one printed figure under one reading.
     stated     as the paper describes its study, with the labels of Tables 1 and 2 corrected
     inferred   the same, but at the shorter T that parts of Tables 3 and 4 fit
     literal    Tables 1 and 2 under their printed labels
-    rescored   the accuracies, with the wrong numbers of clusters scored too
+    rescored   the accuracies over all replications, also those with a wrong number of clusters
 """
 
 from collections.abc import Iterable
@@ -32,7 +32,7 @@ READING_TITLES = {
 }
 ROUNDING = 0.0005  # the paper prints three decimals
 STANDARD_ERRORS = 3
-CELL_COLUMNS = ["scenario", "p1", "q1", "l0", "metric", "T"]  # which pair a cell with our figure
+CELL_COLUMNS = ["scenario", "p1", "q1", "l0", "metric", "T"]  # shared with our summary
 # For a block of Tables 1 and 2, the metric that its figures fit, and the one that its label names.
 _LITERAL_METRICS = {
     "row_total_hit": "global_sum_hit",
@@ -149,8 +149,9 @@ def judge(cells: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
 
     where mcse is our own Monte-Carlo standard error. The paper's variance s² is the square of its
     printed standard deviation, or f (1 − f) for a frequency f, which is printed without one.
-    N = 500 · count / completed: an accuracy leaves out some replications, and as the paper does not
-    say how many, we take the same share as in our study.
+    N = 500 · count / completed, where `count` of our `completed` replications have a value. An
+    accuracy leaves out some replications, and as the paper does not say how many, we take the same
+    share as in our study.
 
     A cell agrees if |ours − printed| ≤ 0.0005 + 3 se. With fewer than two values it has no result.
     """

@@ -14,7 +14,8 @@ from simstudy.io.layout.roles import Roles, names_without_role
 from simstudy.io.limits import check_shape
 from simstudy.io.options import ReadOptions, remedy
 
-_LEAST_SHARE_FILLED = 0.5  # of the panel, for keys that were guessed to be believed
+# Guessed keys are trusted only if at least this share of the panel gets a value.
+_LEAST_SHARE_FILLED = 0.5
 
 
 class Axes(NamedTuple):
@@ -55,9 +56,9 @@ def fill_array(
     n_surplus = len(value_by_entry) - n_filled
     if n_surplus and options.duplicates is None:
         first_doubled = value_by_entry.index[value_by_entry.index.duplicated()][0]
-        line_has_it = (entries == first_doubled).any(axis=1)
+        is_doubled_line = (entries == first_doubled).any(axis=1)
         raise _doubled_error(
-            layout, roles, _name_entry(axes, first_doubled), line_has_it, n_surplus
+            layout, roles, _name_entry(axes, first_doubled), is_doubled_line, n_surplus
         )
     if n_surplus:
         # Each of "first", "last" and "mean" passes over gaps.
@@ -93,10 +94,10 @@ def _name_entry(axes: Axes, entry: int) -> str:
 
 
 def _doubled_error(
-    layout: Layout, roles: Roles, entry_name: str, line_has_it: np.ndarray, n_surplus: int
+    layout: Layout, roles: Roles, entry_name: str, is_doubled_line: np.ndarray, n_surplus: int
 ) -> InputError:
     """Return the error for an entry of the array that several cells are meant for."""
-    lines = layout.frames[DOWN][line_has_it]
+    lines = layout.frames[DOWN][is_doubled_line]
     numbers = [layout.table.name_line(index).removeprefix("Line ") for index in lines.index]
     advice = _advise_a_filter(layout, roles, lines) or "Remove one"
     return InputError(
@@ -108,7 +109,7 @@ def _doubled_error(
 def _advise_a_filter(layout: Layout, roles: Roles, doubled_lines: pd.DataFrame) -> str | None:
     """Return advice to filter on a column in which the doubled lines differ, such as a unit.
 
-    It must sort the table's lines into kinds: its labels repeat, and the commonest is not empty.
+    Only a column of categories will do: its labels repeat, and the commonest is not empty.
     """
     for name in names_without_role(layout, roles, DOWN):
         if doubled_lines[name].map(str).nunique() < 2:

@@ -1,4 +1,4 @@
-"""Tells a file's format, and reads it. The first bytes decide, since file names mislead."""
+"""Detects a file's format, and reads it. The first bytes mostly decide, since names mislead."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -14,8 +14,9 @@ class Format(NamedTuple):
     """How to recognise the files of one format, and how to read them.
 
     `read` takes the file's bytes, the user's options, and a list to which it adds a note for
-    whatever it assumes. It returns a `Grid`, a DataFrame, an xarray DataArray, or a dict of those
-    by name. Where it can, it calls `check_size` before it takes much memory.
+    whatever it assumes. It returns a `Grid` (cells with no header found yet), a DataFrame, an
+    xarray DataArray, or a dict of those by name. Where it can, it calls `check_size` before it
+    takes much memory.
     """
 
     recognise: Callable[[bytes], bool]

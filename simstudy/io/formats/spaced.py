@@ -88,7 +88,11 @@ class _Split:
         return bool(lines_above) and self.could_be_header(lines_above[-1])
 
     def is_ragged_data(self, line: int, is_above_data: bool) -> bool:
-        """Return whether a line is data with too few or too many cells, and no title or footer."""
+        """Return whether a line is data with too few or too many cells.
+
+        A title or a footer may hold a number too. So the line must lie below the header, and must
+        either have more data below it or hold several numbers.
+        """
         if line not in self.data_lines or line in self.full_lines:
             return False
         width_above = len(self.rows.get(line - 1, []))
@@ -100,7 +104,7 @@ class _Split:
 def _best_split(text_by_line: dict[int, str]) -> _Split:
     """Split at every space, or only at two or more so that a label may hold one.
 
-    The split with more full lines wins. In a tie, that at two spaces does if it has a header.
+    The split with more full lines wins. A tie goes to two spaces if that split finds a header.
     """
     at_one = _Split(text_by_line, _CELL_UP_TO_ONE_SPACE)
     at_two = _Split(text_by_line, _CELL_UP_TO_TWO_SPACES)

@@ -26,7 +26,7 @@ class Roles:
     row: list[str]
     col: list[str]
     value: list[str]
-    guessed_keys: list[str] = field(default_factory=list)  # the keys down that nobody named
+    guessed_keys: list[str] = field(default_factory=list)  # key columns that we chose, not the user
 
     @property
     def names(self) -> list[str]:
@@ -111,7 +111,7 @@ def _first_headed(layout: Layout, roles: Roles, headings: tuple[str, ...]) -> li
 def _best_proposal(
     layout: Layout, roles: Roles, columns: list[Column], n_keys_across: int
 ) -> _Proposal:
-    """Try the best sets of keys in turn. Return the first that makes a matrix, or else the first.
+    """Return the best set of keys that makes a matrix, or the best of all if none does.
 
     A matrix needs two keys. The headings of several value columns count as one.
     """
@@ -161,6 +161,7 @@ def _may_be_key(layout: Layout, column: Column, columns: list[Column], time: np.
     if column.has_value_heading and sum(other.is_numeric for other in columns) == 1:
         return False
     # A key has no more labels than there are series, and a full period has a line for each series.
+    # The factor 2 allows for gaps. A key's labels also repeat, so they are fewer than the lines.
     most_lines_in_a_period = np.bincount(time).max()
     most_labels = min(2 * most_lines_in_a_period, 2 / 3 * len(column.cells))
     return column.cells.nunique() <= most_labels
@@ -171,7 +172,7 @@ def _with_file_key_first(layout: Layout, keys: list[str]) -> list[str]:
 
     The titles of several tables in one file stay last, since they tend to name variables.
     """
-    part_key = layout.table.part_key
+    part_key = layout.table.part_key  # the column, "file" or "table", that joining has added
     if part_key not in keys or part_key == "table":
         return keys
     return [part_key] + [name for name in keys if name != part_key]

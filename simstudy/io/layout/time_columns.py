@@ -1,7 +1,7 @@
 """Finds the column that holds the time, when the user has not named it.
 
-The cells decide. A usual heading, such as "date", only chooses among columns that could all be the
-time.
+A column can be the time only if its cells are periods or numbers. Among such columns, one with a
+usual heading, such as "date", is preferred. `_TIME_RULES` has the order of preference.
 """
 
 from typing import Any, NamedTuple
@@ -39,7 +39,8 @@ _MUCH_BETTER = 3  # how many times lower a column's cost must be to overrule the
 def kind_of_time(cells: list[Any]) -> str | None:
     """Return what the first cells would be as the time, or None if too few of them are periods.
 
-    They are "calendar" periods, such as 2020 or 2020-Q1, or a "count" if any is another number.
+    The kind is "calendar" for periods such as 2020 or 2020-Q1. It is "count" if any cell is a
+    number that is no year, as in 1, 2, 3.
     """
     moments = [parse_in_either_order(cell) for cell in cells[:_CELLS_TRIED]]
     kinds = [moment.kind for moment in moments if moment]
@@ -139,7 +140,7 @@ def _much_better_rivals(layout: Layout, columns: list[_Column], candidates: list
     """Return the other columns of calendar periods that tell the lines apart much better.
 
     A variable may be called "day" or "t". Taken as the time, it leaves many doubled lines and gaps,
-    whichever columns of text are the keys. `key_search` defines their cost.
+    whichever columns of text are the keys. `key_search` turns those into a cost.
     """
     calendar_names = [column.name for column in columns if _calendar_periods(column)]
     rivals = _recurring(layout, [name for name in calendar_names if name not in candidates])
@@ -161,7 +162,7 @@ def _much_better_rivals(layout: Layout, columns: list[_Column], candidates: list
 
 
 def _recurring(layout: Layout, names: list[str]) -> list[str]:
-    """Return the columns in which a cell stands twice or more on average, as a panel's periods do.
+    """Return the columns whose values each occur twice or more on average, as periods do.
 
     A variable in whole numbers may look like years, but seldom repeats so much.
     """

@@ -1,4 +1,8 @@
-"""Turns the cells of a time column into an evenly spaced time axis."""
+"""Turns the cells of a time column into an evenly spaced time axis.
+
+A *spelling* is one distinct cell, such as "Q1 2020". Parsing makes it a `Moment`, which is a point
+in time. A *scale* then gives each moment a whole number, its *tick*, such as the count of quarters.
+"""
 
 from itertools import compress
 from typing import NamedTuple

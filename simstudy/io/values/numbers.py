@@ -71,7 +71,8 @@ def is_gap(cell: Any) -> bool:
 def is_number(cell: Any) -> bool:
     """Return whether a cell is a number, even one with a flag, a unit or brackets.
 
-    A column of such cells is thus taken for values, and its marks are settled, not overlooked.
+    A column of such cells is thus taken for values. A flag or unit that we cannot interpret then
+    gives an error, where otherwise the column would be left out as text.
     """
     return _match_marked_number(str(cell)) is not None
 
@@ -217,8 +218,8 @@ class NumberReader:
 def _eurostat_flags_in(texts: pa.Array, is_from_eurostat: bool) -> set[str]:
     """Return the letters after the values that are Eurostat's flags, and cannot be units.
 
-    "bn" is always taken for a unit. Unless the table is known to be from Eurostat, so are "bp",
-    "bps", and letters that follow every value.
+    "bn" is always taken for a unit. In a table that is not known to be from Eurostat, "bp" and
+    "bps" are taken for units too, and so is an ending that every value has.
     """
     endings = pc.extract_regex(texts, " (?P<letters>[a-z]{1,3})$").flatten()[0].drop_null()
     distinct_endings = set(endings.unique().to_pylist()) - _BILLIONS

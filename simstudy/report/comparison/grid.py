@@ -1,4 +1,7 @@
-"""Arranges the points of one scenario by the keys in which they differ."""
+"""Arranges the results of one scenario on the grid of the settings that the study sweeps.
+
+A *key* is a setting, such as scenario.T. A *point* is the results at one value of each key.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -22,8 +25,8 @@ class ScenarioGrid:
     Attributes
     ----------
     varying : dict
-        The values of each key that has several. The key with the most comes first, and the sizes
-        come last. Tables and pictures lay the keys out in this order.
+        The values of each key that has several. The key with the most values comes first, and
+        the sizes come last. Tables and pictures lay the keys out in this order.
     rows : DataFrame
         The rows of all the points.
     """
@@ -56,8 +59,8 @@ class ScenarioGrid:
     def swept_columns(self, point: GridPoint) -> dict[str, Any]:
         """Return the columns that a point's rows need in a CSV file to tell them from another's.
 
-        Every row has the sizes, l0, seed and reps already. Numbers stay numbers, unless their key
-        has other values too.
+        Every row has the sizes, l0, seed and reps already. A column holds numbers if all the values
+        of its key are numbers, and otherwise text.
         """
         columns = {}
         for key in self.varying:

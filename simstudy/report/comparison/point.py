@@ -1,6 +1,7 @@
 """Computes all that a comparison shows of one experiment at one lag.
 
-That is far less than its replications, so a comparison need not hold those of all its experiments.
+These summaries take far less memory than the replications, so a comparison can let go of each
+experiment's replications before it reads the next. The lag l0 is the engine's "tuning value".
 """
 
 from dataclasses import dataclass, replace
@@ -41,7 +42,8 @@ class GridPoint:
     reference: str  # the method that the differences are from
     metrics: list[str]  # those that are compared: most of the built-in ones, and then the user's
     # A row for each method and metric, also of the metrics that are shown only on request. It has
-    # the columns of `summarise`, and then best, low, high and stale.
+    # the columns of `summarise`, and then `best` (set in bold), `low` and `high` (the 95%
+    # interval), and `stale` (how many replications are stored only from code that has changed).
     rows: pd.DataFrame
     differences: pd.DataFrame  # a row for each other method and compared metric that has pairs
     boxes: dict[tuple[str, str], Box]  # by metric and method, where there are values, all finite
@@ -59,7 +61,7 @@ class GridPoint:
 
     @property
     def summary(self) -> pd.DataFrame:
-        """Return the rows of the compared metrics. Unlike times, they are the same in every run."""
+        """Return the rows of the compared metrics, which exclude the time that a fit takes."""
         return self.rows[self.rows["metric"].isin(self.metrics)]
 
     @property

@@ -5,7 +5,7 @@ import importlib
 import importlib.util
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib.machinery import PathFinder
@@ -189,7 +189,7 @@ def _imported(
     The caller fills in the plug-in's name, version and title.
     """
 
-    def files_to_send(names: set[str], search_path: list[str]) -> Needs:
+    def files_to_send(names: Iterable[str], search_path: list[str]) -> Needs:
         needs = needs_of(names, folder, search_path)
         helpers = [file for file in needs.files if not main or file.path != main.path]
         return needs._replace(files=(main, *helpers) if main else tuple(helpers))
