@@ -96,6 +96,8 @@ def generate(design: Design, rng: np.random.Generator | int | None = None) -> Dr
 
 
 class _Side(NamedTuple):
+    """The true loadings and clusters of the rows, or of the columns."""
+
     global_loadings: np.ndarray
     local_loadings: np.ndarray
     labels: np.ndarray

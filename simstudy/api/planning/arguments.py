@@ -111,6 +111,7 @@ def _checked_for_built_in(prefix: str, values: dict[str, Any]) -> dict[str, Any]
 
 
 def _check_for_plug_in(method: NamedMethod, fitter: Fitter, values: dict[str, Any]) -> None:
+    """Refuse arguments that a user's method cannot be called with."""
     title, prefix = f"{method.code.name} in {method.spec}", f"method.{method.name}."
     for name, value in values.items():
         if name not in fitter.parameters and not fitter.accepts_any_name:

@@ -24,6 +24,8 @@ _SCALING_ROUNDS = 10  # the scales need only be about right
 
 
 class TwoLevelFit(NamedTuple):
+    """The fitted model, and the series that it was fitted to."""
+
     loadings: Loadings
     mean: np.ndarray
     cleaned: np.ndarray  # the series less the mean, with no gaps or outliers, up to a factor

@@ -94,6 +94,8 @@ def _first_space(scatter: np.ndarray, n_vectors: int, rank: int | None) -> Space
 
 
 class _Noise(NamedTuple):
+    """An estimate of one side's noise covariance."""
+
     covariance: np.ndarray  # S, up to a factor
     width: float  # what its sampling error adds to the spread of the noise's strengths
 

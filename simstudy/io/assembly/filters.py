@@ -21,6 +21,8 @@ _SIDES = ("row", "col")
 
 
 class _Filter(NamedTuple):
+    """One option such as where.COUNTRY=AT,BE."""
+
     option: str  # "where" or "exclude"
     name: str
     labels: list[str]

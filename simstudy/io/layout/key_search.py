@@ -25,11 +25,15 @@ KeySet = tuple[str, ...]  # headings, in the table's order
 
 
 class BestKeys(NamedTuple):
+    """The sets of columns that best tell the lines apart."""
+
     sets: list[list[str]]  # all that have the least cost, the likeliest first
     cost: int
 
 
 class _Misfit(NamedTuple):
+    """How far a set of keys is from giving each entry of the panel exactly one line."""
+
     doubles: int
     gaps: int
 

@@ -12,6 +12,8 @@ from simstudy.io.values.numbers import is_gap, is_number
 
 
 class TableStart(NamedTuple):
+    """Where one of several tables in a file begins."""
+
     position: int  # of the table's first line in the grid, counting its titles
     title: str  # the text of the line above the header, or "" if there is none
 

@@ -50,6 +50,8 @@ def kind_of_time(cells: list[Any]) -> str | None:
 
 
 class _Column(NamedTuple):
+    """What the rules need to know of a column."""
+
     name: str
     sample: list[Any]  # distinct cells
     kind: str | None  # by `kind_of_time`

@@ -19,6 +19,8 @@ NOT_SELECTED = -1  # the position of a period that frequency=, start= or end= le
 
 
 class TimeAxis(NamedTuple):
+    """A panel's periods, and the period that each spelling means."""
+
     periods: tuple[str, ...]  # the names, in order of time
     positions: np.ndarray  # for each spelling in the column, its index in `periods`
 

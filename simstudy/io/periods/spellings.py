@@ -82,6 +82,8 @@ _TIME_OF_DAY = re.compile(
 
 
 class _TimeOfDay(NamedTuple):
+    """The part of a period's spelling that follows its date."""
+
     seconds: int = 0  # since midnight
     nanoseconds: int = 0
     zone: int = 0  # seconds ahead of UTC

@@ -124,6 +124,7 @@ def box_plots(grid: ScenarioGrid, metrics: Sequence[str], width: str) -> Figure 
 
 
 def _draw_boxes(axes: Axes, point: GridPoint, metric: str) -> None:
+    """Draw a box plot of one metric for each method, side by side."""
     methods = [method for method in point.labels if (metric, method) in point.boxes]
     least_values = []
     for position, method in enumerate(methods):
@@ -139,6 +140,7 @@ def _draw_boxes(axes: Axes, point: GridPoint, metric: str) -> None:
 
 
 def _draw_box(axes: Axes, box: Box, position: int, colour: str) -> None:
+    """Draw one box plot from its figures."""
     under_matplotlibs_names = {
         "whislo": box.low_whisker,
         "q1": box.lower_quartile,

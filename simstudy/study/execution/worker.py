@@ -121,6 +121,7 @@ class _Replication:
             yield record
 
     def _make_trial(self, evaluations: tuple[Evaluation, ...], shared_work: dict[str, Any]) -> Any:
+        """Give a method the draw, with the contexts that seed and announce each of its fits."""
         method = evaluations[0].method
 
         @contextmanager

@@ -24,8 +24,8 @@ def is_users_module(module: ModuleType, plug_in_folder: Path) -> bool:
     """Return whether a module was loaded from the user's own files."""
     # Not getattr: some libraries answer every unknown name with an import or a warning.
     members = getattr(module, "__dict__", {})
-    places = [members["__file__"]] if members.get("__file__") else members.get("__path__", [])
-    return any(is_users_file(absolute(place), plug_in_folder) for place in places)
+    locations = [members["__file__"]] if members.get("__file__") else members.get("__path__", [])
+    return any(is_users_file(absolute(location), plug_in_folder) for location in locations)
 
 
 class ImportScope:

@@ -68,6 +68,7 @@ def load_plug_in(spec: Spec, role: Role) -> Loaded:
 
 
 def _from_object(value: Any) -> Loaded:
+    """Make a plug-in of a function or class that was passed in Python."""
     with _explaining(f"{as_text(value)} cannot be sent to the workers"):
         sent_object = pickled(value)
     folder = _folder_of_the_script()
@@ -157,10 +158,10 @@ def _folder_that_holds(package: str) -> Path:
     """Return the folder above a package of the user's, or the current one for a library."""
     importlib.invalidate_caches()
     spec = importlib.util.find_spec(package)
-    places = (spec.submodule_search_locations or [spec.origin or ""]) if spec else []
-    for place in places:
-        if Path(place).exists() and is_users_file(absolute(place), Path.cwd()):
-            return absolute(place).parent
+    locations = (spec.submodule_search_locations or [spec.origin or ""]) if spec else []
+    for location in locations:
+        if Path(location).exists() and is_users_file(absolute(location), Path.cwd()):
+            return absolute(location).parent
     return Path.cwd()
 
 

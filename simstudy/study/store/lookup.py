@@ -42,6 +42,8 @@ class Current(NamedTuple):
 
 
 class _Verdict(NamedTuple):
+    """Whether some stored rows may be used, and what to tell the user about them."""
+
     is_current: bool
     notes: Sequence[str] = ()
 

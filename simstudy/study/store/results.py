@@ -55,6 +55,7 @@ def _read(lookup: Lookup, experiment: Experiment) -> Stored:
 
 
 def _results(experiment: Experiment, stored: Stored, current: Current) -> Results:
+    """Arrange an experiment's current rows, and count what is missing or stale."""
     keys = [evaluation.key for evaluation in experiment.evaluations()]
     ever_stored = stored.rows[stored.rows["cell"].isin(keys)]
     current_rows = current.rows[current.rows["cell"].isin(keys)]
