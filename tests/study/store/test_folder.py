@@ -2,14 +2,16 @@
 
 import json
 import os
+import struct
 from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from simstudy import read_runs
-from simstudy.study.store.folder import once_each
+from simstudy import InputError, read_runs
+from simstudy.study.store.folder import Store, once_each
+from simstudy.study.store.lookup import Lookup
 from simstudy.study.store.pieces import decode_piece
 from tests.studies import (
     RELEASED,
@@ -21,6 +23,7 @@ from tests.studies import (
     tiny_study,
     write_files,
 )
+from tests.study import toy
 
 STUDY = (*TINY, "reps=3", "n_jobs=1")
 
@@ -122,3 +125,48 @@ def test_a_damaged_file_that_says_what_is_valid_is_refused(cli, name):
     cli(*STUDY)
     write_files({f"runs/{name}": "{}"})
     assert str(Path("runs", name)) in cli(*STUDY, expect=2).err
+
+
+def store_values(folder, *values):
+    """Store each value as one replication in a piece of its own, and return their stream's key."""
+    [evaluation] = toy.experiment([toy.method("mine", k=2)], [toy.scorer("s")]).evaluations()
+    for rep, value in enumerate(values):
+        toy.store(Lookup(Store(folder)), evaluation, {rep: {"x": value}})
+    return evaluation.stream.key
+
+
+def test_a_flipped_bit_in_a_figure_is_never_read_as_another_figure(tmp_path):
+    store_values(tmp_path, 0.123456789)
+    content = bytearray(pieces(tmp_path)[0].read_bytes())
+    start = 0
+    noticed = 0
+    while (start := content.find(struct.pack("<d", 0.123456789), start + 1)) > 0:
+        flipped = content.copy()  # most of these copies are a page's statistics
+        flipped[start + 6] ^= 1
+        try:
+            assert decode_piece(bytes(flipped))[0]["x"].to_pylist() == [0.123456789]
+        except ValueError:
+            noticed += 1
+    assert noticed == 1
+
+
+def test_a_piece_that_vanishes_or_is_damaged_costs_no_other(tmp_path):
+    stream_key = store_values(tmp_path, 1, 2, 3)
+    first, second, _ = pieces(tmp_path)
+    first.unlink()
+    first.symlink_to(tmp_path / "set aside by another run")
+    second.write_bytes(b"")
+    assert Store(tmp_path).read(stream_key).rows["x"].tolist() == [3]
+
+
+def test_a_header_says_what_its_rows_are_of(tmp_path):
+    store_values(tmp_path, 1)
+    [config] = Store(tmp_path).all_configs()
+    expected = {"design": {"n": 9}, "seed": 0, "generator": "normal", "params": {"k": 2}}
+    assert config.items() >= (expected | {"method": "mine", "scorer": "s", "l0": 0}).items()
+
+
+def test_the_marker_of_a_newer_format_is_enough_to_refuse_a_folder(tmp_path):
+    (tmp_path / "format.json").write_text('{"format_version": 2}')
+    with pytest.raises(InputError, match="format 2, which is newer"):
+        Store(tmp_path)

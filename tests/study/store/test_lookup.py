@@ -169,3 +169,16 @@ def test_a_file_that_appears_during_a_run_is_recorded():
     read = seen(code, "settings", "new")
     record = lookup.records_of([mine], [read])["method mine"]
     assert record["files"] == {"settings": read.fingerprint}
+
+
+def test_a_piece_records_the_plug_ins_of_all_its_evaluations():
+    evaluations = [evaluation(scorer=plug_in("of the metric")), evaluation()]
+    records = Lookup(Store("runs")).records_of(evaluations, [])
+    versions = {role: record["version"] for role, record in records.items()}
+    assert versions == {"method mine": "v1", "metric s": "of the metric"}
+
+
+def test_a_plug_in_that_is_gone_is_current_for_reporting():
+    store(evaluation(), 1)
+    rows, [note] = current(evaluation(plug_in("")), only_reporting=True)
+    assert rows == [1] and note.startswith("mine.py cannot be found")
