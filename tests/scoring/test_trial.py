@@ -176,3 +176,17 @@ def test_a_method_that_needs_the_totals_gets_the_global_numbers_if_there_are_no_
     names = "global_row_loadings", "global_column_loadings"
     draw = Draw(DRAW.X, **{name: getattr(DRAW, name) for name in names})
     assert trial_of(lambda X, n_factors: {"given": n_factors}, draw).informed_fit.given_ == (3, 2)
+
+
+def test_a_function_with_open_keywords_that_runs_without_the_numbers_is_fitted_blind():
+    assert trial_of(open_ended).can_fit_blind
+
+
+def test_the_shorter_way_to_the_numbers_agrees_with_a_whole_fit():
+    draw = generate(Design(T=200), 0)
+    errors = trial_of(FactorBiclustering, draw).number_errors
+    model = FactorBiclustering(l0=4).fit(draw.X)
+    estimates = [*model.n_global_, *model.n_local_]
+    assert [errors[name] for name in ("k0", "r0", "k", "r")] == list(
+        np.subtract(estimates, [3, 2, 9, 6])
+    )
