@@ -182,3 +182,10 @@ def test_a_plug_in_that_is_gone_is_current_for_reporting():
     store(evaluation(), 1)
     rows, [note] = current(evaluation(plug_in("")), only_reporting=True)
     assert rows == [1] and note.startswith("mine.py cannot be found")
+
+
+def test_reporting_does_not_excuse_a_file_that_has_changed():
+    store(evaluation(), 1, files={"a": "first"})
+    write_files({"project/a": "second"})
+    stale = [STALE + f"{Path('project/a')} has changed."]
+    assert current(evaluation(), only_reporting=True) == ([], stale)
