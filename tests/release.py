@@ -59,7 +59,12 @@ def figures_of_method(name):
     """Return the same for a method's metrics, and for whether each of its evaluations failed."""
     figures = {}
     revisions = [REVISION, HARNESS_REVISION, composed("method", name).get("revision", 1)]
-    for kind, studies in _STUDIES.items():
+    studies_by_kind = dict(_STUDIES)
+    if "center" in composed("method", name).get("params", {}):
+        centred = {f"method.{name}.center": "true"}
+        studies_by_kind[" centred"] = [_STUDIES[""][0] | centred]
+        studies_by_kind[" centred, with gaps"] = [_STUDIES[" with gaps"][0] | centred]
+    for kind, studies in studies_by_kind.items():
         for texts in studies:
             [experiment] = experiments_of("compare", **texts, methods=name)
             task = Task(experiment.stream, 1, tuple(experiment.evaluations()))
