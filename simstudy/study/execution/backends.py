@@ -5,6 +5,7 @@ function and name it in `BACKENDS` in study/config.py. It only has to get `Super
 somewhere and to return futures; `as_they_finish` does the rest, as in `local_pool`.
 """
 
+import pickle
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -36,7 +37,10 @@ def local_pool(n_workers: int, execution: Execution) -> Iterator[Pool]:
     with ThreadPoolExecutor(n_workers) as threads, closing(supervisor):
 
         def submit(task: Task) -> Any:
-            return threads.submit(supervisor.run, task, task.source_digests())
+            # The thread gets a copy. Tasks share objects whose cached properties this thread
+            # fills in, and pickle fails if that happens while another thread is sending them.
+            private_copy = pickle.loads(pickle.dumps(task))
+            return threads.submit(supervisor.run, private_copy, task.source_digests())
 
         yield lambda tasks: as_they_finish(tasks, submit, most_at_once=2 * n_workers)
 

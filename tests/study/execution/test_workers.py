@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from simstudy import InputError
+from simstudy.study.config import Execution
 from simstudy.study.execution import environment as provenance
 from simstudy.study.execution import process, resources
+from simstudy.study.execution.backends import local_pool
 from simstudy.study.execution.supervisor import Supervisor
 from simstudy.study.plan import Task
 from tests.studies import (
@@ -65,3 +67,13 @@ def test_a_worker_with_other_code_is_refused(cli):
         with pytest.raises(InputError, match="A worker has other code"):
             supervisor.run(task, theirs)
         assert supervisor.run(task, task.source_digests()).records[0].status == "ok"
+
+
+def test_a_pools_threads_share_no_object_with_the_thread_that_plans(monkeypatch):
+    monkeypatch.setattr(Supervisor, "run", lambda supervisor, task, source_digests: task)
+    task = task_of(methods="pe")
+    with local_pool(1, Execution()) as pool:
+        [(returned, in_the_thread)] = pool([task])
+    assert returned is task and in_the_thread.stream.key == task.stream.key
+    assert in_the_thread.stream is not task.stream
+    assert in_the_thread.evaluations[0].method.code is not task.evaluations[0].method.code
