@@ -3,6 +3,8 @@
 import shutil
 from pathlib import Path
 
+import pytest
+
 from tests.studies import (
     COMPARE,
     TINY,
@@ -10,6 +12,8 @@ from tests.studies import (
     snapshot,
     write_files,
 )
+
+pytestmark = pytest.mark.usefixtures("no_pictures")
 
 
 def test_tables_remembers_the_command_and_computes_nothing(cli):

@@ -4,11 +4,15 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
+
 from tests.studies import (
     ROOT,
     TINY,
     summary,
 )
+
+pytestmark = pytest.mark.usefixtures("no_pictures")
 
 MANUAL = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
 

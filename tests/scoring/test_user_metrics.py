@@ -19,6 +19,8 @@ from tests.studies import (
 )
 from tests.study import toy
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 
 def test_a_metrics_fault_is_named_and_is_not_the_methods(cli, no_workers):
     for name, body in {

@@ -13,7 +13,7 @@ import simstudy
 from simstudy import InputError
 from tests.studies import by_method, computed, means, tiny_study, write_files
 
-pytestmark = pytest.mark.usefixtures("no_workers")
+pytestmark = pytest.mark.usefixtures("no_pictures", "no_workers")
 RECORDER = """
     import pickle
     def fit(X, setting=None):

@@ -14,6 +14,8 @@ from tests.studies import (
     write_method,
 )
 
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
 STUDY = """
 # @package _global_
 defaults:
