@@ -24,7 +24,9 @@ from tests.studies import (
 @pytest.mark.parametrize("folder", sorted(RELEASED.glob("format_*")), ids=lambda path: path.name)
 def test_every_released_format_opens_whole(cli, folder):
     shutil.copytree(folder, "runs")
-    expected = pd.read_csv(folder / "expected.csv", dtype={"cell": str, "code": str})
+    expected = pd.read_csv(
+        folder / "expected.csv", dtype={"cell": str, "code": str}, float_precision="round_trip"
+    )
     found = read_runs()[expected.columns]
     pd.testing.assert_frame_equal(
         found, expected.fillna({"message": ""}), check_dtype=False, rtol=1e-14, atol=0
