@@ -3,6 +3,7 @@
 import numpy as np
 
 from simstudy.errors import InputError
+from simstudy.io.formats.axes import floats_with_nan
 from simstudy.io.limits import check_shape
 from simstudy.io.panel import Panel
 
@@ -10,7 +11,7 @@ from simstudy.io.panel import Panel
 def panel_of_array(array: np.ndarray) -> Panel:
     """Return a panel whose periods, rows and columns count from 0. Masked values become gaps."""
     check_array(array.shape, array.dtype)
-    values = np.ma.filled(array.astype(float), np.nan)
+    values = floats_with_nan(array)
     T, p, q = values.shape
     periods = tuple(str(t) for t in range(T))
     panel = Panel(values, periods, rows=tuple(range(p)), columns=tuple(range(q)))
