@@ -22,9 +22,11 @@ from simstudy.study.seeds import seeds_of
 from tests.studies import experiments_of
 
 GOLDEN = Path(__file__).with_name("golden.json")
+_SHORT_SERIES = {"scenario.T": "60", "sizes": "[8,7]", "l0": "1,3", "seed": "4"}
+_WITH_GAPS = {"scenario": "gaps", "sizes": "[10,10]"}
 _STUDIES = {
     "": [
-        {"scenario.T": "60", "sizes": "[8,7]", "l0": "1,3", "seed": "4"},
+        _SHORT_SERIES,
         {
             "scenario": "unequal",
             "scenario.T": "300",
@@ -33,7 +35,7 @@ _STUDIES = {
         },
     ],
     # A method takes other paths through its code on these, or fails.
-    " with gaps": [{"scenario": "gaps", "sizes": "[10,10]"}],
+    " with gaps": [_WITH_GAPS],
     " with no global factor": [{"scenario": "no_global", "sizes": "[10,10]"}],
     " with shocks": [{"scenario": "like_signed", "sizes": "[10,10]"}],
 }
@@ -62,8 +64,8 @@ def figures_of_method(name):
     studies_by_kind = dict(_STUDIES)
     if "center" in composed("method", name).get("params", {}):
         centred = {f"method.{name}.center": "true"}
-        studies_by_kind[" centred"] = [_STUDIES[""][0] | centred]
-        studies_by_kind[" centred, with gaps"] = [_STUDIES[" with gaps"][0] | centred]
+        studies_by_kind[" centred"] = [_SHORT_SERIES | centred]
+        studies_by_kind[" centred, with gaps"] = [_WITH_GAPS | centred]
     for kind, studies in studies_by_kind.items():
         for texts in studies:
             [experiment] = experiments_of("compare", **texts, methods=name)

@@ -129,9 +129,8 @@ def _stored_study(verb: str, keys: Keys) -> _StoredStudy:
     study = STUDIES[verb](keys, only_reporting=True)
     words = [f"{key}={text}" for key, text in texts_from_keys(study.CONFIG, keys).items()]
     completing_command = command_line(words if verb == "run" else [verb, *words])
-    return _StoredStudy(
-        study, study.settle_experiments(complete=lambda _: None), completing_command
-    )
+    experiments = study.settle_experiments(complete=lambda _: None)  # which computes nothing
+    return _StoredStudy(study, experiments, completing_command)
 
 
 def _logged_commands(command: Command) -> list[tuple[str, dict[str, str]]]:

@@ -49,14 +49,15 @@ class Fitter:
         variable = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
         self.parameters = {p.name: p for p in parameters if p.kind not in variable}
         self.accepts_any_name = any(p.kind is p.VAR_KEYWORD for p in parameters)
-        # A class's **kwargs usually go on to a library that would refuse the study's arguments.
-        self.takes_any_keyword = self.accepts_any_name and not self._is_class
+        # A function with **kwargs gets every argument that the study offers. A class does not: its
+        # **kwargs usually go on to a library that would refuse them.
+        self.gets_all_offered = self.accepts_any_name and not self._is_class
         # Not inherited: a subclass may well expect the plain array that its `fit` is promised.
         self.shares_work = self._is_class and vars(method).get("accepts_checked_series", False)
 
     def takes(self, argument: str) -> bool:
         """Return whether the study should fill in this argument."""
-        return argument in self.parameters or self.takes_any_keyword
+        return argument in self.parameters or self.gets_all_offered
 
     def needs(self, argument: str) -> bool:
         """Return whether the method has this argument, and no default for it."""

@@ -76,14 +76,14 @@ class Trial:
     @cached_property
     def global_fit(self) -> Any:
         """Return a one-level model fitted with the global numbers, so that it estimates R and C."""
-        others = self.true_numbers if self.fitter.takes_any_keyword else self._required_numbers
+        others = self.true_numbers if self.fitter.gets_all_offered else self._required_numbers
         return self._fit(others | {"n_factors": self.true_numbers["n_global"]}).model
 
     @cached_property
     def can_fit_blind(self) -> bool:
         """Return whether the method runs without being given any number of factors."""
         names_a_number = any(name in self.fitter.parameters for name in self.true_numbers)
-        if names_a_number or not (self.fitter.takes_any_keyword and self.true_numbers):
+        if names_a_number or not (self.fitter.gets_all_offered and self.true_numbers):
             return not self._required_numbers
         try:  # it takes **kwargs, so only trying can tell
             return self.blind_fit is not None
@@ -148,7 +148,8 @@ class Trial:
         has_one_level = self.fitter.takes("n_factors") and not self.fitter.takes("n_global")
         if has_one_level and "n_factors" in numbers:
             numbers = {"n_factors": numbers["n_factors"]}
-        return list(_number_errors(numbers, numbers))
+        errors_of_a_right_estimate = _number_errors(numbers, numbers)
+        return list(errors_of_a_right_estimate.keys())
 
     def _estimated_numbers(self) -> dict[str, Any]:
         """Return the numbers that the method finds, without a whole fit if it has a shorter way."""

@@ -185,7 +185,10 @@ class Evaluation:
 
     @property
     def arguments_version(self) -> str:
-        """Return a hash of the arguments and their types; `key` takes a tuple for a list."""
+        """Return a hash of the arguments with their types.
+
+        `key` is coarser: it is the same whether an argument is (1, 2) or [1, 2].
+        """
         given = self.stream.mechanism.arguments, self.method.arguments
         return digest([arguments.pickled.fingerprint for arguments in given])
 

@@ -94,9 +94,7 @@ class RProcess:
             warnings.warn(str(message), RWarning, stacklevel=1)
         if "error" in about:
             message, *classes = about["error"]
-            # R code raises one of simstudy's errors by giving its condition a class of that name.
-            ours = [getattr(errors, name) for name in classes if hasattr(errors, name)]
-            raise (ours[0] if ours else RError)(str(message))
+            raise _error_class_for(classes)(str(message))
         return values, float(about["seconds"][0])
 
     def close(self) -> None:
@@ -150,3 +148,11 @@ class RProcess:
                 OBSERVER.wrote(path)
             elif use == "listed":
                 OBSERVER.listed(path)
+
+
+def _error_class_for(r_classes: list[str]) -> type[Exception]:
+    """Return the error of simstudy's that an R condition names among its classes, or RError."""
+    for name in r_classes:
+        if hasattr(errors, name):
+            return getattr(errors, name)
+    return RError

@@ -55,8 +55,8 @@ _FLATTERED_IN_0_1_0 = ["dist_R", "dist_C", "dist_Gamma", "dist_Lambda"]
 _NO_REAL_FAILURE = r"InputError: After fit, .* has nothing to score"
 
 
-def has_no_record_of_files(header: Header) -> bool:
-    """Return whether an earlier release wrote a piece."""
+def is_from_older_release(header: Header) -> bool:
+    """Return whether an earlier release wrote a piece. None of them recorded the plug-ins."""
     return "plug_ins" not in header
 
 
@@ -76,7 +76,7 @@ class OlderReleases:
 
     def is_older_name_of_code(self, evaluation: Evaluation, code: str, header: Header) -> bool:
         """Return whether a stored `code` is what an earlier release called today's code."""
-        return has_no_record_of_files(header) and code in self._codes_of_0_1_0(evaluation)
+        return is_from_older_release(header) and code in self._codes_of_0_1_0(evaluation)
 
     def _codes_of_0_1_0(self, evaluation: Evaluation) -> list[str]:
         """Return the codes under which 0.1.0 stored an evaluation, if its figures still hold."""
@@ -128,7 +128,7 @@ class OlderReleases:
         """Drop a plug-in's older rows once this release has stored any, so that none are pooled."""
         rows = stored.rows
         headers = stored.headers
-        older_pieces = [piece for piece in headers if has_no_record_of_files(headers[piece])]
+        older_pieces = [piece for piece in headers if is_from_older_release(headers[piece])]
         is_older = rows["piece"].isin(older_pieces)
         of_plug_ins = {evaluation.key for evaluation in evaluations if evaluation.plug_ins}
         begun_again = of_plug_ins.intersection(rows.loc[~is_older, "cell"])
@@ -196,7 +196,7 @@ class OlderReleases:
         """Return the latest older code for each generator, method and scorer, on any design."""
         latest = {}
         for _, header in self._store.all_headers():
-            if not has_no_record_of_files(header):
+            if not is_from_older_release(header):
                 continue
             for config in header["cells"].values():
                 latest[config["generator"], config["method"], config["scorer"]] = config["code"]
