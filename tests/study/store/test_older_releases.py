@@ -24,9 +24,10 @@ from tests.studies import (
 @pytest.mark.parametrize("folder", sorted(RELEASED.glob("format_*")), ids=lambda path: path.name)
 def test_every_released_format_opens_whole(cli, folder):
     shutil.copytree(folder, "runs")
-    expected = pd.read_csv(
-        folder / "expected.csv", dtype={"cell": str, "code": str}, float_precision="round_trip"
-    )
+    expected = pd.read_csv(folder / "expected.csv", dtype={"cell": str, "code": str})
+    texts = pd.read_csv(folder / "expected.csv", dtype=str)
+    for column in expected.select_dtypes(float):  # older pandas loses the last digits
+        expected[column] = texts[column].map(float)
     found = read_runs()[expected.columns]
     pd.testing.assert_frame_equal(
         found, expected.fillna({"message": ""}), check_dtype=False, rtol=1e-14, atol=0
