@@ -89,9 +89,8 @@ def test_every_public_name_is_documented_with_an_example(name):
 def test_every_key_is_documented_and_in_the_help(cli, verb):
     config = VERBS[verb].config
     keys = keys_of(config) + (SCENARIO_KEYS if issubclass(config, StudyConfig) else [])
-    page = (ROOT / "docs" / ("fit.md" if verb == "fit" else "config.md")).read_text(
-        encoding="utf-8"
-    )
+    names = ("fit.md", "reading.md") if verb == "fit" else ("config.md", "tables.md")
+    page = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in names)
     assert [key for key in keys if not re.search(rf"`(scenario\.)?{key}\b", page)] == []
     text = cli(verb, "--help").out
     assert [key for key in keys if not re.search(rf"^  (scenario\.)?{key}=", text, re.M)] == []
