@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from simstudy.api.keys.spelling import Written
-from simstudy.checks import check_choice, check_integer, check_number
+from simstudy.api.presentation import Presentation
+from simstudy.checks import check_integer, check_number
 from simstudy.dgp.design import Design
 from simstudy.errors import InputError
 from simstudy.settings import as_typed, keys_of, setting
@@ -102,7 +103,7 @@ class StudyConfig(Execution):
 
 
 @dataclass(frozen=True)
-class CompareConfig(StudyConfig):
+class CompareConfig(Presentation, StudyConfig):
     """The keys of `compare`."""
 
     HAS_ALL_METRICS: ClassVar = True
@@ -112,10 +113,6 @@ class CompareConfig(StudyConfig):
     )
     l0: Lags = setting((1,), "largest lags", _check_lags)
     methods: Specs | None = setting(None, "null: all of conf/method", _check_not_empty)
-    reference: str | None = setting(None, "the method that differences are from; null: the first")
-    show: Sequence[str] = setting((), "the metrics of the tables and figures, in order")
-    digits: int = setting(4, "decimals", check_integer, 0, 12)
-    width: str = setting("page", "or column", check_choice, ("page", "column"))
     target_metric: str | None = setting(None, "with target_se, in place of reps")
     target_se: float | None = setting(
         None, "add replications until target_metric has this standard error", check_number, 0
