@@ -46,6 +46,11 @@ def _check_from_zero(name: str, value: Any, below: float = math.inf) -> float:
     return check_number(name, value, 0, below, closed=True)
 
 
+def _check_df(name: str, value: Any) -> float:
+    """Return at least half a degree of freedom. With far fewer, a draw could overflow."""
+    return check_number(name, value, 0.5, closed=True)
+
+
 @dataclass(frozen=True)
 class Design(Settings):
     """Section 4's model. The defaults are the paper's Scenario I at (p1, q1) = (10, 10).
@@ -129,6 +134,9 @@ class Design(Settings):
     gap_share: float = setting(0.0, "share of the values missing at random", _check_from_zero, 1)
     late_share: float = setting(
         0.0, "share of the rows that lack the first third of the periods", _check_from_zero, 1
+    )
+    period_df: float | None = setting(
+        None, "each period's whole noise is Student's t with these degrees of freedom", _check_df
     )
 
     def __post_init__(self) -> None:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag, toeplitz
+from scipy.special import chdtri
 
 from simstudy.dgp.design import Design, Range
 
@@ -84,6 +85,8 @@ def generate(design: Design, rng: np.random.Generator | int | None = None) -> Dr
     signal = np.hstack([R, Gamma]) @ (factors @ np.hstack([C, Lambda]).T)
 
     X = _noise(design, rng)
+    if design.period_df is not None:
+        _give_periods_heavy_tails(X, design.period_df, rng)
     X += signal
 
     # These draw last, and only if asked for, so that they leave the other draws as they are.
@@ -170,6 +173,15 @@ def _noise(design: Design, rng: np.random.Generator) -> np.ndarray:
     if design.noise_spread:
         sigma = sigma * np.exp(design.noise_spread * rng.standard_normal((p, q)))
     return _moving_average(innovations, theta, scale=sigma)
+
+
+def _give_periods_heavy_tails(noise: np.ndarray, df: float, rng: np.random.Generator) -> None:
+    """Divide each period's whole E_t, in place, by a √(χ²_df / df) of its own.
+
+    The χ² values are quantiles at uniform draws, so the same periods are wild at every `df`.
+    """
+    chi_squared = chdtri(df, rng.random(len(noise)))
+    noise /= np.sqrt(chi_squared / df)[:, None, None]
 
 
 def _add_row_shocks(X: np.ndarray, size: float, design: Design, rng: np.random.Generator) -> None:

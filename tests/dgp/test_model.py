@@ -71,6 +71,17 @@ def test_heavy_tails_are_students_t_at_the_same_variance():
     assert stats.kstest((draw.X - draw.signal).ravel(), law.cdf).statistic < 0.01
 
 
+@pytest.mark.parametrize("df", [1, 3])
+def test_wild_periods_divide_the_same_noise_by_one_chi_each(df):
+    small = {"T": 4000, "m": 1, "n": 1, "p1": 6, "q1": 4}
+    calm, wild = generate(Design(**small), 0), generate(Design(**small, period_df=df), 0)
+    assert np.array_equal(wild.signal, calm.signal)
+    calm_noise, wild_noise = calm.X - calm.signal, wild.X - wild.signal
+    divisors = np.linalg.norm(calm_noise, axis=(1, 2)) / np.linalg.norm(wild_noise, axis=(1, 2))
+    np.testing.assert_allclose(wild_noise * divisors[:, None, None], calm_noise, atol=1e-10)
+    assert stats.kstest(df * divisors**2, stats.chi2(df).cdf).statistic < 0.03
+
+
 @pytest.mark.parametrize(
     ("constants", "message"),
     [
@@ -81,6 +92,7 @@ def test_heavy_tails_are_students_t_at_the_same_variance():
         ({"p1": 2}, "size 2 cannot carry 3"),
         ({"p1": 3}, "9 rows cannot carry"),
         ({"tail_df": 2}, "tail_df"),
+        ({"period_df": 0.1}, "period_df"),
         ({"noise_variance": float("nan")}, "noise_variance"),
     ],
 )

@@ -1,0 +1,6 @@
+# Whole periods have heavy tails: each period's noise is multivariate Cauchy.
+defaults:
+  - I
+  - _self_
+
+period_df: 1
