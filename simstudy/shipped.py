@@ -14,16 +14,28 @@ from simstudy.errors import InputError
 _PACKAGE = Path(__file__).parent
 # A wheel has conf/ inside the package, and a checkout has it beside.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+# These methods join a study only if it names them, so the default set of `compare` stays the same.
+_BY_NAME_ONLY = [CONF / "method" / f"{name}.yaml" for name in ("kendall", "huber", "ando_bai")]
 
 
 def shipped(group: str, config_dir: str | None = None) -> list[str]:
-    """Return the names in a folder of conf/, such as "method", and in that of `config_dir`."""
+    """Return the names in a folder of conf/, such as "method", and in that of `config_dir`.
+
+    For "method" these are the default set of `compare`. `known_methods` has the others too.
+    """
     folders = [CONF / group]
     if config_dir:
         if not Path(config_dir).expanduser().is_dir():
             raise InputError(f"The config folder {config_dir} does not exist. Check its path.")
         folders.append(Path(config_dir, group).expanduser())
-    return sorted({path.stem for folder in folders for path in folder.glob("*.yaml")})
+    paths = [path for folder in folders for path in folder.glob("*.yaml")]
+    return sorted({path.stem for path in paths if path not in _BY_NAME_ONLY})
+
+
+def known_methods(config_dir: str | None = None) -> list[str]:
+    """Return the name of every method that has a config file, in the default set or not."""
+    by_name_only = [path.stem for path in _BY_NAME_ONLY if path.is_file()]
+    return sorted({*shipped("method", config_dir), *by_name_only})
 
 
 @cache

@@ -14,7 +14,7 @@ from simstudy.api.planning.revisions import modules_that_plug_ins_may_call
 from simstudy.dgp.design import REVISION
 from simstudy.scoring.metrics import METRICS
 from simstudy.scoring.user_metrics import score_users_metric
-from simstudy.shipped import composed, shipped
+from simstudy.shipped import composed, known_methods, shipped
 from simstudy.study.code import edits
 from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import HARNESS_REVISION, Task
@@ -124,7 +124,7 @@ def _write(path, entries):
 
 def main():
     figures, lost = figures_of_draws(), []
-    for method in shipped("method"):
+    for method in known_methods():
         figures |= figures_of_method(method)
         lost += vanished(figures, method)
     if names := moved(figures) + lost:

@@ -13,7 +13,7 @@ from simstudy.checks import suggest
 from simstudy.errors import InputError
 from simstudy.scoring.fitting import Fitter
 from simstudy.settings import refuse_unknown
-from simstudy.shipped import composed, shipped, users_config_file, warn_if_hidden
+from simstudy.shipped import composed, known_methods, shipped, users_config_file, warn_if_hidden
 from simstudy.study.code.built_in import built_in
 from simstudy.study.code.reference import Code
 from simstudy.study.plugins.specs import Spec, as_text, locate, names_a_file, short_name
@@ -89,7 +89,7 @@ def _find_variant(name: str, config: StudyConfig, plug_ins: PlugIns) -> NamedMet
 def _find(spec: Spec, name: str, config: StudyConfig, plug_ins: PlugIns) -> NamedMethod:
     """Return the method that a spec means, under `name`: that of a config file, or a plug-in."""
     if isinstance(spec, str):
-        known = shipped("method", config.config_dir)
+        known = known_methods(config.config_dir)
         path = locate(spec).path
         is_users_file = config.methods and spec not in _RESERVED and path.is_file()
         if spec in known and not is_users_file:
