@@ -9,7 +9,7 @@ import pandas as pd
 
 from simstudy.api.config import StudyConfig, Sweep
 from simstudy.api.keys.kinds import Keys, texts_from_keys
-from simstudy.dgp.mechanism import design_of
+from simstudy.dgp.mechanism import FactorMechanism
 from simstudy.report.study.wording import title_of_experiment
 from simstudy.scoring.outputs import OUTPUTS
 from simstudy.shell import quote_for_shell
@@ -113,7 +113,9 @@ class Advice:
             return f"The result's .replay({method.name!r}, {rep}) runs it here."
         texts = texts_from_keys(StudyConfig, _replay_keys(experiment, method, self._config))
         words = [f"{key}={text}" for key, text in texts.items()]
-        return command_line(["replay", *words, f"l0={l0}", f"rep={rep}"])
+        if isinstance(experiment.stream.mechanism, FactorMechanism):
+            words.append(f"l0={l0}")
+        return command_line(["replay", *words, f"rep={rep}"])
 
 
 def command_line(words: Sequence[str], system: str | None = None) -> str:
@@ -140,8 +142,9 @@ def _replay_keys(experiment: Experiment, method: Method, config: StudyConfig) ->
         keys["config_dir"] = config.config_dir
     if users_metrics := [scorer.spec for scorer in experiment.scorers if scorer.spec]:
         keys["metrics"] = users_metrics
-    design = design_of(experiment)
-    keys["sizes"] = [[design.p1, design.q1]]
+    mechanism = experiment.stream.mechanism
+    if isinstance(mechanism, FactorMechanism):
+        keys["sizes"] = [[mechanism.design.p1, mechanism.design.q1]]
     if method.name in config.variants:
         return keys | {"methods": [method.name], f"variants.{method.name}": method.spec}
     return keys | {"methods": [method.spec]}

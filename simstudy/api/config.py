@@ -11,8 +11,16 @@ from simstudy.checks import check_integer, check_number
 from simstudy.dgp.design import Design
 from simstudy.errors import InputError
 from simstudy.settings import as_typed, keys_of, setting
+from simstudy.shipped import shipped
 from simstudy.study.config import Execution, Specs
-from simstudy.study.plugins.specs import Spec
+from simstudy.study.plugins.specs import (
+    Spec,
+    has_ending,
+    is_dotted,
+    names_a_file,
+    short_name,
+    stands_for_an_object,
+)
 
 _MOST_REPS = 10_000_000
 _PAPERS_SIZES = ((10, 10), (10, 15), (20, 20), (25, 20))
@@ -32,6 +40,9 @@ class Sweep:
 
     values: tuple[Any, ...]
     doubts: tuple[Written, ...] = ()  # numbers and flags in them that may be meant as text
+    # The sequence that a scenario's key was given as, in Python or in a file. Only the model can
+    # say whether that is one value or several, so `values` is a guess until the model is loaded.
+    as_given: Any = field(default=None, compare=False)
 
 
 def _check_lags(name: str, lags: Any) -> tuple[int, ...]:
@@ -54,13 +65,18 @@ def _check_not_empty(name: str, specs: Any) -> Any:
     return specs
 
 
-def _check_scenarios(name: str, specs: Any) -> Any:
-    if not specs or not all(isinstance(spec, str) for spec in specs):
-        raise InputError(
-            f"{name} must hold at least one name or .yaml file. A function of your own goes in "
-            "scenario.generator."
-        )
-    return specs
+def is_own_model(spec: Spec, config_dir: str | None = None) -> bool:
+    """Return whether a scenario is a user's function, and not a design of the paper's model."""
+    if not isinstance(spec, str):
+        return True
+    if spec.endswith((".yaml", ".yml")) or spec in shipped("scenario", config_dir):
+        return False
+    return names_a_file(spec) or has_ending(spec) or is_dotted(spec) or stands_for_an_object(spec)
+
+
+def name_of_scenario(spec: Spec, config_dir: str | None = None) -> str:
+    """Return what tables and files call a scenario."""
+    return short_name(spec) if is_own_model(spec, config_dir) else Path(str(spec)).stem
 
 
 @dataclass(frozen=True)
@@ -69,8 +85,8 @@ class StudyConfig(Execution):
 
     HAS_ALL_METRICS: ClassVar = False  # if not, it has those of the paper's tables
 
-    scenario: Sequence[str] = setting(
-        ("I", "II"), "names in conf/scenario, or your files", _check_scenarios
+    scenario: Specs = setting(
+        ("I", "II"), "names in conf/scenario, or your files", _check_not_empty
     )
     sizes: Sizes = setting(_PAPERS_SIZES, "(p1,q1): a cluster's size", _check_sizes)
     l0: Lags = setting((1, 2, 3, 4, 5), "largest lags", _check_lags)
@@ -87,19 +103,29 @@ class StudyConfig(Execution):
     sweeps: Mapping[str, Sweep] = field(default_factory=dict)
 
     @property
-    def scenarios(self) -> dict[str, str]:
+    def scenarios(self) -> dict[str, Spec]:
         """Return what was given for each scenario, under its name."""
-        by_name = {Path(spec).stem: spec for spec in self.scenario}
+        by_name = {name_of_scenario(spec, self.config_dir): spec for spec in self.scenario}
         if len(by_name) < len(self.scenario):
             raise InputError("Two scenarios have the same name. Rename one of the files.")
         return by_name
+
+    @property
+    def own_models(self) -> list[Spec]:
+        """Return those of the scenarios that are models of the user's own."""
+        return [spec for spec in self.scenario if is_own_model(spec, self.config_dir)]
+
+    @property
+    def unused_keys(self) -> tuple[str, ...]:
+        """Return the keys that play no part in this study, and which its files leave out."""
+        return ("sizes", "l0") if len(self.own_models) == len(self.scenario) else ()
 
     @property
     def names_python_objects(self) -> bool:
         """Return whether a method, metric or generator is one that no command line can name."""
         generators = self.sweeps.get("scenario.generator", Sweep(())).values
         specs = [*(self.methods or ()), *self.variants.values(), *self.metrics, *generators]
-        return any(callable(spec) for spec in specs)
+        return any(callable(spec) for spec in (*specs, *self.scenario))
 
 
 @dataclass(frozen=True)
@@ -108,9 +134,7 @@ class CompareConfig(Presentation, StudyConfig):
 
     HAS_ALL_METRICS: ClassVar = True
 
-    scenario: Sequence[str] = setting(
-        ("I",), "names in conf/scenario, or your files", _check_scenarios
-    )
+    scenario: Specs = setting(("I",), "names in conf/scenario, or your files", _check_not_empty)
     l0: Lags = setting((1,), "largest lags", _check_lags)
     methods: Specs | None = setting(None, "null: all of conf/method", _check_not_empty)
     target_metric: str | None = setting(None, "with target_se, in place of reps")
@@ -144,9 +168,7 @@ class ReplayConfig(StudyConfig):
 
     HAS_ALL_METRICS: ClassVar = True
 
-    scenario: Sequence[str] = setting(
-        ("I",), "a name in conf/scenario, or your file", _check_scenarios
-    )
+    scenario: Specs = setting(("I",), "a name in conf/scenario, or your file", _check_not_empty)
     sizes: Sizes = setting(((10, 10),), "(p1,q1): a cluster's size", _check_sizes)
     l0: Lags = setting((1,), "largest lags", _check_lags)
     rep: int = setting(0, "the replication's index, from 0", check_integer, 0)

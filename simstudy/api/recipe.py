@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from simstudy.api.config import CompareConfig, StudyConfig
+from simstudy.api.config import CompareConfig, StudyConfig, name_of_scenario
 from simstudy.api.keys.study_file import PATH_KEYS
 from simstudy.errors import InputError
 from simstudy.files import remove_file, write_file
@@ -59,12 +59,16 @@ def all_keys_of(verb: str, config: Settings) -> Recipe:
 
     from simstudy.study.plugins.arguments import describe  # late, since it needs NumPy
 
+    for key in config.unused_keys:
+        del values[key]
     values["methods"] = config.methods or shipped("method", config.config_dir)
     if isinstance(config, CompareConfig) and config.target_se:
         del values["reps"]
     for key, sweep in sorted(config.sweeps.items()):
         swept = list(sweep.values) if key == "scenario.generator" else describe(sweep.values)
-        if len(swept) == 1 and isinstance(swept[0], int | float):
+        if sweep.as_given is not None and config.own_models:
+            values[key] = describe(sweep.as_given)
+        elif len(swept) == 1 and isinstance(swept[0], int | float):
             values[key] = swept[0]
         else:  # under sweep, a list or a text such as "2,3" is one value
             values.pop(key, None)
@@ -82,14 +86,14 @@ def write_recipe(verb: str, config: Settings, folder: Path) -> None:
     files = {}
     for old in earlier.values():
         if old.get("verb") == verb:
-            replaced = {Path(spec).stem for spec in recipe.get("scenario", [])}
+            replaced = {name_of_scenario(spec) for spec in recipe.get("scenario", [])}
             remaining = [
-                spec for spec in old.get("scenario", []) if Path(spec).stem not in replaced
+                spec for spec in old.get("scenario", []) if name_of_scenario(spec) not in replaced
             ]
             if not remaining:
                 continue
             if _differ_only_in_scenario(old, recipe):
-                recipe["scenario"] = sorted([*recipe["scenario"], *remaining])
+                recipe["scenario"] = sorted([*recipe["scenario"], *remaining], key=as_text)
                 continue
             old = old | {"scenario": remaining}
         files[folder / _file_name_of_earlier(old)] = old
@@ -132,7 +136,7 @@ def _differ_only_in_scenario(first: Recipe, second: Recipe) -> bool:
 
 def _file_name_of_earlier(recipe: Recipe) -> str:
     """Return a name such as experiment_run_II.yaml."""
-    first_scenario = [Path(spec).stem for spec in recipe.get("scenario", [])[:1]]
+    first_scenario = [name_of_scenario(spec) for spec in recipe.get("scenario", [])[:1]]
     return "_".join(["experiment", str(recipe.get("verb")), *first_scenario]) + ".yaml"
 
 

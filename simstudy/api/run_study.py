@@ -3,11 +3,12 @@
 from typing import Any
 
 from simstudy.api.advice import Advice
-from simstudy.api.keys.configure import overridden
+from simstudy.api.keys.configure import overridden, verb_for_scenarios
+from simstudy.api.keys.kinds import Keys
 from simstudy.api.keys.nested import keys_from_python
 from simstudy.api.keys.study_file import StudyFile
 from simstudy.api.result import StudyResult
-from simstudy.api.studies import STUDIES
+from simstudy.api.studies import STUDIES, Study
 from simstudy.checks import check_choice
 from simstudy.files import check_writable
 
@@ -46,8 +47,9 @@ def run_study(verb: str | None = None, **keys: Any) -> StudyResult:
         file = StudyFile(str(spec), str(config_dir) if config_dir else None)
         verb = verb or file.verb
     kind = STUDIES[check_choice("verb", verb or "compare", STUDIES)]
-    in_file = file.keys(kind.CONFIG) if file else {}
-    all_keys = overridden(in_file, keys_from_python(kind.CONFIG, keys))
+    all_keys = _all_keys(kind, file, keys)
+    kind = STUDIES[verb_for_scenarios(kind.VERB, all_keys)]
+    all_keys = _all_keys(kind, file, keys)
     if all_keys.get("tables_dir") is None:
         all_keys.pop("tables_dir", None)
 
@@ -63,3 +65,9 @@ def run_study(verb: str | None = None, **keys: Any) -> StudyResult:
     if writes_files:
         result.write(study.config.tables_dir)
     return result
+
+
+def _all_keys(kind: type[Study], file: StudyFile | None, given: dict[str, Any]) -> Keys:
+    """Return the keys that were given, over those of the study file."""
+    in_file = file.keys(kind.CONFIG) if file else {}
+    return overridden(in_file, keys_from_python(kind.CONFIG, given))

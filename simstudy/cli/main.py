@@ -6,7 +6,6 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 from simstudy import __version__
@@ -67,7 +66,6 @@ def _print_config(command: Command) -> None:
 
 def _first_designs(config: StudyConfig) -> list[str]:
     from simstudy.api.planning.experiments import expand  # late, so that help is instant
-    from simstudy.dgp.mechanism import design_of
 
     first_by_scenario: dict[str, Any] = {}
     for experiment in expand(config):
@@ -75,7 +73,7 @@ def _first_designs(config: StudyConfig) -> list[str]:
     lines = []
     for name, experiment in first_by_scenario.items():
         methods = {m.name: {**m.defaults, **m.arguments.described} for m in experiment.methods}
-        described = {f"scenario {name}": asdict(design_of(experiment)), "method": methods}
+        described = {f"scenario {name}": experiment.stream.mechanism.parameters, "method": methods}
         lines += as_yaml(described).splitlines()
     return lines
 

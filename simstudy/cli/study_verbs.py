@@ -51,4 +51,7 @@ def replay(command: Command) -> None:
         for evaluation, record in zip(evaluations, result.records, strict=True):
             for metric, value in record.scores.items():
                 lines.append([evaluation.method.name, evaluation.tuning or "", metric, repr(value)])
-        print(tabulate(lines, ["method", "l0", "metric", "value"], disable_numparse=True))
+        header = ["method", "l0", "metric", "value"]
+        if "l0" in command.config.unused_keys:
+            header, *lines = ([method, *rest] for method, _, *rest in [header, *lines])
+        print(tabulate(lines, header, disable_numparse=True))

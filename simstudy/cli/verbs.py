@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from simstudy.analysis.config import FitConfig
 from simstudy.api.config import COMPARE_ONLY, CompareConfig, ReplayConfig, StudyConfig
-from simstudy.api.keys.configure import make_config, overridden
+from simstudy.api.keys.configure import make_config, overridden, verb_for_scenarios
 from simstudy.api.keys.grammar import read_text
 from simstudy.api.keys.kinds import Keys, keys_from_texts
 from simstudy.api.keys.study_file import StudyFile
@@ -84,16 +84,22 @@ def make_command(verb: str | None, texts: Mapping[str, str]) -> Command:
     for name in (verb, study_verb):
         if name not in VERBS:
             raise InputError(f"Unknown verb {name!r}. {suggest(name, VERBS)}")
+    return _command(verb, study_verb, file, texts)
 
+
+def _command(verb: str, study_verb: str, file: StudyFile | None, texts: dict[str, str]) -> Command:
     config = VERBS[study_verb if verb in _VERBS_ABOUT_A_STUDY else verb].config
     if not issubclass(config, StudyConfig):
         if verb in _VERBS_ABOUT_A_STUDY:
             raise InputError(
-                f"{spec} is for {study_verb}, which stores nothing. Run it with no verb."
+                f"That experiment is for {study_verb}, which stores nothing. Run it with no verb."
             )
         texts.pop("config_dir", None)  # it has served to find the file
     in_file = file.keys(config) if file else {}
     if verb == "replay":
         in_file = {key: value for key, value in in_file.items() if key not in COMPARE_ONLY}
     keys = overridden(in_file, keys_from_texts(config, texts))
+    meant = study_verb if verb in _VERBS_ABOUT_A_STUDY else verb
+    if issubclass(config, StudyConfig) and verb_for_scenarios(meant, keys) != meant:
+        return _command(verb if verb in _VERBS_ABOUT_A_STUDY else "compare", "compare", file, texts)
     return Command(verb, keys, make_config(config, keys), study_verb)

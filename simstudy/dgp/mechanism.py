@@ -7,21 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from simstudy.dgp.design import Design
+from simstudy.dgp.draw_checks import arrays_in, check_is_draw, checked_draw
 from simstudy.dgp.model import Draw
-from simstudy.errors import InputError
 from simstudy.estimators.inputs import as_series
 from simstudy.estimators.linalg.autocovariance import gram_is_cheaper
 from simstudy.study.plan import Experiment
 from simstudy.study.plugins.arguments import Arguments, pack_arguments
-
-# The axis of X that each array of labels or loadings runs along.
-_LABELS = {"row_labels": 1, "column_labels": 2}
-_LOADINGS = {
-    "global_row_loadings": 1,
-    "global_column_loadings": 2,
-    "local_row_loadings": 1,
-    "local_column_loadings": 2,
-}
 
 
 @dataclass(frozen=True)
@@ -48,6 +39,10 @@ class FactorMechanism:
         return {name: value for name, value in self.parameters.items() if value != defaults[name]}
 
     @property
+    def description(self) -> dict[str, Any]:
+        return {}
+
+    @property
     def seed_key(self) -> tuple[int, ...]:
         """Return the dimensions alone, so that a sweep of any other key gives smooth curves."""
         design = self.design
@@ -70,12 +65,17 @@ class FactorMechanism:
         gram = 4 * T**2 if gram_is_cheaper(T, p * q, l0) else 2 * (p * q) ** 2
         return 8 * (7 * T * p * q + gram + (12 + 3 * l0) * (p**2 + q**2))
 
+    def parameter_values(self, generate: Callable[..., Any]) -> dict[str, Any]:
+        return self.parameters | {"params": self.arguments.load()}
+
     def draw(self, generate: Callable[..., Any], rng: np.random.Generator) -> Draw:
         design = replace(self.design, params=self.arguments.load())
-        return _checked(generate(design, rng))
+        draw = generate(design, rng)
+        check_is_draw(draw)
+        return checked_draw(draw, as_series(draw.X, gaps=True))
 
     def arrays_of(self, draw: Draw) -> list[np.ndarray]:
-        return [array for array in vars(draw).values() if array is not None]
+        return arrays_in(draw)
 
     def with_parameters(self, parameters: Mapping[str, Any]) -> Self:
         return self.of(Design(**parameters))
@@ -86,32 +86,3 @@ def design_of(experiment: Experiment) -> Design:
     mechanism = experiment.stream.mechanism
     assert isinstance(mechanism, FactorMechanism)
     return mechanism.design
-
-
-def _checked(draw: Any) -> Draw:
-    """Return a generator's draw as read-only arrays, so that no metric can change it."""
-    if not isinstance(draw, Draw):
-        raise InputError(f"The generator must return a simstudy.Draw; got {type(draw).__name__}.")
-    X = as_series(draw.X, gaps=True)
-    arrays = {"X": X}
-    for name in (*_LABELS, *_LOADINGS, "signal"):
-        if getattr(draw, name) is not None:
-            arrays[name] = _checked_truth(name, np.asarray(getattr(draw, name)), X.shape)
-    views = {name: array.view() for name, array in arrays.items()}
-    for view in views.values():
-        view.flags.writeable = False
-    return Draw(**views)
-
-
-def _checked_truth(name: str, array: np.ndarray, shape_of_X: tuple[int, ...]) -> np.ndarray:
-    shape: tuple[int, ...]
-    if name in _LOADINGS:
-        array = array[:, None] if array.ndim == 1 else array  # a single factor
-        shape = (shape_of_X[_LOADINGS[name]], array.shape[-1] if array.ndim else 1)
-    else:
-        shape = (shape_of_X[_LABELS[name]],) if name in _LABELS else shape_of_X
-    if array.shape != shape:
-        raise InputError(f"The generator's {name} must have shape {shape}; got {array.shape}.")
-    if np.iscomplexobj(array):
-        raise InputError(f"The generator's {name} must be real, and is complex.")
-    return array

@@ -7,8 +7,9 @@ A seed's draw depends on the order in which the generator is called. A change to
 new `design.REVISION`.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag, toeplitz
@@ -21,12 +22,12 @@ _SHOCK_WEIGHTS = (0.5, 1.5)  # a row's shock reaches each column with a weight f
 
 @dataclass(frozen=True)
 class Draw:
-    """A T×p×q series and its truth. Metrics that need a part left as None stay blank.
+    """One replication's data and their truth. Metrics that need a part left as None stay blank.
 
     Parameters
     ----------
-    X : ndarray
-        The series. Everything else is optional.
+    X : ndarray, DataFrame or dict
+        What the methods are given: in the paper's model a T×p×q series. All else is optional.
 
     Attributes
     ----------
@@ -35,6 +36,8 @@ class Draw:
         R and Γ. The columns have the same.
     signal : ndarray
         X without its noise.
+    truth : dict
+        Other true values by name, such as {"theta": 1.0}. Methods may estimate each single number.
 
     Examples
     --------
@@ -42,7 +45,7 @@ class Draw:
     True
     """
 
-    X: np.ndarray
+    X: Any
     row_labels: np.ndarray | None = None
     column_labels: np.ndarray | None = None
     global_row_loadings: np.ndarray | None = None
@@ -50,6 +53,7 @@ class Draw:
     local_row_loadings: np.ndarray | None = None
     local_column_loadings: np.ndarray | None = None
     signal: np.ndarray | None = None
+    truth: Mapping[str, Any] | None = None
 
 
 def generate(design: Design, rng: np.random.Generator | int | None = None) -> Draw:

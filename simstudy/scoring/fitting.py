@@ -6,12 +6,14 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from simstudy.errors import InputError
 from simstudy.study.plugins.r_code import TimedOutputs
 
 # The arguments that a study fills in, for a method that takes them.
 FILLED_BY_THE_STUDY = ("l0", "random_state", "n_global", "n_local", "n_factors")
+SCENARIO = "scenario"  # the argument by which a method or a metric asks for all the parameters
 
 
 class Fit(NamedTuple):
@@ -35,6 +37,10 @@ class FunctionFit:
                 setattr(self, f"{name}_", value[:, None])  # R drops a dimension of length 1
             else:
                 setattr(self, f"{name}_", value)
+
+    def __getitem__(self, key: str) -> Any:
+        """Return an output under the key that the function gave it, for a user's metric."""
+        return getattr(self, f"{key.removesuffix('_')}_")
 
 
 class Fitter:
@@ -78,12 +84,35 @@ class Fitter:
         return Fit(FunctionFit(returned), seconds)
 
 
+def parameters_asked_for(
+    arguments: Mapping[str, inspect.Parameter], load_parameters: Callable[[], dict[str, Any]]
+) -> dict[str, Any]:
+    """Return the scenario's parameters under those of a function's arguments that ask for them.
+
+    `scenario` asks for all, as a dict. An argument with a parameter's name asks for that one only
+    if it has no default, since a method that merely shares a name must not learn the truth.
+    """
+    told = {}
+    for name, argument in arguments.items():
+        is_required = argument.default is argument.empty
+        if name == SCENARIO and (is_required or argument.default is None):
+            told[name] = load_parameters()
+        elif is_required:
+            parameters = load_parameters()
+            if name in parameters:
+                told[name] = parameters[name]
+    return told
+
+
 def _as_dict(returned: Any) -> Mapping[Any, Any]:
     if isinstance(returned, Mapping):
         return returned
-    if isinstance(returned, tuple | list) and len(returned) == 2:
+    if isinstance(returned, pd.Series) and returned.index.inferred_type == "string":
+        return returned.to_dict()
+    is_pair = isinstance(returned, tuple | list) and len(returned) == 2
+    if is_pair and not any(np.isscalar(member) for member in returned):
         return {"row_labels": returned[0], "column_labels": returned[1]}
     raise InputError(
-        'A function must return a dict such as {"row_labels": ...}, or the pair (row labels, '
-        f"column labels); got {type(returned).__name__}."
+        'A function must return a dict such as {"row_labels": ...} or {"theta": estimate}, or the '
+        f"pair (row labels, column labels); got {type(returned).__name__}."
     )

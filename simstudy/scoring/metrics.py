@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.linalg import orth
 
+from simstudy.dgp.draw_checks import is_series
+from simstudy.dgp.model import Draw
 from simstudy.errors import InputError
 from simstudy.scoring.measures import clustering_accuracy, subspace_distance
 from simstudy.scoring.outputs import COLUMN, ROW, Side, loadings_of, real_and_finite
@@ -27,7 +29,7 @@ def signal_error(trial: Trial) -> float | None:
     model, signal = trial.informed_fit, trial.draw.signal
     if signal is None:
         return None
-    estimate = _estimated_signal(model, trial.draw.X)
+    estimate = _estimated_signal(model, trial.draw, signal.shape)
     if estimate is None:
         return None
     # Period by period, which needs no array as large as the series.
@@ -35,16 +37,17 @@ def signal_error(trial: Trial) -> float | None:
     return float(np.sqrt(squared_error) / np.linalg.norm(signal))
 
 
-def _estimated_signal(model: Any, X: np.ndarray) -> np.ndarray | None:
+def _estimated_signal(model: Any, draw: Draw, shape: tuple[int, ...]) -> np.ndarray | None:
     """Return the model's own reconstruction, or else X projected on its loadings."""
+    X = draw.X
     if hasattr(model, "reconstruct"):
         estimate = real_and_finite("reconstruct(X)", model.reconstruct(X))
-        if estimate.shape != X.shape:
-            raise InputError(f"reconstruct(X) must return shape {X.shape}; got {estimate.shape}.")
+        if estimate.shape != shape:
+            raise InputError(f"reconstruct(X) must return shape {shape}; got {estimate.shape}.")
         return estimate
-    R = loadings_of(model, "row_loadings_", ROW, X)
-    C = loadings_of(model, "column_loadings_", COLUMN, X)
-    if R is None or C is None:
+    R = loadings_of(model, "row_loadings_", ROW, draw)
+    C = loadings_of(model, "column_loadings_", COLUMN, draw)
+    if R is None or C is None or not is_series(X):
         return None
     R, C = orth(R), orth(C)
     return real_and_finite("The projection of X on the loadings", R @ (R.T @ X @ C) @ C.T)
@@ -68,14 +71,17 @@ def seconds(trial: Trial) -> float | None:
 
 def _adjusted_rand_index(trial: Trial, side: Side) -> float | None:
     """Return the blind fit's agreement with the true clusters, or 0 if the method gave up."""
-    from sklearn.metrics import adjusted_rand_score  # slow to import, and only `compare` needs it
-
     if not trial.can_fit_blind:
         return None
     if trial.gave_up:
         return None if getattr(trial.draw, f"{side.name}_labels") is None else 0.0
     labels = trial.labels(trial.blind_fit, side)
-    return adjusted_rand_score(*labels) if labels else None
+    if labels is None:
+        return None
+
+    from sklearn.metrics import adjusted_rand_score  # slow to import, and not every study needs it
+
+    return adjusted_rand_score(*labels)
 
 
 # Tables 1 and 2: how often the numbers of factors are estimated rightly
@@ -145,21 +151,22 @@ def dist_Lambda(trial: Trial) -> float | None:
 
 def _global_distance(trial: Trial, side: Side) -> float | None:
     """Return D(R̂, R) or D(Ĉ, C). A one-level method is fitted again with the global numbers."""
-    truth, X = getattr(trial.draw, f"global_{side.name}_loadings"), trial.draw.X
+    draw = trial.draw
+    truth = getattr(draw, f"global_{side.name}_loadings")
     if truth is None or truth.size == 0:
         return None
-    estimate = loadings_of(trial.informed_fit, f"global_{side.name}_loadings_", side, X)
+    estimate = loadings_of(trial.informed_fit, f"global_{side.name}_loadings_", side, draw)
     one_level = f"{side.name}_loadings_"
-    has_one_level = loadings_of(trial.informed_fit, one_level, side, X) is not None
+    has_one_level = loadings_of(trial.informed_fit, one_level, side, draw) is not None
     can_refit = trial.fitter.takes("n_factors") and "n_global" in trial.true_numbers
     if estimate is None and has_one_level and can_refit:
-        estimate = loadings_of(trial.global_fit, one_level, side, X)
+        estimate = loadings_of(trial.global_fit, one_level, side, draw)
     return None if estimate is None else _distance(estimate, truth)
 
 
 def _local_distance(trial: Trial, side: Side) -> float | None:
     """Return D(Γ̂, (I − RR')Γ) or D(Λ̂, (I − CC')Λ): only that part of Γ or Λ is identified."""
-    estimate = loadings_of(trial.informed_fit, f"local_{side.name}_loadings_", side, trial.draw.X)
+    estimate = loadings_of(trial.informed_fit, f"local_{side.name}_loadings_", side, trial.draw)
     truth = getattr(trial.draw, f"local_{side.name}_loadings")
     if estimate is None or truth is None or truth.size == 0:
         return None

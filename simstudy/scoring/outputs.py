@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from simstudy.dgp.draw_checks import is_series
+from simstudy.dgp.model import Draw
 from simstudy.errors import InputError
 
 # What the built-in metrics look for. A method sets those that it can.
@@ -40,13 +42,24 @@ class Side(NamedTuple):
 ROW, COLUMN = Side("row", 1), Side("column", 2)
 
 
-def labels_of(model: Any, side: Side, X: np.ndarray) -> np.ndarray | None:
+def size_of(side: Side, draw: Draw) -> int | None:
+    """Return the number of rows or columns. Unless X is a series, only the truth can tell."""
+    if is_series(draw.X):
+        return draw.X.shape[side.axis]
+    for name in ("{}_labels", "global_{}_loadings", "local_{}_loadings"):
+        truth = getattr(draw, name.format(side.name))
+        if truth is not None:
+            return len(truth)
+    return None
+
+
+def labels_of(model: Any, side: Side, draw: Draw) -> np.ndarray | None:
     """Return a model's `row_labels_` or `column_labels_`, or None if it has none."""
     name = f"{side.name}_labels_"
-    given = getattr(model, name, None)
-    if given is None:
+    given, size = getattr(model, name, None), size_of(side, draw)
+    if given is None or size is None:
         return None
-    labels, size = np.asarray(given), X.shape[side.axis]
+    labels = np.asarray(given)
     if labels.shape != (size,):
         raise InputError(f"{name} must have shape ({size},); got {labels.shape}.")
     if np.ma.is_masked(given) or pd.isna(labels).any():
@@ -54,12 +67,12 @@ def labels_of(model: Any, side: Side, X: np.ndarray) -> np.ndarray | None:
     return real_and_finite(name, labels) if labels.dtype.kind in "fc" else labels
 
 
-def loadings_of(model: Any, name: str, side: Side, X: np.ndarray) -> np.ndarray | None:
+def loadings_of(model: Any, name: str, side: Side, draw: Draw) -> np.ndarray | None:
     """Return a model's loadings of this name, or None if it has none."""
-    given = getattr(model, name, None)
-    if given is None:
+    given, size = getattr(model, name, None), size_of(side, draw)
+    if given is None or size is None:
         return None
-    loadings, size = np.asarray(given), X.shape[side.axis]
+    loadings = np.asarray(given)
     if loadings.ndim != 2 or len(loadings) != size:
         raise InputError(
             f"{name} must have shape ({size}, number of factors); got {loadings.shape}."

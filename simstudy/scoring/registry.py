@@ -4,14 +4,16 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from simstudy.scoring.estimates import score_estimates
 from simstudy.scoring.outputs import warn_of_misspelt_outputs
 from simstudy.scoring.trial import Trial
 from simstudy.study.plan import Scorer, Scores
+from simstudy.study.store.pieces import COLUMNS
 
 Measure = Callable[[Trial], float | None]
 # Two scorers hold several metrics each. Neither can take another, since its stored results would
 # lack it. So a new metric is a scorer of its own, and only that is computed.
-TABLES = "tables"  # the metrics of the paper's tables, which every study has
+TABLES = "tables"  # the metrics of the paper's tables and any estimates, which every study has
 PIPELINE = "pipeline"  # those that only a comparison adds
 
 
@@ -70,11 +72,17 @@ def metrics_of(scorer_name: str) -> dict[str, Metric]:
     return {name: metric for name, metric in METRICS.items() if metric.scorer == scorer_name}
 
 
+def taken_names() -> set[str]:
+    """Return the names that a study's stored rows and DataFrames use for something else."""
+    return {*METRICS, *COLUMNS, "piece", "scenario", "seed"}
+
+
 def score_built_in(scorer: Scorer, trial: Trial) -> Scores:
     """Return the values of a built-in scorer's metrics, without those that do not apply."""
-    if scorer.name == TABLES:  # so that it is said once
-        warn_of_misspelt_outputs(trial.informed_fit, trial.fitter.parameters)
     scores = {}
+    if scorer.name == TABLES:
+        warn_of_misspelt_outputs(trial.informed_fit, trial.fitter.parameters)
+        scores = score_estimates(trial.informed_fit, trial.draw, taken_names())
     for name, declared in metrics_of(scorer.name).items():
         value = declared.measure(trial)
         if value is not None:

@@ -12,17 +12,19 @@ count the local ones.
 """
 
 import warnings
+from copy import deepcopy
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from simstudy.dgp.draw_checks import in_words, is_series
 from simstudy.dgp.model import Draw
 from simstudy.errors import FactorNumberError
 from simstudy.estimators.inputs import CheckedSeries, Counts
-from simstudy.scoring.fitting import Fit, Fitter
+from simstudy.scoring.fitting import Fit, Fitter, parameters_asked_for
 from simstudy.scoring.outputs import Side, labels_of, numbers_of
-from simstudy.study.plan import Attempt
+from simstudy.study.plan import UNTUNED, Attempt
 
 FactorNumbers = dict[str, Counts]  # (row, column) pairs, under the arguments that take them
 
@@ -127,7 +129,7 @@ class Trial:
     def labels(self, model: Any, side: Side) -> tuple[np.ndarray, np.ndarray] | None:
         """Return the true labels and the model's, or None if either is lacking."""
         true_labels = getattr(self.draw, f"{side.name}_labels")
-        labels = labels_of(model, side, self.draw.X)
+        labels = labels_of(model, side, self.draw)
         return None if true_labels is None or labels is None else (true_labels, labels)
 
     # Fitting
@@ -168,21 +170,30 @@ class Trial:
     def _fit(self, numbers: FactorNumbers) -> Fit:
         arguments = self._arguments(numbers)
         with self.attempt.fitting():
-            return self.fitter.fit(arguments, self._data_for)
+            try:
+                return self.fitter.fit(arguments, self._data_for)
+            except (AttributeError, LookupError, TypeError, ValueError) as error:
+                if not is_series(self.draw.X):  # the method may expect data of another form
+                    error.add_note(f"(This model's X is {in_words(self.draw.X)}.)")
+                raise
 
     def _arguments(self, numbers: FactorNumbers) -> dict[str, Any]:
         """Return what the study fills in, overridden by the arguments that the user gave."""
-        offered = {"l0": self.attempt.tuning, "random_state": self.attempt.random_state, **numbers}
+        offered = {"random_state": self.attempt.random_state, **numbers}
+        if self.attempt.tuning != UNTUNED:
+            offered["l0"] = self.attempt.tuning
         taken = {name: value for name, value in offered.items() if self.fitter.takes(name)}
-        return taken | self.attempt.load_arguments()
+        asked_for = parameters_asked_for(self.fitter.parameters, self.attempt.load_parameters)
+        return asked_for | taken | self.attempt.load_arguments()
 
-    def _data_for(self, model: Any) -> CheckedSeries | np.ndarray:
+    def _data_for(self, model: Any) -> Any:
         """Return a copy of X, or the series that keeps its products for the fits at other lags."""
-        if not self.fitter.shares_work:
-            return self.draw.X.copy()  # the next method must see the same draw
+        X = self.draw.X
+        if not self.fitter.shares_work:  # the next method must see the same draw
+            return X.copy() if isinstance(X, np.ndarray) else deepcopy(X)
         shared_work = self.attempt.shared_work
         if "series" not in shared_work:
-            shared_work["series"] = CheckedSeries(self.draw.X, model.center)
+            shared_work["series"] = CheckedSeries(X, model.center)
         return shared_work["series"]
 
 

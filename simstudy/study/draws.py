@@ -12,7 +12,7 @@ _WEIGHTS = np.cos(np.arange(1009))  # irregular, and repeated only after a prime
 
 def checksums(arrays: Sequence[np.ndarray]) -> list[float]:
     """Return the length and the direction of the data, which come first, and then of the truth."""
-    data, *truth = (_as_numbers(array) for array in arrays)
+    data, *truth = (as_numbers(array) for array in arrays)
     return [*_length_and_direction(data), *_length_and_direction(np.concatenate([[], *truth]))]
 
 
@@ -27,7 +27,7 @@ def has_same_data(first: Sequence[float], second: Sequence[float]) -> bool:
     return is_same_draw(first[:2], second[:2])
 
 
-def _as_numbers(array: np.ndarray) -> np.ndarray:
+def as_numbers(array: np.ndarray) -> np.ndarray:
     """Return the values in a row. A text counts as its rank, and a gap as 0."""
     if array.dtype.kind not in "biuf":
         array = np.unique(array.astype(str), return_inverse=True)[1]

@@ -28,6 +28,7 @@ HARNESS_REVISION = 1  # of how a replication is seeded and a method is called
 HARNESS_MODULES = ("simstudy.study.execution.worker", "simstudy.study.seeds")
 UNTUNED = 0  # the tuning value of a method that takes none
 Scores = dict[str, float]  # by the metric's name
+Goal = str | float | None  # "min", "max", the value that is best, or None if none is
 
 
 class Mechanism(Protocol):
@@ -40,6 +41,10 @@ class Mechanism(Protocol):
     @property
     def identity(self) -> dict[str, Any]:
         """Return the parameters that name its stored results."""
+
+    @property
+    def description(self) -> dict[str, Any]:
+        """Return what else is stored of it. "mechanism" names its kind, but for the paper's."""
 
     @property
     def arguments(self) -> Arguments:
@@ -59,6 +64,9 @@ class Mechanism(Protocol):
 
     def working_memory(self, tuning: int) -> int:
         """Return an upper estimate of the bytes that one replication holds at once."""
+
+    def parameter_values(self, generate: Callable[..., Any]) -> dict[str, Any]:
+        """Return a new copy of the very parameters, for a method or a metric that asks for them."""
 
     def draw(self, generate: Callable[..., Any], rng: np.random.Generator) -> Any:
         """Call the generator, and return its draw once it is checked."""
@@ -99,6 +107,7 @@ class Attempt:
     # They seed the global generators, and tell the worker whose code is running.
     fitting: Callable[[], AbstractContextManager[None]] = nullcontext
     measuring: Callable[[Code], AbstractContextManager[Any]] = nullcontext
+    load_parameters: Callable[[], dict[str, Any]] = dict  # those of the scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +136,7 @@ class Scorer:
     code: Code
     score: Callable[["Scorer", Any], Scores]  # applies this scorer to a trial
     metric: str = ""  # what a user's function's value is called, if it returns only one
-    goal: str | None = None  # "min" or "max", for a user's metrics
+    goal: Goal = None  # of a user's metrics
     spec: str = ""  # what to type to get a user's metric again
     unrepeatable: tuple[str, ...] = ()  # its metrics that differ from run to run, as times do
 

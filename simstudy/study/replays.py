@@ -115,11 +115,12 @@ def _replays_on_other_designs(
     """Return one replay of a method that is stored only with other designs or arguments."""
     of_method = [evaluation for evaluation in evaluations if evaluation.method.name == method]
     one_for_each_scorer = {evaluation.scorer.name: evaluation for evaluation in of_method}
-    generator_name = of_method[-1].stream.generator_name
+    stream = of_method[-1].stream
+    wanted = method, stream.generator_name, stream.mechanism.description.get("mechanism")
     for stream_key in lookup.store.stream_keys():
         stored = lookup.store.read(stream_key)
         for config in _configs_in(stored):
-            if (config["method"], config["generator"]) == (method, generator_name):
+            if (config["method"], config["generator"], config.get("mechanism")) == wanted:
                 rebuilt = [_rebuilt_from(config, like) for like in one_for_each_scorer.values()]
                 rows = lookup.current(rebuilt, stored).rows
                 replays = _replay_of_last(rows, rebuilt, stored)

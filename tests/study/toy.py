@@ -21,7 +21,7 @@ class Given(Code):
 class NormalSample:
     n: int
     arguments = pack_arguments({})
-    size, cost = "small", 1
+    size, cost, description = "small", 1, {}
     parameters = identity = property(lambda self: {"n": self.n})
     seed_key = property(lambda self: (self.n,))
 

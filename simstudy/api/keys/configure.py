@@ -4,13 +4,20 @@ from dataclasses import fields
 from typing import Any, TypeVar
 
 from simstudy.analysis.config import Logs, Orders
-from simstudy.api.config import SCENARIO_KEYS, SpecByName, StudyConfig, Sweep, TextByName
+from simstudy.api.config import (
+    SCENARIO_KEYS,
+    SpecByName,
+    StudyConfig,
+    Sweep,
+    TextByName,
+    is_own_model,
+)
 from simstudy.api.keys.kinds import Keys
 from simstudy.errors import InputError
 from simstudy.io.options import Filters
 from simstudy.settings import Settings, keys_of, refuse_unknown
 from simstudy.shipped import CONF, read_yaml
-from simstudy.study.plugins.specs import Spec, short_name
+from simstudy.study.plugins.specs import Spec, as_text, short_name
 
 Config = TypeVar("Config", bound=Settings)
 
@@ -69,6 +76,18 @@ def make_config(config: type[Config], keys: Keys) -> Config:
             refuse_unknown([key], valid)
             values[key] = value
     return config(**values)
+
+
+def verb_for_scenarios(verb: str, keys: Keys) -> str:
+    """Return "compare" in place of "run" for a model of the user's, which has no Tables 1-6."""
+    for spec in keys.get("scenario") or ():
+        if is_own_model(spec, keys.get("config_dir")):
+            if verb == "audit":
+                raise InputError(
+                    f"audit is about the paper's own tables. For {as_text(spec)}, use compare."
+                )
+            return "compare" if verb == "run" else verb
+    return verb
 
 
 def _name_in(key: str) -> str:

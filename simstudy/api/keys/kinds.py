@@ -6,7 +6,8 @@ say whether 2020.10 is a number or a month, and whether a list is one value or s
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from contextlib import suppress
+from dataclasses import fields, replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -167,14 +168,12 @@ class _Pair(Kind):
 
 
 class _Swept(Kind):
-    """`seed`, `reps` or a scenario's key, which a list sweeps."""
+    """`seed` or `reps`, which a list sweeps."""
 
     def from_python(self, value: Any) -> Any:
         if isinstance(value, str):
             return self.from_text(value)
-        value = self._plain(value)
-        is_one_list = self.key in _TAKE_A_LIST and not _is_list_of_lists(value)
-        return self.from_alternatives([value] if is_one_list else members_of(value))
+        return self.from_alternatives(members_of(self._plain(value)))
 
     def from_alternatives(self, values: list[Any]) -> Sweep:
         return Sweep(tuple(self._plain(values)))
@@ -203,6 +202,25 @@ class _Argument(_Swept):
 
     def from_alternatives(self, values: list[Any]) -> Sweep:
         return Sweep(tuple(as_values(values)), doubts_in(values))
+
+
+class _ScenarioKey(_Argument):
+    """A key of the paper's model, or a parameter of the user's, which may be anything.
+
+    A sequence sweeps it, unless the key takes a list.
+    """
+
+    def from_python(self, value: Any) -> Sweep:
+        if isinstance(value, str):
+            with suppress(InputError):  # it may be text such as "y ~ x", which is left as it is
+                return self.from_text(value)
+        if not _is_sequence(value):
+            return self.from_alternatives([value])
+        members = members_of(value)
+        is_nested = any(_is_sequence(member) for member in members)
+        is_one_list = self.key in _TAKE_A_LIST and not is_nested
+        sweep = self.from_alternatives([value] if is_one_list else members)
+        return replace(sweep, as_given=as_values(value))
 
 
 class _Generators(Kind):
@@ -249,7 +267,9 @@ def kind_of(config: type[Settings], key: str) -> Kind:
             return _Generators(key)
         if is_argument(key):
             return _Argument(key)
-        if key in ("seed", "reps") or key.startswith(("scenario.", "method.")):
+        if key.startswith("scenario."):
+            return _ScenarioKey(key)
+        if key in ("seed", "reps") or key.startswith("method."):
             return _Swept(key)
     types = {field.name: field.type for field in fields(config)}
     if family not in types:
@@ -297,6 +317,11 @@ def plain(key: str, value: Any) -> Any:
             f"{type(value).__name__}."
         )
     return value
+
+
+def _is_sequence(value: Any) -> bool:
+    is_array = hasattr(value, "tolist") and getattr(value, "ndim", 0) > 0
+    return is_array or isinstance(value, list | tuple | range)
 
 
 def _is_list_of_lists(value: Any) -> bool:

@@ -50,10 +50,15 @@ def _flattened(values: Mapping[Any, Any], prefix: str = "") -> Flat:
             yield from _variant(key.removeprefix("variants."), value)
         elif key == "scenario.name":
             yield "scenario", value
-        elif isinstance(value, Mapping) and not is_argument(key):
+        elif isinstance(value, Mapping) and not _may_be_a_dict(key):
             yield from _flattened(value, f"{key}.")
         else:
             yield key, value
+
+
+def _may_be_a_dict(key: str) -> bool:
+    """Return whether a key's one value may be a dict, as an argument of the user's code may."""
+    return is_argument(key) or (key.startswith("scenario.") and key != "scenario.params")
 
 
 def _named_methods(methods: Mapping[Any, Any]) -> Flat:

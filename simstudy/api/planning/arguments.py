@@ -3,7 +3,7 @@
 import inspect
 import logging
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,7 @@ from simstudy.api.keys.spelling import Written
 from simstudy.api.planning.methods import NamedMethod
 from simstudy.checks import check_flag, check_integer, check_number, suggest
 from simstudy.errors import InputError
-from simstudy.scoring.fitting import FILLED_BY_THE_STUDY, Fitter
+from simstudy.scoring.fitting import FILLED_BY_THE_STUDY, SCENARIO, Fitter
 from simstudy.scoring.trial import Trial
 from simstudy.settings import as_typed, refuse_unknown
 from simstudy.study.plan import Method
@@ -25,6 +25,7 @@ _PAPERS_ARGUMENTS = {"center": False, "n_init": 10}
 _CHECKS_FOR_BUILT_INS: dict[str, Callable[[str, Any], Any]] = {
     "center": check_flag,
     "iterate": check_flag,
+    "l0": check_integer,
     "n_init": check_integer,
     "max_iter": check_integer,
     "max_clusters": partial(check_integer, least=2),
@@ -41,18 +42,24 @@ def keys_under(prefix: str, keys: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def with_arguments(
-    named: list[NamedMethod], chosen: Mapping[str, Any]
+    named: list[NamedMethod], chosen: Mapping[str, Any], parameters: Collection[str], has_lags: bool
 ) -> tuple[tuple[Method, ...], dict[str, str]]:
     """Return the methods with the arguments among `chosen`, and those that depart from their files.
 
-    `chosen` has keys such as "method.pe.center".
+    `chosen` has keys such as "method.pe.center". A method may ask for the scenario's `parameters`.
+    In a scenario that has no lags, `l0` is an argument like any other.
     """
     valid = ["methods"]
     for method in named:  # a plug-in's unknown argument gets a message of its own, below
         prefix = f"method.{method.name}."
         names = keys_under(prefix, chosen) if method.code.is_users else method.arguments
         valid += [prefix + name for name in names]
+        if method.takes_lag and not has_lags:
+            valid.append(f"{prefix}l0")
     refuse_unknown([key for key in chosen if key.startswith("method.")], valid)
+    filled = {*FILLED_BY_THE_STUDY, SCENARIO, *parameters}
+    if not has_lags and "l0" not in parameters:
+        filled.remove("l0")
 
     methods, changes = [], {}
     for method in named:
@@ -61,7 +68,7 @@ def with_arguments(
         if not method.code.is_users:
             values = _checked_for_built_in(prefix, values)
         elif method.fitter:
-            _check_for_plug_in(method, method.fitter, values)
+            _check_for_plug_in(method, method.fitter, values, filled)
         arguments = pack_arguments(values)
         stated = _PAPERS_ARGUMENTS if method.name == "paper" else method.arguments
         for name, value in arguments.described.items():
@@ -74,7 +81,7 @@ def with_arguments(
                 spec=method.spec,
                 code=method.code,
                 arguments=arguments,
-                is_tuned=method.takes_lag,
+                is_tuned=method.takes_lag and has_lags,
                 make_trial=Trial,
                 defaults=method.defaults,
             )
@@ -110,7 +117,9 @@ def _checked_for_built_in(prefix: str, values: dict[str, Any]) -> dict[str, Any]
     return checked
 
 
-def _check_for_plug_in(method: NamedMethod, fitter: Fitter, values: dict[str, Any]) -> None:
+def _check_for_plug_in(
+    method: NamedMethod, fitter: Fitter, values: dict[str, Any], filled: set[str]
+) -> None:
     """Refuse arguments that a user's method cannot be called with."""
     title, prefix = f"{method.code.name} in {method.spec}", f"method.{method.name}."
     for name, value in values.items():
@@ -123,7 +132,7 @@ def _check_for_plug_in(method: NamedMethod, fitter: Fitter, values: dict[str, An
                 "the brackets, or put it under sweep."
             )
     for name in fitter.parameters:
-        if fitter.needs(name) and name not in FILLED_BY_THE_STUDY and name not in values:
+        if fitter.needs(name) and name not in filled and name not in values:
             raise InputError(
                 f"{title} needs {name!r}: give it a default, or add {prefix}{name}=VALUE."
             )

@@ -1,16 +1,17 @@
 """Expands a study's config into its experiments."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from simstudy.api.config import CompareConfig, StudyConfig, Sweep
+from simstudy.api.config import CompareConfig, StudyConfig, Sweep, is_own_model
 from simstudy.api.planning.arguments import check_spellings, keys_under, with_arguments
 from simstudy.api.planning.methods import NamedMethod, find_methods
+from simstudy.api.planning.own_models import make_own_scenario, sweeps_for_model
 from simstudy.api.planning.plug_ins import PlugIns, title_of
-from simstudy.api.planning.scenarios import make_scenario, read_scenario_file
+from simstudy.api.planning.scenarios import Scenario, make_scenario, read_scenario_file
 from simstudy.api.planning.scorers import find_scorers
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
@@ -19,6 +20,7 @@ from simstudy.settings import as_typed
 from simstudy.shipped import shipped, warn_if_hidden
 from simstudy.study.plan import Experiment, Stream
 from simstudy.study.plugins.arguments import describe, has_placeholder
+from simstudy.study.plugins.specs import Spec
 from simstudy.study.store.stand_ins import StandIns
 
 
@@ -35,17 +37,14 @@ def expand(config: StudyConfig, stand_ins: StandIns | None = None) -> list[Exper
 
     experiments = []
     for name, spec in config.scenarios.items():
-        in_file = read_scenario_file(spec, config.config_dir)
-        if spec in shipped("scenario"):
-            warn_if_hidden(spec, Path(f"{spec}.yaml"))
-        for chosen in _combinations(config):
+        for chosen, scenario in _scenario_at_each_point(name, spec, config, plug_ins):
             # Replacing them in the config checks them.
             checked = replace(
                 config, **{key: chosen[key] for key in ("seed", "reps") if key in chosen}
             )
-            scenario = make_scenario(name, in_file, chosen, config, plug_ins)
-            _check_lags(max(config.l0), scenario.mechanisms[0].design.T)
-            methods, changed_arguments = with_arguments(named_methods, chosen)
+            methods, changed_arguments = with_arguments(
+                named_methods, chosen, scenario.mechanisms[0].parameters, bool(scenario.lags)
+            )
             for mechanism in scenario.mechanisms:
                 experiment = Experiment(
                     scenario=name,
@@ -54,7 +53,7 @@ def expand(config: StudyConfig, stand_ins: StandIns | None = None) -> list[Exper
                         mechanism, checked.seed, scenario.generator, scenario.generator_name
                     ),
                     methods=methods,
-                    tunings=tuple(config.l0),
+                    tunings=scenario.lags or (1,),
                     scorers=scorers,
                     reps=checked.reps,
                     chosen={key: _described(key, value) for key, value in chosen.items()},
@@ -66,10 +65,26 @@ def expand(config: StudyConfig, stand_ins: StandIns | None = None) -> list[Exper
     return experiments
 
 
-def _combinations(config: StudyConfig) -> Iterator[dict[str, Any]]:
+def _scenario_at_each_point(
+    name: str, spec: Spec, config: StudyConfig, plug_ins: PlugIns
+) -> Iterator[tuple[dict[str, Any], Scenario]]:
+    """Yield each choice of the swept values, with the scenario that it gives."""
+    if is_own_model(spec, config.config_dir):
+        model = plug_ins.model(spec)
+        for chosen in _combinations(sweeps_for_model(model, config.sweeps)):
+            yield chosen, make_own_scenario(model, chosen)
+        return
+    in_file = read_scenario_file(str(spec), config.config_dir)
+    if spec in shipped("scenario"):
+        warn_if_hidden(str(spec), Path(f"{spec}.yaml"))
+    for chosen in _combinations(config.sweeps):
+        yield chosen, make_scenario(name, in_file, chosen, config, plug_ins)
+
+
+def _combinations(sweeps: Mapping[str, Sweep]) -> Iterator[dict[str, Any]]:
     """Yield every choice of one value for each key that was given and may be swept."""
-    keys = sorted(config.sweeps)
-    distinct = [_distinct_values(key, config.sweeps[key]) for key in keys]
+    keys = sorted(sweeps)
+    distinct = [_distinct_values(key, sweeps[key]) for key in keys]
     for values in product(*distinct):
         yield dict(zip(keys, values, strict=True))
 
@@ -118,11 +133,6 @@ def _check_given_arguments(config: StudyConfig, methods: list[NamedMethod]) -> N
                 check_spellings(prefix + name, doubts, method.fitter.parameters.get(name))
 
 
-def _check_lags(l0: int, T: int) -> None:
-    if l0 > T - 2:
-        raise InputError(f"l0={l0} needs scenario.T of at least {l0 + 2}; got {T}.")
-
-
 def _check_generators_names(experiments: list[Experiment]) -> None:
     """Refuse two generators whose results would be stored under one name."""
     by_name: dict[str, Any] = {}
@@ -138,8 +148,9 @@ def _check_generators_names(experiments: list[Experiment]) -> None:
 def _check_comparison(config: CompareConfig, experiment: Experiment) -> None:
     if config.reference:
         check_choice("reference", config.reference, [method.name for method in experiment.methods])
-    if any(scorer.code.is_users for scorer in experiment.scorers):
-        return  # the names of the user's metrics are known only once they have run
+    users_code = [experiment.stream.generator, *(scorer.code for scorer in experiment.scorers)]
+    if any(code.is_users for code in users_code):
+        return  # the names of the user's metrics and estimands are known only once they have run
     if config.target_metric:
         compared = [name for name, metric in METRICS.items() if metric.compared]
         check_choice("target_metric", config.target_metric, compared)

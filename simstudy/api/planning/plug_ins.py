@@ -1,17 +1,20 @@
 """Loads the user's methods, generators and metrics, and checks that each can be called as one."""
 
 import inspect
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from numbers import Real
 from typing import Any, NamedTuple
 
 from simstudy.api.planning.revisions import simstudy_changes
+from simstudy.dgp.users_model import defaults_of, parameters_of
 from simstudy.errors import InputError
 from simstudy.scoring.fitting import FILLED_BY_THE_STUDY, Fitter
 from simstudy.scoring.user_metrics import score_users_metric
 from simstudy.settings import as_typed
-from simstudy.study.plan import UNTUNED, Scorer
+from simstudy.study.plan import UNTUNED, Goal, Scorer
 from simstudy.study.plugins.arguments import describe
 from simstudy.study.plugins.loading import Loaded, Role, load_plug_in
 from simstudy.study.plugins.plug_in import PlugIn
@@ -28,6 +31,15 @@ class UsersMethod(NamedTuple):
     takes_lag: bool
     defaults: dict[str, Any]  # of those arguments that the study does not fill in
     fitter: Fitter | None  # None if it could not be loaded, and is known only from the store
+
+
+class ModelCode(NamedTuple):
+    """What a study must know of a model of the user's."""
+
+    name: str  # under which its results are stored
+    code: PlugIn
+    defaults: dict[str, Any]  # as described
+    parameters: dict[str, inspect.Parameter] | None  # None if it is known only from the store
 
 
 class PlugIns:
@@ -74,8 +86,23 @@ class PlugIns:
             spec, _GENERATOR, lambda stand_ins: stand_ins.function("generator", text)
         )
         if not isinstance(loaded, StandIn):
-            _check_call(loaded.value, f"The generator {text}", "design, rng")
+            _check_generator(loaded, text)
         return _stored_name(spec, loaded.plug_in), loaded.plug_in
+
+    def model(self, spec: Spec) -> ModelCode:
+        """Return the model that `scenario=spec` gives."""
+        text = as_text(spec)
+        loaded = self._load(
+            spec, _GENERATOR, lambda stand_ins: stand_ins.function("generator", text)
+        )
+        code = loaded.plug_in
+        name = _stored_name(spec, code)
+        if isinstance(loaded, StandIn):
+            return ModelCode(name, code, loaded.config.get("design_defaults", {}), None)
+        _check_model(loaded.value, text)
+        with code.running():  # a default may be an object of the user's own class
+            defaults = describe(defaults_of(loaded.value))
+        return ModelCode(name, code, defaults, parameters_of(loaded.value))
 
     def metric(self, spec: Spec) -> Scorer:
         """Return the scorer that applies a metric of the user's."""
@@ -87,8 +114,7 @@ class PlugIns:
         else:
             _check_call(loaded.value, f"The metric {text}", "model, draw")
             metric, goal = getattr(loaded.value, "__name__", code.name), _goal_of(loaded.value)
-        if goal not in (None, "min", "max"):
-            raise InputError(f'The goal of the metric {text} must be "min" or "max"; got {goal!r}.')
+        goal = _checked_goal(goal, text)
         return Scorer(_stored_name(spec, code), code, score_users_metric, metric, goal, text)
 
     def _load(
@@ -125,6 +151,17 @@ def _goal_of(metric: Any) -> Any:
     return getattr(metric, "goal", None)
 
 
+def _checked_goal(goal: Any, spec: str) -> Goal:
+    if isinstance(goal, Real) and not isinstance(goal, bool) and math.isfinite(goal):
+        return float(goal)
+    if goal is None or (isinstance(goal, str) and goal in ("min", "max")):
+        return goal
+    raise InputError(
+        f'The goal of the metric {spec} must be "min" or "max", or the number that is best; got '
+        f"{goal!r}."
+    )
+
+
 def _functions_among(definitions: dict[str, Any], *preferred: str) -> list[str]:
     """Return the names of a file's functions: those that are preferred if it has any, or all."""
     functions = [name for name, value in definitions.items() if inspect.isfunction(value)]
@@ -150,6 +187,38 @@ def _check_method(method: Any, spec: str) -> None:
         _check_call(fit, f"fit of {method.__name__} in {spec}", "self, X")
     else:
         raise InputError(f"{method.__name__} in {spec} has no fit(self, X) method. Add one.")
+
+
+def _check_generator(loaded: Loaded, spec: str) -> None:
+    """Refuse a `scenario.generator` that is no function of (design, rng)."""
+    if _argument_names(loaded.value)[:1] == ["rng"]:
+        raise InputError(
+            f"The generator {spec} must take (design, rng). This one is a whole model, with "
+            "parameters of its own: it goes in scenario, and not in scenario.generator."
+        )
+    _check_call(loaded.value, f"The generator {spec}", "design, rng")
+
+
+def _check_model(generate: Any, spec: str) -> None:
+    """Refuse a scenario that is no function of `rng` and of named parameters."""
+    names = _argument_names(generate)
+    if names[:1] == ["design"] and "design" not in defaults_of(generate):
+        raise InputError(
+            f"{spec} takes (design, rng), so it draws from a design of the paper's model. Such a "
+            "function goes in scenario.generator. A whole scenario takes (rng, n=50, ...)."
+        )
+    if "rng" not in names:
+        raise InputError(
+            f"The model {spec} must take an argument rng, NumPy's random generator, as "
+            f"generate(rng, n=50) does; it takes ({', '.join(names)})."
+        )
+
+
+def _argument_names(function: Any) -> list[str]:
+    try:
+        return list(inspect.signature(function).parameters)
+    except (TypeError, ValueError):
+        return []
 
 
 def _check_call(function: Any, title: str, arguments: str, may_take_more: bool = False) -> None:

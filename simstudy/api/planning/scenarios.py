@@ -1,10 +1,11 @@
 """Turns a scenario's name or file, and the keys given for it, into designs and a generator."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from simstudy.api.config import SCENARIO_KEYS, StudyConfig
+from simstudy.api.keys.kinds import plain
 from simstudy.api.keys.spelling import doubts_in, read_yaml_as_written
 from simstudy.api.planning.arguments import check_spellings, keys_under
 from simstudy.api.planning.plug_ins import PlugIns, title_of
@@ -16,6 +17,7 @@ from simstudy.errors import InputError
 from simstudy.settings import as_typed, refuse_unknown
 from simstudy.shipped import composed, read_yaml, shipped, users_config_file
 from simstudy.study.code.reference import Code
+from simstudy.study.plan import Mechanism
 from simstudy.study.plugins.specs import Spec, names_a_file
 
 PAPERS_GENERATOR = "paper"  # its name among the stored results
@@ -26,10 +28,11 @@ _PAPERS_SCENARIOS: dict[str, dict[str, Any]] = {"I": {}, "II": {"T": 500, "m": 5
 class Scenario(NamedTuple):
     """A scenario with one value for each of its keys."""
 
-    mechanisms: list[FactorMechanism]  # one for each size
+    mechanisms: Sequence[Mechanism]  # one for each size
     generator: Code
     generator_name: str
     changes: dict[str, str]  # each key that departs from the paper, or from the scenario's file
+    lags: tuple[int, ...] | None  # None where they play no part
 
 
 def read_scenario_file(spec: str, config_dir: str | None) -> dict[str, Any]:
@@ -67,6 +70,8 @@ def make_scenario(
     given_params = keys_under("params.", given)
     given = {key: value for key, value in given.items() if not key.startswith("params.")}
     refuse_unknown(_prefixed(given), _prefixed(SCENARIO_KEYS))
+    for key in given.keys() - {"generator"}:
+        given[key] = plain(f"scenario.{key}", given[key])
 
     keys = in_file | given
     params = keys.pop("params", {})
@@ -80,10 +85,17 @@ def make_scenario(
     mechanisms = [FactorMechanism.of(design) for design in designs]
 
     changes = _changes(mechanisms[0].design, generator, stated=_PAPERS_SCENARIOS.get(name, in_file))
+    lags = tuple(config.l0)
+    _check_lags(max(lags), designs[0].T)
     if not generator:
-        return Scenario(mechanisms, papers_generator(), PAPERS_GENERATOR, changes)
+        return Scenario(mechanisms, papers_generator(), PAPERS_GENERATOR, changes, lags)
     generator_name, code = plug_ins.generator(generator)
-    return Scenario(mechanisms, code, generator_name, changes)
+    return Scenario(mechanisms, code, generator_name, changes, lags)
+
+
+def _check_lags(l0: int, T: int) -> None:
+    if l0 > T - 2:
+        raise InputError(f"l0={l0} needs scenario.T of at least {l0 + 2}; got {T}.")
 
 
 def _changes(design: Design, generator: Spec | None, stated: dict[str, Any]) -> dict[str, str]:

@@ -122,7 +122,7 @@ class _Replication:
 
     def _make_trial(self, evaluations: tuple[Evaluation, ...], shared_work: dict[str, Any]) -> Any:
         """Give a method the draw, with the contexts that seed and announce each of its fits."""
-        method = evaluations[0].method
+        method, stream = evaluations[0].method, self._task.stream
 
         @contextmanager
         def fitting() -> Iterator[None]:
@@ -149,6 +149,7 @@ class _Replication:
             shared_work=shared_work,
             fitting=fitting,
             measuring=measuring,
+            load_parameters=lambda: stream.mechanism.parameter_values(stream.generator.load()),
         )
         with method.code.running():
             return method.make_trial(attempt)
@@ -187,4 +188,5 @@ def _keys(evaluations: tuple[Evaluation, ...]) -> tuple[str, ...]:
 
 
 def _in_one_line(problem: object) -> str:
-    return " ".join(f"{type(problem).__name__}: {problem}".split())[:_LONGEST_MESSAGE]
+    text = " ".join([f"{type(problem).__name__}: {problem}", *getattr(problem, "__notes__", [])])
+    return " ".join(text.split())[:_LONGEST_MESSAGE]

@@ -37,9 +37,14 @@ def names_a_file(spec: Spec) -> bool:
     return isinstance(spec, str) and locate(spec).path.is_file()
 
 
+def has_ending(spec: str) -> bool:
+    """Return whether a spec spells out a Python or R file, which need not exist."""
+    return spec.endswith(_ENDINGS) or spec.rpartition(":")[0].endswith(_ENDINGS)
+
+
 def is_dotted(spec: str) -> bool:
     """Return whether a spec names something to import, as `package.module.Class` does."""
-    if spec.endswith(_ENDINGS) or ".py:" in spec:
+    if has_ending(spec):
         return False
     return bool(re.fullmatch(r"\w+(\.\w+)*[.:]\w+", spec)) and not names_a_file(spec)
 

@@ -20,6 +20,7 @@ FORMAT_VERSION = 1
 TUNING = "l0"  # what format 1 calls the tuning value, in a row and in the header
 # Every row has these columns, and each further one is a metric.
 COLUMNS = ("cell", "code", "method", TUNING, "scorer", "rep", "status", "message")
+TRUE_VALUE = "_true"  # ends the name of the column with an estimand's true value
 
 Header = dict[str, Any]
 Config = dict[str, Any]  # what a header says about one evaluation
@@ -34,6 +35,7 @@ def config_of(evaluation: Evaluation) -> Config:
     """Return what an evaluation is, in plain values."""
     stream, method, scorer = evaluation.stream, evaluation.method, evaluation.scorer
     return {
+        **stream.mechanism.description,
         "design": stream.mechanism.parameters,
         "seed": stream.seed,
         "generator": stream.generator_name,
@@ -71,6 +73,8 @@ def encode_piece(
         "plug_ins": plug_ins,
         "draws": {result.rep: result.draw_checksums for result in results if result.draw_checksums},
     }
+    if estimands := _estimands_in(rows):
+        header["estimands"] = estimands
     table = pa.Table.from_pylist(rows, _schema(rows, header))
     content = pa.BufferOutputStream()
     pq.write_table(table, content, write_page_checksum=True)
@@ -109,6 +113,17 @@ def _versioned_config(evaluation: Evaluation, plug_ins: Mapping[str, PlugInRecor
     for_tables = {"label": evaluation.method.label, "goal": evaluation.scorer.goal}
     for_tables["metric"] = evaluation.scorer.metric
     return config | versions | for_tables | {"code": digest(versions, records)}
+
+
+def _estimands_in(rows: list[dict[str, Any]]) -> list[str]:
+    """Return the names that have a true value, in the order in which the rows have them."""
+    columns = dict.fromkeys(name for row in rows for name in row)
+    names = []
+    for column in columns:
+        is_an_estimate = column + TRUE_VALUE in columns  # of an estimand such as "beta_true"
+        if column.endswith(TRUE_VALUE) and not is_an_estimate:
+            names.append(column.removesuffix(TRUE_VALUE))
+    return names
 
 
 def _schema(rows: list[dict[str, Any]], header: Header) -> pa.Schema:

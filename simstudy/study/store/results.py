@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from simstudy.study.draws import has_same_data
-from simstudy.study.plan import UNTUNED, Experiment, Scorer
+from simstudy.study.plan import UNTUNED, Experiment, Goal, Scorer
 from simstudy.study.store.folder import Stored, are_among
 from simstudy.study.store.lookup import Current, Lookup
-from simstudy.study.store.pieces import COLUMNS, TUNING
+from simstudy.study.store.pieces import COLUMNS, TRUE_VALUE, TUNING
 
 INDEX = ["method", TUNING, "rep"]  # one method at one tuning value on one draw
 
@@ -25,7 +25,7 @@ class Results:
     values: pd.DataFrame
     problems: pd.DataFrame  # INDEX, status and message, where a method failed or warned
     metric_problems: pd.DataFrame  # the same and the scorer, where a user's metric is at fault
-    goals: dict[str, str | None]  # of each of the user's metrics that has a value
+    goals: dict[str, Goal]  # of each of the user's metrics that has a value
     valueless: set[str]  # the user's scorers that ran, and gave no value for any method
     missing: int  # replications that lack a current row for some evaluation
     stale: int  # those of the missing that would be complete with their stale rows
@@ -33,6 +33,10 @@ class Results:
     environments: list[dict[str, Any]]  # the versions that computed the rows
     repeats_one_draw: bool  # the user's generator gave the same data in every replication
     notes: list[str]  # why rows are stale, and what is doubtful about those that are used
+    # The numbers in the draws' truth that some method estimates, in their order there. For "theta",
+    # `values` has theta and theta_true, and any of theta_se, theta_low and theta_high.
+    estimands: tuple[str, ...] = ()
+    unestimated: tuple[str, ...] = ()  # the other numbers in the truth
 
 
 def load(lookup: Lookup, experiment: Experiment) -> Results:
@@ -67,18 +71,25 @@ def _results(experiment: Experiment, stored: Stored, current: Current) -> Result
     problems, metric_problems = _problems(rows, users_scorers)
     values_by_scorer = _values_by_scorer(rows, experiment.scorers, problems)
     index = pd.MultiIndex.from_frame(rows[INDEX].drop_duplicates()).sort_values()
-    aligned = [values.reindex(index) for values in values_by_scorer.values()]
+    values = pd.concat([part.reindex(index) for part in values_by_scorer.values()], axis=1)
 
-    goals: dict[str, str | None] = {}
+    goals: dict[str, Goal] = {}
     valueless = set()
     for scorer in users_scorers:
         metrics = values_by_scorer[scorer.name].columns
         goals |= dict.fromkeys(metrics, scorer.goal)
         if metrics.empty and (rows["scorer"] == scorer.name).any():
             valueless.add(scorer.name)
+
+    in_truth = _names_in_truth(current_rows, stored, values.columns.difference(list(goals)))
+    estimands = [name for name in in_truth if name in values]
+    unestimated = [name for name in in_truth if name not in values]
+    values = values.drop(columns=[name + TRUE_VALUE for name in unestimated])
+    for name in estimands:
+        values[name + TRUE_VALUE] = values[name + TRUE_VALUE].where(values[name].notna())
     return Results(
         experiment,
-        values=pd.concat(aligned, axis=1),
+        values=values,
         problems=problems,
         metric_problems=metric_problems,
         goals=goals,
@@ -89,7 +100,17 @@ def _results(experiment: Experiment, stored: Stored, current: Current) -> Result
         environments=_environments(current_rows, stored),
         repeats_one_draw=_repeats_one_draw(current_rows, stored),
         notes=current.notes,
+        estimands=tuple(estimands),
+        unestimated=tuple(unestimated),
     )
+
+
+def _names_in_truth(rows: pd.DataFrame, stored: Stored, columns: pd.Index) -> list[str]:
+    """Return the estimands whose true values are among these columns, in the truth's order."""
+    names = []
+    for piece in sorted(set(rows["piece"])):
+        names += stored.headers[piece].get("estimands", [])
+    return [name for name in dict.fromkeys(names) if name + TRUE_VALUE in columns]
 
 
 def _count_complete(rows: pd.DataFrame, evaluations: int) -> int:

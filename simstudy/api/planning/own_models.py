@@ -1,0 +1,88 @@
+"""Turns a model of the user's own, and the keys given for it, into a scenario."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from simstudy.api.config import Sweep
+from simstudy.api.planning.arguments import check_spellings, keys_under
+from simstudy.api.planning.plug_ins import ModelCode
+from simstudy.api.planning.scenarios import Scenario
+from simstudy.checks import suggest
+from simstudy.dgp.users_model import UsersModel
+from simstudy.errors import InputError
+from simstudy.settings import as_typed
+from simstudy.study.plugins.r_code import RFile
+from simstudy.study.plugins.r_values import in_r
+
+
+def sweeps_for_model(model: ModelCode, sweeps: Mapping[str, Sweep]) -> dict[str, Sweep]:
+    """Check the scenario keys against the generator, and decide which lists are swept."""
+    given = keys_under("scenario.", sweeps)
+    if model.parameters is not None:
+        _check_keys(model, given)
+    settled = dict(sweeps)
+    for name, sweep in given.items():
+        if sweep.as_given is not None:
+            values = _values_meant(sweep.as_given, model.defaults.get(name))
+            settled[f"scenario.{name}"] = replace(sweep, values=values, as_given=None)
+    return settled
+
+
+def make_own_scenario(model: ModelCode, chosen: Mapping[str, Any]) -> Scenario:
+    """Return the model with those keys of `chosen` that begin with "scenario."."""
+    given = keys_under("scenario.", chosen)
+    if isinstance(model.code, RFile):
+        in_r(given)  # raises if R cannot be given one of them
+    mechanism = UsersModel.of(model.defaults, given)
+    changes = {}
+    for name, value in mechanism.arguments.described.items():
+        changes[f"scenario.{name}"] = as_typed(value)
+    return Scenario([mechanism], model.code, model.name, changes, lags=None)
+
+
+def _check_keys(model: ModelCode, given: Mapping[str, Sweep]) -> None:
+    """Refuse a key that the generator does not name, and ask for one that it needs."""
+    parameters, title = model.parameters or {}, model.code.title
+    if "generator" in given:
+        raise InputError(f"{title} is a whole model, so it takes no scenario.generator.")
+    for name, sweep in given.items():
+        if name not in parameters:
+            valid = [f"scenario.{parameter}" for parameter in parameters]
+            others = suggest(f"scenario.{name}", valid) if valid else "It has none."
+            raise InputError(
+                f"Unknown key 'scenario.{name}': {title} names no such argument. {others}"
+            )
+        check_spellings(f"scenario.{name}", sweep.doubts, parameters[name])
+    for name in parameters:
+        if name not in model.defaults and name not in given:
+            remedy = f"give it a default, or add scenario.{name}=VALUE"
+            if len(parameters) == 1 and not isinstance(model.code, RFile):
+                remedy += ". A function of (design, rng) is given as scenario.generator"
+            raise InputError(f"{title} needs {name!r}: {remedy}.")
+
+
+def _values_meant(sequence: Any, default: Any) -> tuple[Any, ...]:
+    """Return the members of a sequence if it is nested deeper than the default, and else itself.
+
+    So [50, 200] sweeps n=50, and is one value for beta=(1, 2). Where there is no default to go
+    by, a list sweeps, and a tuple or an array is one value.
+    """
+    if default is None:
+        is_swept = isinstance(sequence, list | range)
+    else:
+        is_swept = _depth(sequence) > _depth(default)
+    if not is_swept:
+        return (sequence,)
+    if isinstance(sequence, np.ndarray) and sequence.ndim == 1:
+        return tuple(sequence.tolist())
+    return tuple(sequence)
+
+
+def _depth(value: Any) -> int:
+    """Return 0 for a single value, 1 for a vector, 2 for a list of vectors, and so on."""
+    if isinstance(value, list | tuple | range):
+        return 1 + max((_depth(member) for member in value), default=0)
+    return getattr(value, "ndim", 0)

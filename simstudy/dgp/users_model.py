@@ -1,0 +1,102 @@
+"""Plugs a model of the user's own into the study's engine. docs/own_model.md is its manual.
+
+Such a model is a function `generate(rng, n=50, ...)`. Its named arguments are its parameters.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from simstudy.dgp.draw_checks import arrays_in, check_is_draw, checked_draw, holds_values
+from simstudy.dgp.model import Draw
+from simstudy.errors import InputError
+from simstudy.study.plugins.arguments import Arguments, describe, pack_arguments
+
+KIND = "user's model"
+
+
+@dataclass(frozen=True)
+class UsersModel:
+    """A user's model with a value for each parameter, as a `Mechanism` of study/plan.py."""
+
+    defaults: dict[str, Any]  # as described, of the parameters that have one
+    parameters: dict[str, Any]  # as described, of all
+    arguments: Arguments  # the very values of those that depart from their defaults
+
+    seed_key = ()  # all values of the parameters share their random numbers
+    size = "user's"
+    cost = 1
+
+    @classmethod
+    def of(cls, defaults: Mapping[str, Any], given: Mapping[str, Any]) -> Self:
+        """Return the model that has the given values, and its defaults otherwise.
+
+        A value that equals its default is not passed on, so that it names the same results.
+        """
+        departures = {}
+        for name, value in given.items():
+            if name not in defaults or not _is_same(describe(value), defaults[name]):
+                departures[name] = value
+        arguments = pack_arguments(departures)
+        return cls(dict(defaults), {**defaults, **arguments.described}, arguments)
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        return self.parameters
+
+    @property
+    def description(self) -> dict[str, Any]:
+        """Return its kind, and the defaults, which serve where the generator cannot be loaded."""
+        return {"mechanism": KIND, "design_defaults": self.defaults}
+
+    def working_memory(self, tuning: int) -> int:
+        """Return 0, since nothing is known of a draw before it is made."""
+        return 0
+
+    def parameter_values(self, generate: Callable[..., Any]) -> dict[str, Any]:
+        return deepcopy(defaults_of(generate)) | self.arguments.load()
+
+    def draw(self, generate: Callable[..., Any], rng: np.random.Generator) -> Draw:
+        first = next(iter(inspect.signature(generate).parameters.values()))
+        if first.kind is first.POSITIONAL_ONLY:
+            draw = generate(rng, **self.arguments.load())
+        else:
+            draw = generate(rng=rng, **self.arguments.load())
+        check_is_draw(draw)
+        if not holds_values(draw.X):
+            raise InputError(
+                "The generator's X must be an array, a DataFrame or a dict of those, with at least "
+                f"one value; got {draw.X!r:.60}."
+            )
+        return checked_draw(draw, draw.X)
+
+    def arrays_of(self, draw: Draw) -> list[np.ndarray]:
+        return arrays_in(draw)
+
+    def with_parameters(self, parameters: Mapping[str, Any]) -> Self:
+        return self.of(self.defaults, parameters)
+
+
+def parameters_of(generate: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    """Return a generator's named arguments, without `rng`."""
+    named = {}
+    for name, parameter in inspect.signature(generate).parameters.items():
+        is_named = parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
+        if is_named and name != "rng":
+            named[name] = parameter
+    return named
+
+
+def defaults_of(generate: Callable[..., Any]) -> dict[str, Any]:
+    """Return the default of each parameter that has one."""
+    parameters = parameters_of(generate).items()
+    return {name: p.default for name, p in parameters if p.default is not p.empty}
+
+
+def _is_same(value: Any, default: Any) -> bool:
+    """Return whether two plain values are equal. 0 equals 0.0 here, but not False."""
+    return value == default and isinstance(value, bool) == isinstance(default, bool)
