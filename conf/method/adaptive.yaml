@@ -1,6 +1,6 @@
 label: Adaptive
 target: simstudy.estimators.adaptive.estimator.AdaptiveBiclustering
-revision: 1
+revision: 2
 place: 3
 uses_l0: false
 params:

@@ -5,7 +5,7 @@ criterion, and in a tie to the earlier one.
 """
 
 from collections.abc import Callable, Iterable
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 from scipy.special import chdtri, gammaln
@@ -33,13 +33,11 @@ _MOST_LOG_BAYES_FACTOR = 700  # beyond this the p-value would round to 0
 _FitAt = Callable[[BlockModel, np.ndarray, int], BlockFit]
 
 
-def search(model: BlockModel, start: np.ndarray, n_clusters: int | None) -> BlockFit:
-    """Return the best fit that is found with `n_clusters` clusters, or else with two or more."""
-    fit = _over_global_numbers(partial(_regrouped, n_clusters=n_clusters), model, start)
-    fit = _with_rows_reassigned(model, fit, n_clusters)
-    if n_clusters is None:
-        fit = _with_clusters_merged(model, fit)
-    return fit
+def search(model: BlockModel, start: np.ndarray) -> BlockFit:
+    """Return the best fit that is found with two or more clusters."""
+    fit = _over_global_numbers(_regrouped, model, start)
+    fit = _with_rows_reassigned(model, fit)
+    return _with_clusters_merged(model, fit)
 
 
 def fit_to_labels(model: BlockModel, labels: np.ndarray) -> BlockFit:
@@ -68,9 +66,7 @@ def _over_global_numbers(fit_at: _FitAt, model: BlockModel, labels: np.ndarray) 
     return best_fit
 
 
-def _regrouped(
-    model: BlockModel, start: np.ndarray, n_global: int, n_clusters: int | None
-) -> BlockFit:
+def _regrouped(model: BlockModel, start: np.ndarray, n_global: int) -> BlockFit:
     """Fit the global factors and group what they leave, in turn, and return the best fit met.
 
     This runs from the given start, if that has clusters, and from the grouping of what the first
@@ -78,7 +74,7 @@ def _regrouped(
     """
     starts = [start] if count_clusters(start) > 1 else []
     after_components = model.remaining(model.principal_loadings(n_global))
-    starts.append(_grouped(partial_correlation(after_components), n_clusters))
+    starts.append(_grouped(partial_correlation(after_components)))
 
     fits_by_labels: dict[bytes, BlockFit] = {}
     for labels in starts:
@@ -88,27 +84,24 @@ def _regrouped(
             fit = model.fit(labels, n_global)
             fits_by_labels[labels.tobytes()] = fit
             if round_number < _MOST_REGROUPINGS:
-                labels = _grouped(model.remaining(fit.R), n_clusters)
+                labels = _grouped(model.remaining(fit.R))
     return _best(fits_by_labels.values())
 
 
-def _grouped(correlation: np.ndarray, n_clusters: int | None) -> np.ndarray:
+def _grouped(correlation: np.ndarray) -> np.ndarray:
     """Group the rows by the modularity of their squared correlations, into two clusters or more."""
     weights = np.square(correlation)
-    if n_clusters is not None:
-        n_clusters = min(n_clusters, len(weights))  # the rows may be only a sample
-    labels = communities(weights, n_clusters)
+    labels = communities(weights)
     if count_clusters(labels) == 1:
         return communities(weights, 2)
     return labels
 
 
-def _with_rows_reassigned(model: BlockModel, fit: BlockFit, n_clusters: int | None) -> BlockFit:
+def _with_rows_reassigned(model: BlockModel, fit: BlockFit) -> BlockFit:
     """Move each row to the cluster that explains it best, for as long as the criterion falls."""
-    fewest_clusters = n_clusters or 2
     while True:
         labels = by_first_appearance(best_clusters(link_strengths(model, fit), fit))
-        if count_clusters(labels) < fewest_clusters:
+        if count_clusters(labels) < 2:
             return fit
         moved = model.fit(labels, fit.n_global)
         if moved.criterion >= fit.criterion:
@@ -129,7 +122,7 @@ def _with_clusters_merged(model: BlockModel, fit: BlockFit) -> BlockFit:
         labels = with_closest_merged(fit.labels, closeness)
         with_as_many = model.fit(labels, fit.n_global)
         with_one_fewer = model.fit(labels, max(fit.n_global - 1, 0))
-        merged = _with_rows_reassigned(model, _best([with_as_many, with_one_fewer]), None)
+        merged = _with_rows_reassigned(model, _best([with_as_many, with_one_fewer]))
         if merged.criterion >= fit.criterion:
             break
         fit = merged
@@ -152,18 +145,17 @@ def pruned(model: BlockModel, fit: BlockFit) -> BlockFit:
     return fit
 
 
-def final_labels(model: BlockModel, fit: BlockFit, noise_levels: np.ndarray | None) -> np.ndarray:
+def final_labels(model: BlockModel, fit: BlockFit, noise_levels: np.ndarray) -> np.ndarray:
     """Give each row its best cluster, with no veto from the criterion, which is blind to weak rows.
 
-    With the rows' `noise_levels`, a row that has factors of its own and no link is a cluster of
-    one. Without such factors it is only a member whose loading is near 0.
+    A row that has no link to its cluster is a cluster of one if it has factors of its own, which
+    shows as far more unexplained variance than its `noise_levels` would give. Otherwise it is only
+    a member whose loading is near 0.
     """
     strengths = link_strengths(model, fit)
     labels = best_clusters(strengths, fit)
     if len(set(labels)) < fit.n_clusters:  # no cluster may be emptied
         labels = fit.labels
-    if noise_levels is None:
-        return by_first_appearance(labels)
 
     # The χ² that chance gives each cluster's link, with Bonferroni's correction. It is scaled up
     # for a long series, since a link must be worth more than the model's own error.

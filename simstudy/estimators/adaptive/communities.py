@@ -18,15 +18,18 @@ def communities(weights: np.ndarray, count: int | None = None) -> np.ndarray:
     """Label the nodes, with `count` communities if that is given. The diagonal is ignored."""
     # Visiting the best-linked nodes first makes the result independent of their order.
     order = np.argsort(weights.diagonal() - weights.sum(axis=1), kind="stable")
-    links = weights[np.ix_(order, order)]
-    np.fill_diagonal(links, 0.0)
-    links /= links.sum() or 1.0
+    links = _as_links(weights[np.ix_(order, order)])
 
     labels, gains = _at_least(count or 1, links)
     if count is not None:
         while count_clusters(labels) > count:
             labels = with_closest_merged(labels, totals_between(gains, labels))
     return by_first_appearance(labels[np.argsort(order)])
+
+
+def modularity_gains(weights: np.ndarray) -> np.ndarray:
+    """Return what each pair adds to the modularity by sharing a community. The diagonal is 0."""
+    return _gains(_as_links(weights), resolution=1.0)
 
 
 def totals_between(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
@@ -43,16 +46,28 @@ def with_closest_merged(labels: np.ndarray, closeness: np.ndarray) -> np.ndarray
     return by_first_appearance(np.where(labels == first, second, labels))
 
 
+def _as_links(weights: np.ndarray) -> np.ndarray:
+    """Return the weights without their diagonal, scaled to sum to 1."""
+    links = weights.copy()
+    np.fill_diagonal(links, 0.0)
+    links /= links.sum() or 1.0
+    return links
+
+
+def _gains(links: np.ndarray, resolution: float) -> np.ndarray:
+    degrees = links.sum(axis=1)
+    gains = links - np.outer(resolution * degrees, degrees)
+    np.fill_diagonal(gains, 0.0)
+    return gains
+
+
 def _at_least(count: int, links: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Raise the resolution until there are `count` communities. Return labels and the gains.
 
     If no resolution is enough, each node is a community by itself.
     """
-    degrees = links.sum(axis=1)
     for step in range(_MOST_STEPS):
-        resolution = _RESOLUTION_STEP**step
-        gains = links - np.outer(resolution * degrees, degrees)
-        np.fill_diagonal(gains, 0.0)
+        gains = _gains(links, resolution=_RESOLUTION_STEP**step)
         labels = _louvain(gains)
         if count_clusters(labels) >= count:
             return labels, gains

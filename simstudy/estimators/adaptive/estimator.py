@@ -11,7 +11,8 @@ from simstudy.checks import check_flag, first_few
 from simstudy.errors import InputError
 from simstudy.estimators.adaptive.dependence import RowView, Views, clipped_scores
 from simstudy.estimators.adaptive.given_clusters import fit_given_clusters
-from simstudy.estimators.adaptive.side_clusters import find_clusters, labels_by_route
+from simstudy.estimators.adaptive.hierarchy import cut
+from simstudy.estimators.adaptive.side_clusters import find_clusters, tree_by_route
 from simstudy.estimators.adaptive.side_loadings import SideLoadings
 from simstudy.estimators.base.loadings import Loadings
 from simstudy.estimators.base.two_level import Relabel, TwoLevelModel
@@ -65,6 +66,9 @@ class AdaptiveBiclustering(TwoLevelModel):
         Orthonormal R and (I − RR')Γ. The columns have the same, and docs/python.md lists more.
     block_row_loadings_, block_column_loadings_ : ndarray
         Γ and Λ themselves.
+    row_tree_, column_tree_ : ndarray
+        A hierarchy of groupings, as a linkage matrix of SciPy's. The labels are one of its cuts,
+        and a given `n_clusters` chooses which.
     row_pvalue_, column_pvalue_ : float
         Small if there are clusters, and not just factors that all share.
     row_correlation_, column_correlation_ : ndarray
@@ -82,6 +86,8 @@ class AdaptiveBiclustering(TwoLevelModel):
     accepts_gaps = True
     row_pvalue_: float
     column_pvalue_: float
+    row_tree_: np.ndarray
+    column_tree_: np.ndarray
     routes_: tuple[str, str]
 
     def fit(self, X: Any, y: None = None) -> Self:
@@ -117,12 +123,8 @@ class AdaptiveBiclustering(TwoLevelModel):
         return self._loadings.factors(self._loadings.with_gaps_filled(centred))
 
     def labeller_for_resamples(self) -> Relabel:
-        """Return a function that labels a resample by the fitted routes, with as many clusters.
-
-        Clusters of one are the exception: on the route "blocks", each resample decides on those.
-        """
-        cluster_sizes = np.bincount(self.row_labels_), np.bincount(self.column_labels_)
-        return partial(_labels_by_routes, self.routes_, cluster_sizes)
+        """Return a function that labels a resample by the fitted routes, with as many clusters."""
+        return partial(_labels_by_routes, self.routes_, self.n_clusters_)
 
     def model_for_validation(self, X: np.ndarray) -> TwoLevelModel:
         """Return a model that refits only the loadings. The clusters are found once, from X."""
@@ -147,6 +149,7 @@ class AdaptiveBiclustering(TwoLevelModel):
         self.row_correlation_, self.column_correlation_ = rows.remaining, columns.remaining
         self.row_ratios_ = eigenvalue_ratios(rows.eigenvalues)
         self.column_ratios_ = eigenvalue_ratios(columns.eigenvalues)
+        self.row_tree_, self.column_tree_ = rows.tree, columns.tree
         self.routes_ = rows.route, columns.route
         return rows.labels, columns.labels
 
@@ -172,18 +175,26 @@ class _KnownClusters(AdaptiveBiclustering):
         return self.labels
 
 
-def _labels_by_routes(routes: tuple[str, str], cluster_sizes: Pair, X: np.ndarray) -> Pair:
-    """Label X by these routes, with as many clusters, and clusters of one, as the sizes show."""
+def views_of(X: np.ndarray) -> Views:
+    """Return each side's view of a series that may have gaps, as step 1 makes them."""
     X = _without_sparse_series(X)
-    views = Views(clipped_scores(X).values, np.isnan(X))
-    row_labels = _labels_like(views.of_rows(), routes[0], cluster_sizes[0])
-    column_labels = _labels_like(views.of_columns(), routes[1], cluster_sizes[1])
+    return Views(clipped_scores(X).values, np.isnan(X))
+
+
+def _labels_by_routes(routes: tuple[str, str], n_clusters: Counts, X: np.ndarray) -> Pair:
+    """Label the rows and the columns of X by these routes, with these numbers of clusters."""
+    views = views_of(X)
+    row_route, column_route = routes
+    m, n = n_clusters
+    row_labels = _labels_by_route(views.of_rows(), row_route, m)
+    column_labels = _labels_by_route(views.of_columns(), column_route, n)
     return row_labels, column_labels
 
 
-def _labels_like(view: RowView, route: str, cluster_sizes: np.ndarray) -> np.ndarray:
-    n_single = int(np.sum(cluster_sizes == 1))
-    return labels_by_route(view, route, len(cluster_sizes), n_single)
+def _labels_by_route(view: RowView, route: str, n_clusters: int) -> np.ndarray:
+    if n_clusters == 1:  # no search is needed
+        return np.zeros(len(view.whitened.correlation), int)
+    return cut(tree_by_route(view, route), n_clusters)
 
 
 def _without_sparse_series(X: np.ndarray) -> np.ndarray:

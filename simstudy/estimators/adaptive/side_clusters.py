@@ -1,7 +1,8 @@
 """The adaptive method's steps 2 to 4: one side's clusters, and the evidence for them.
 
 There are three *routes* to the labels. "blocks" takes them from the block model, "graph" from the
-communities of the partial correlations, and "none" puts all the rows in one cluster.
+communities of the partial correlations, and "none" puts all the rows in one cluster. The
+tree of levels is built around the labels, and on the route "none" around those of the block model.
 """
 
 from typing import NamedTuple
@@ -20,7 +21,10 @@ from simstudy.estimators.adaptive.block_search import (
 )
 from simstudy.estimators.adaptive.communities import communities
 from simstudy.estimators.adaptive.dependence import Dependence, RowView, partial_correlation
+from simstudy.estimators.adaptive.graph import link_weights, positive_share
+from simstudy.estimators.adaptive.hierarchy import cut, tree_around
 from simstudy.estimators.clustering.labels import count_clusters
+from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.spectra import eigenvalues_of
 
 SMALL_SIDE = 12  # rows; their few correlations cannot tell one factor model from another
@@ -29,13 +33,13 @@ _LIKE_SIGNED = 0.75  # a positive share halfway between signs at random and all 
 _MOST_MISFIT = 1.5  # of exact blocks; a model that holds has about 1
 _MOST_LEAK = 0.02  # the mean squared correlation between exact blocks, over that within them
 _FOCUSING_ROUNDS = 2  # the second starts from a sharper pattern
-_LEAST_DEGREE = 1e-300  # lets a row with no link at all be divided by its degree
 
 
 class SideClusters(NamedTuple):
     """One side's labels, and what a user would check them by."""
 
     labels: np.ndarray
+    tree: np.ndarray  # of which the labels are a cut; see hierarchy.py
     pvalue: float
     route: str
     remaining: np.ndarray  # the correlations after the global factors
@@ -45,60 +49,53 @@ class SideClusters(NamedTuple):
 def find_clusters(view: RowView, n_clusters: int | None, most_clusters: int | None) -> SideClusters:
     """Cluster the rows of a view, and test whether they have clusters at all.
 
-    `n_clusters` fixes their number, or else `most_clusters` caps it. Neither affects the test.
+    `n_clusters` fixes their number, or else `most_clusters` caps it. Either only chooses the level
+    at which the tree is cut, and affects neither the tree nor the test.
     """
-    model, fit = _likeliest_blocks(view, None)
+    model, fit = _likeliest_blocks(view)
     null = without_clusters(model, guesses=[fit.n_global, fit.loadings.shape[1]])
     route = _choose_route(view, model, fit, null)
-    if route == "blocks":
-        labels = final_labels(model, fit, view.whitened.variances)
-    elif route == "graph":
-        labels = _graph_labels(view.whitened, None)
+    if route == "graph":
+        labels, tree = _group_by_graph(view)
     else:
+        labels, tree = _group_by_blocks(view, model, fit)
+    if route == "none":
         labels = null.labels
 
-    n_found = count_clusters(labels)
     if n_clusters is None and most_clusters is not None:
-        n_clusters = min(n_found, most_clusters)
-    if n_clusters is not None and n_clusters != n_found:
-        labels = labels_by_route(view, route, n_clusters)
+        n_clusters = min(count_clusters(labels), most_clusters)
+    if n_clusters is not None:
+        labels = cut(tree, n_clusters)
 
     remaining = _remaining_correlation(view.whitened, labels)
     eigenvalues = eigenvalues_of(view.whitened.correlation)
-    return SideClusters(labels, pvalue(fit, null), route, remaining, eigenvalues)
+    return SideClusters(labels, tree, pvalue(fit, null), route, remaining, eigenvalues)
 
 
-def labels_by_route(view: RowView, route: str, n_clusters: int, n_single: int = 0) -> np.ndarray:
-    """Find `n_clusters` clusters by this route. On the route "none", the block model finds them.
-
-    `n_single` of them are expected to be clusters of one. The block model is then asked only for
-    the others, and the data decide which rows stand alone.
-    """
-    if route == "graph" or n_clusters == 1:
-        return _graph_labels(view.whitened, n_clusters)
-    n_larger = n_clusters - n_single
-    if n_single > 0 and n_larger > 1:
-        model, fit = _likeliest_blocks(view, n_larger)
-        return final_labels(model, fit, view.whitened.variances)
-    model, fit = _likeliest_blocks(view, n_clusters)
-    return final_labels(model, fit, noise_levels=None)
+def tree_by_route(view: RowView, route: str) -> np.ndarray:
+    """Return the rows' tree by a route that was chosen on other data, such as the whole series."""
+    if route == "graph":
+        _, tree = _group_by_graph(view)
+    else:
+        model, fit = _likeliest_blocks(view)
+        _, tree = _group_by_blocks(view, model, fit)
+    return tree
 
 
-def _graph_labels(dependence: Dependence, n_clusters: int | None) -> np.ndarray:
-    """Return the communities of the graph of squared partial correlations.
-
-    Each link is also weighted by how common its sign is.
-    """
-    partial = partial_correlation(dependence.correlation)
-    positive_share = _positive_share(partial)
-    weights = np.square(partial)
-    weights *= np.where(partial > 0, positive_share, 1 - positive_share)
-    # Scaled by their degrees, rows with weak links count too, and near-copies do not dominate.
-    root_degrees = np.sqrt(np.maximum(weights.sum(axis=1), _LEAST_DEGREE))
-    return communities(weights / root_degrees / root_degrees[:, None], n_clusters)
+def _group_by_graph(view: RowView) -> Pair:
+    """Return the communities of the rows' graph, and the tree around them."""
+    weights = link_weights(view.whitened)
+    labels = communities(weights)
+    return labels, tree_around(labels, weights)
 
 
-def _likeliest_blocks(view: RowView, n_clusters: int | None) -> tuple[BlockModel, BlockFit]:
+def _group_by_blocks(view: RowView, model: BlockModel, fit: BlockFit) -> Pair:
+    """Return the labels of a fit of the block model, and the tree around them."""
+    labels = final_labels(model, fit, view.whitened.variances)
+    return labels, tree_around(labels, link_weights(model.dependence))
+
+
+def _likeliest_blocks(view: RowView) -> tuple[BlockModel, BlockFit]:
     """Search for the best block model twice, with the columns' weights sharper the second time."""
     # The first search focuses on any dependence among the rows. A sample of them will do for it.
     pilot = view.pilot()
@@ -107,8 +104,7 @@ def _likeliest_blocks(view: RowView, n_clusters: int | None) -> tuple[BlockModel
         weights = pilot.focus(partial_correlation(dependence.correlation))
         dependence = pilot.weighted(weights)
     pilot_model = BlockModel(dependence)
-    n_in_pilot = None if n_clusters is None else min(n_clusters, pilot_model.size)
-    pilot_fit = search(pilot_model, _graph_labels(dependence, n_in_pilot), n_in_pilot)
+    pilot_fit = search(pilot_model, communities(link_weights(dependence)))
 
     # The second focuses on the local factors that the first has found.
     local_weights = score_weights(pilot_fit.loadings, pilot_fit.psi)[:, pilot_fit.n_global :]
@@ -117,7 +113,7 @@ def _likeliest_blocks(view: RowView, n_clusters: int | None) -> tuple[BlockModel
     model = BlockModel(view.weighted(weights))
     # The labels of a sample are no start for all the rows.
     start = pilot_fit.labels if pilot is view else np.zeros(model.size, int)
-    fit = search(model, start, n_clusters)
+    fit = search(model, start)
     return model, pruned(model, fit)
 
 
@@ -152,12 +148,4 @@ def _remaining_correlation(dependence: Dependence, labels: np.ndarray) -> np.nda
 
 
 def _is_like_signed(correlations: np.ndarray) -> bool:
-    return _positive_share(correlations) >= _LIKE_SIGNED
-
-
-def _positive_share(correlations: np.ndarray) -> float:
-    """Return the positive correlations' share of the sum of squares, or a half if all are 0."""
-    total = np.square(correlations).sum()
-    if total == 0:
-        return 0.5
-    return float(np.square(np.maximum(correlations, 0)).sum() / total)
+    return positive_share(correlations) >= _LIKE_SIGNED
