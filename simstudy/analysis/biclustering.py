@@ -13,8 +13,10 @@ import pandas as pd
 
 from simstudy.analysis import summary
 from simstudy.analysis.agreement import Agreement, agreement
-from simstudy.analysis.evidence import is_unsupported
+from simstudy.analysis.levels import all_levels, fitted_trees
+from simstudy.analysis.recurrence import Recurrence, measure_recurrence
 from simstudy.analysis.stability import Stability
+from simstudy.analysis.support import Support, judge_sides
 from simstudy.checks import check_choice
 from simstudy.estimators.inputs import SIDES
 from simstudy.estimators.linalg import Pair
@@ -38,6 +40,9 @@ class Biclustering:
     warnings: list[str]
     validation: pd.DataFrame | None
     groups: dict[str, dict[str, str]]  # by side and then by label, where the user knows them
+    # A result that an earlier release pickled has neither of these.
+    options: dict[str, Any] | None = None  # the arguments of `bicluster` that were not defaults
+    recurrences: dict[str, Recurrence] | None = None  # by side
 
     @property
     def row_clusters(self) -> pd.Series:
@@ -102,9 +107,43 @@ class Biclustering:
             for side, group_by_label in self.groups.items()
         }
 
+    @cached_property
+    def support(self) -> dict[str, Support]:
+        """The verdict on each side's grouping, with the figures behind it."""
+        return judge_sides(self.model, self._recurrences)
+
+    def levels(self, side: str) -> pd.DataFrame:
+        """Return each member's cluster at every level, in a column for each number of clusters."""
+        labels_by_level = all_levels(self.tree(side))
+        clusters = self.clusters_of(side)
+        table = pd.DataFrame(labels_by_level, index=clusters.index) + 1
+        table[clusters.max()] = clusters  # the same grouping, under the fit's own numbers
+        return table.rename_axis(columns="n_clusters")
+
+    def level_support(self, side: str) -> pd.DataFrame:
+        """Return `recurrence_pvalue` and `halves_ari` for each of the coarser levels."""
+        check_choice("side", side, SIDES)
+        return self._recurrences[side].by_level.copy()
+
+    def tree(self, side: str) -> np.ndarray:
+        """Return the hierarchy of `levels` as a linkage matrix, for SciPy's `dendrogram`."""
+        check_choice("side", side, SIDES)
+        return self._trees[SIDES.index(side)]
+
+    @cached_property
+    def _trees(self) -> Pair:
+        return fitted_trees(self.model, self.panel.values)
+
+    @cached_property
+    def _recurrences(self) -> dict[str, Recurrence]:
+        return self.recurrences or measure_recurrence(self.model, self.panel.values, seed=0)
+
     def caveat(self, side: str) -> str:
         """Return the words, if any, that must follow every heading over this side's clusters."""
-        return " (NOT supported by the data)" if is_unsupported(self.model, side) else ""
+        check_choice("side", side, SIDES)
+        if self.support[side].verdict == "unsupported":
+            return " (NOT supported by the data)"
+        return ""
 
     def summary(self) -> str:
         """Return the clusters, and how far to trust them, as text to print."""

@@ -1,15 +1,13 @@
 """Says, in sentences, how well a fitted model's own figures support what it found.
 
-The adaptive method has a test for clusters on each side. The other two have none, and are judged
-by how clearly the eigenvalue ratios show their numbers of factors.
+The paper's method and the refined one are judged by how clearly the eigenvalue ratios show their
+numbers of factors. The adaptive method has a test for clusters instead, which support.py reports.
 """
 
 from typing import Any
 
 import numpy as np
 
-from simstudy.estimators.adaptive.block_search import LEVEL
-from simstudy.estimators.adaptive.side_clusters import SMALL_SIDE
 from simstudy.estimators.linalg.spectra import peaks
 from simstudy.estimators.refined import CLEAR_SEPARATION
 
@@ -17,12 +15,9 @@ _CLEAR_MARGIN = 1.5  # a chosen ratio is clear if it is at least this many times
 
 
 def evidence(model: Any) -> list[str]:
-    """Return a sentence for each piece of evidence that the model's method gives."""
+    """Return a sentence for each piece of evidence for the model's numbers of factors."""
     if cluster_pvalues(model):
-        return [
-            _describe_test("row", model.row_pvalue_, model.row_labels_),
-            _describe_test("column", model.column_pvalue_, model.column_labels_),
-        ]
+        return []
 
     is_refined = hasattr(model, "separation_")
     k0, r0 = model.n_global_
@@ -41,35 +36,6 @@ def cluster_pvalues(model: Any) -> dict[str, float]:
     if not hasattr(model, "row_pvalue_"):
         return {}
     return {"row": model.row_pvalue_, "column": model.column_pvalue_}
-
-
-def is_unsupported(model: Any, side: str) -> bool:
-    """Return whether a side was split into clusters although its test found none."""
-    pvalues = cluster_pvalues(model)
-    if side not in pvalues:
-        return False
-    labels = model.row_labels_ if side == "row" else model.column_labels_
-    return _is_split(labels) and bool(pvalues[side] > LEVEL)
-
-
-def _is_split(labels: np.ndarray) -> bool:
-    return len(set(labels)) > 1
-
-
-def _describe_test(side: str, pvalue: float, labels: np.ndarray) -> str:
-    """Say what the test of clusters against shared factors found on one side."""
-    figure = "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.2g}"
-    if pvalue <= LEVEL:
-        return (
-            f"The {side}s do form clusters: groups with factors of their own fit the data better "
-            f"than any factors that all {side}s share ({figure})."
-        )
-    text = f"No evidence that the {side}s form clusters: shared factors may explain all ({figure})."
-    if _is_split(labels):
-        text += " The grouping above is the best on offer, so treat it as a description."
-    if len(labels) <= SMALL_SIDE:
-        text += f" With only {len(labels)} {side}s, the test misses many real clusters."
-    return text
 
 
 def _describe_peaks(

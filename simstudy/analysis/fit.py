@@ -12,7 +12,9 @@ from simstudy.analysis.biclustering import Biclustering
 from simstudy.analysis.config import METHODS, FitOptions, Logs, Numbers, Orders
 from simstudy.analysis.data_warnings import data_warnings
 from simstudy.analysis.evidence import evidence
+from simstudy.analysis.recurrence import measure_recurrence
 from simstudy.analysis.stability import measure_stability
+from simstudy.analysis.support import judge_sides
 from simstudy.analysis.transform import transform_panel
 from simstudy.analysis.validation import validate_against_rivals
 from simstudy.errors import FactorNumberError
@@ -21,6 +23,7 @@ from simstudy.estimators.base.two_level import TwoLevelModel
 from simstudy.io.groups import read_groups
 from simstudy.io.panel import Panel
 from simstudy.io.read import read_quietly
+from simstudy.settings import keys_of
 from simstudy.threads import one_thread
 
 
@@ -117,6 +120,8 @@ def bicluster(
     if options.validate:
         with _warnings_added_to(warning_messages):
             validation = validate_against_rivals(model, options.method, X, options.validate)
+    recurrences = measure_recurrence(model, X, options.seed)
+    verdicts = [support.sentence for support in judge_sides(model, recurrences).values()]
     stability = measure_stability(model, X, options.bootstrap, options.seed, options.n_jobs)
 
     # 5. Warn, and return.
@@ -127,11 +132,23 @@ def bicluster(
         method=options.method,
         model=model,
         stability=stability,
-        evidence=evidence(model),
+        evidence=verdicts + evidence(model),
         warnings=warning_messages,
         validation=validation,
         groups=known_groups,
+        options=reading | _changed(options),
+        recurrences=recurrences,
     )
+
+
+def _changed(options: FitOptions) -> dict[str, Any]:
+    """Return the options that differ from their defaults."""
+    changed = {}
+    for key in keys_of(FitOptions):
+        value, default = getattr(options, key), getattr(FitOptions, key)
+        if type(value) is not type(default) or value != default:  # `groups` may be a DataFrame
+            changed[key] = value
+    return changed
 
 
 def read_for_fit(data: Any, gaps: str | None, reading: dict[str, Any]) -> Panel:

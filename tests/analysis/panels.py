@@ -3,10 +3,13 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 
 from simstudy import Design, Panel, generate
 from simstudy.analysis.biclustering import Biclustering
+from simstudy.analysis.recurrence import Recurrence
 from simstudy.analysis.stability import Stability
+from simstudy.analysis.support import Support
 
 DRAW = generate(Design(T=150, m=2, n=2, p1=8, q1=8, k0=1, r0=1, k_i=2, r_j=2), 0)
 NOISE = np.random.default_rng(0).standard_normal(DRAW.X.shape)
@@ -55,4 +58,21 @@ def made_up_fit(columns=None):
     )
     stability = Stability(np.array([1, 0.8, 0.75, 0.45, 1]), np.array([0.9, 0.5, 0.9]), 20, 3, 0)
     panel = labelled(np.zeros((6, 5, 3)), columns)
-    return Biclustering(panel, "adaptive", model, stability, ["The rows look fine."], [], None, {})
+    recurrences = {"row": recurrence(0.001, 0.9), "column": recurrence(0.6, 0.1)}
+    evidence = ["The rows look fine."]
+    return MadeUpFit(panel, "adaptive", model, stability, evidence, [], None, {}, {}, recurrences)
+
+
+def recurrence(pvalue, ari):
+    """The same figures at 2 and at 3 clusters."""
+    figures = {"recurrence_pvalue": pvalue, "halves_ari": ari}
+    return Recurrence(pd.DataFrame(figures, index=pd.Index([2, 3], name="n_clusters")), "")
+
+
+class MadeUpFit(Biclustering):
+    """Its verdicts are given, since a real side as small as these is never unsupported."""
+
+    support = {
+        "row": Support(0.001, 0.9, "clusters", "The rows look fine."),
+        "column": Support(0.6, 0.1, "unsupported", "The columns do not."),
+    }

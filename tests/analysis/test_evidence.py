@@ -5,17 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from simstudy.analysis.evidence import evidence, is_unsupported
-
-
-def model_with_test(row_pvalue, row_labels):
-    """An adaptive fit whose columns do form clusters."""
-    return SimpleNamespace(
-        row_pvalue_=row_pvalue,
-        row_labels_=np.array(row_labels),
-        column_pvalue_=1e-9,
-        column_labels_=np.array([0, 1]),
-    )
+from simstudy.analysis.evidence import evidence
 
 
 def model_with_ratios(row_ratios, **more):
@@ -28,51 +18,6 @@ def model_with_ratios(row_ratios, **more):
         row_labels_=np.array([0, 1]),
         **more,
     )
-
-
-@pytest.mark.parametrize(
-    ("pvalue", "figure"), [(0.0009, "p < 0.001"), (0.001, "p = 0.001"), (0.05, "p = 0.05")]
-)
-def test_a_side_forms_clusters_up_to_five_percent(pvalue, figure):
-    model = model_with_test(pvalue, [0, 1])
-    rows, columns = evidence(model)
-    assert rows.startswith("The rows do form clusters") and rows.endswith(f"({figure}).")
-    assert columns.startswith("The columns do form clusters") and columns.endswith("(p < 0.001).")
-    assert not is_unsupported(model, "row")
-
-
-DESCRIPTION = " The grouping above is the best on offer, so treat it as a description."
-FEW_ROWS = " With only 12 rows, the test misses many real clusters."
-
-
-@pytest.mark.parametrize(
-    ("labels", "remarks", "is_marked"),
-    [
-        ([0] * 13, "", False),
-        ([0] * 12, FEW_ROWS, False),
-        ([0] * 12 + [1], DESCRIPTION, True),
-        ([0] * 11 + [1], DESCRIPTION + FEW_ROWS, True),
-    ],
-)
-def test_without_evidence_only_a_side_that_was_split_is_marked(labels, remarks, is_marked):
-    model = model_with_test(0.0512, labels)
-    assert evidence(model)[0] == (
-        "No evidence that the rows form clusters: shared factors may explain all (p = 0.051)."
-        + remarks
-    )
-    assert is_unsupported(model, "row") is is_marked
-    assert not is_unsupported(model, "column")
-
-
-def test_the_columns_are_judged_by_their_own_labels():
-    model = model_with_test(0.5, [0] * 13)
-    model.column_pvalue_ = 0.5
-    assert evidence(model)[1].endswith(DESCRIPTION + FEW_ROWS.replace("12 rows", "2 columns"))
-    assert is_unsupported(model, "column") and not is_unsupported(model, "row")
-
-
-def test_a_method_without_a_test_is_never_marked():
-    assert not is_unsupported(model_with_ratios([9, 1, 3, 1]), "row")
 
 
 @pytest.mark.parametrize(

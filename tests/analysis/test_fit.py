@@ -35,7 +35,8 @@ def test_the_model_is_the_methods_estimator_with_the_given_settings(method, esti
     assert (type(fit.model), fit.model.get_params()) == (estimator, direct.get_params())
     np.testing.assert_allclose(fit.model.reconstruct(BLOCKS), direct.reconstruct(BLOCKS), atol=1e-6)
     assert (fit.method, fit.validation, fit.agreement) == (method, None, {})
-    assert fit.evidence == evidence(direct)
+    verdicts = [fit.support["row"].sentence, fit.support["column"].sentence]
+    assert fit.evidence == verdicts + evidence(direct)
 
 
 def test_the_model_is_fitted_to_the_transformed_panel():
