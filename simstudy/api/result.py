@@ -10,12 +10,16 @@ import pandas as pd
 from simstudy.api.frames import with_settings
 from simstudy.api.keys.configure import make_config
 from simstudy.api.keys.nested import keys_from_python
+from simstudy.api.presentation import Presentation
 from simstudy.api.studies import Compare, Study
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
+from simstudy.report.comparison.output import PICTURES
+from simstudy.report.study.estimands import stored_columns
 from simstudy.report.study.summary import summarise, values_of
 from simstudy.report.table import latex_of
 from simstudy.scoring.metrics import METRICS
+from simstudy.settings import keys_of
 from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import Evaluation, Experiment, Method, Task
 from simstudy.study.store.pieces import Config, config_of
@@ -23,6 +27,13 @@ from simstudy.study.store.results import Results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_WHY_NO_PICTURE = {
+    "errors": "No method gave any of these metrics. Name others in show.",
+    "distributions": "None of these metrics has a box plot, or the grid is too large for them.",
+    "nested_loop": "A nested-loop plot needs three swept keys, and a metric that has values.",
+    "zip": "A zip plot needs a method that gives a standard error or an interval.",
+}
 
 
 class StudyResult:
@@ -86,18 +97,23 @@ class StudyResult:
         return with_settings(longest.values())
 
     def to_latex(self, **style: Any) -> str:
-        """Return the tables. `show`, `digits` and `width` take the place of the study's own."""
+        """Return the tables. A key such as `show` or `digits` takes the place of the study's."""
         return latex_of(self._study.tables(self._results, **self._checked(style)), "study")
 
-    def plot(self, scenario: str | None = None, **style: Any) -> "Figure":
-        """Return a figure with a curve for each method, of one scenario: by default the first."""
+    def plot(self, scenario: str | None = None, *, kind: str = "errors", **style: Any) -> "Figure":
+        """Return a figure of one scenario: by default the first.
+
+        `kind` is "errors" for each method's curve, "distributions", "nested_loop" or "zip".
+        """
         if not isinstance(self._study, Compare):
             raise InputError('Only a study with verb="compare" has a plot.')
         names = list(self._study.config.scenarios)
         scenario = check_choice("scenario", scenario or names[0], names)
-        figure = self._study.comparison(self._results, **self._checked(style)).curves(scenario)
+        check_choice("kind", kind, PICTURES)
+        comparison = self._study.comparison(self._results, **self._checked(style))
+        figure = comparison.picture(kind, scenario)
         if not figure:
-            raise InputError("No method gave any of these metrics. Name others in show.")
+            raise InputError(_WHY_NO_PICTURE[kind])
         return figure
 
     def write(self, tables_dir: str | PathLike[str] = "tables", **style: Any) -> Path:
@@ -123,9 +139,9 @@ class StudyResult:
     def _checked(self, style: dict[str, Any]) -> dict[str, Any]:
         """Return the keys of a table's style, read and checked as the study's own are."""
         if style and not isinstance(self._study, Compare):
-            raise InputError('Only a study with verb="compare" takes show, digits and width.')
+            raise InputError(f'Only a study with verb="compare" takes {", ".join(style)}.')
         for key in style:
-            check_choice("key", key, ("show", "digits", "width"))
+            check_choice("key", key, keys_of(Presentation))
         config = make_config(Compare.CONFIG, keys_from_python(Compare.CONFIG, style))
         return {key: getattr(config, key) for key in style}
 
@@ -141,8 +157,8 @@ def _metrics_in(results: Results) -> list[str]:
 
 
 def _replications_of(results: Results, method: str, l0: int) -> pd.DataFrame:
-    """Return a row for each stored replication of a method, with its status and its metrics."""
-    values = values_of(results, method, l0, _metrics_in(results))
+    """Return a row for each stored replication of a method, with its status and its values."""
+    values = values_of(results, method, l0, [*stored_columns(results), *_metrics_in(results)])
     problems = results.problems
     problems = problems[(problems["method"] == method) & (problems["l0"] == l0)].set_index("rep")
     outcomes = problems[["status", "message"]].reindex(values.index)

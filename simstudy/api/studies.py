@@ -18,7 +18,7 @@ from simstudy.errors import InputError
 from simstudy.paper.audit import experiments_needed
 from simstudy.paper.audit_report import write_audit
 from simstudy.paper.tables import study_tables, write_study
-from simstudy.report.comparison.output import Comparison, Style
+from simstudy.report.comparison.output import Comparison
 from simstudy.report.study.wording import title_of_experiment
 from simstudy.report.table import Table
 from simstudy.settings import keys_of
@@ -89,7 +89,7 @@ class Study:
             return
         texts = texts_from_keys(self.CONFIG, what_to_compute(self._keys))
         for name, spec in self.config.scenarios.items():
-            self.lookup.store.log_request(self.VERB, name, {"scenario": spec} | texts)
+            self.lookup.store.log_request(self.VERB, name, {"scenario": str(spec)} | texts)
 
     # Summarising
 
@@ -136,6 +136,10 @@ class Compare(Study):
     SUBFOLDER: ClassVar = "compare"
     config: CompareConfig
 
+    def __init__(self, keys: Keys, only_reporting: bool = False) -> None:
+        super().__init__(keys, only_reporting)
+        self.config.check_method_names([method.name for method in self.requested[0].methods])
+
     @property
     def target(self) -> Target | None:
         """Return the precision that stands in place of `reps`, if one was given."""
@@ -159,10 +163,8 @@ class Compare(Study):
     def comparison(self, results: Iterable[Results], **style: Any) -> Comparison:
         """Return the summaries behind the tables and pictures. `style` overrides the study's."""
         config = replace(self.config, **style)
-        shown = Style(
-            tuple(config.show), built_in_metrics_named(config), config.digits, config.width
-        )
-        return Comparison(results, config.reference, shown)
+        config.check_method_names([method.name for method in self.requested[0].methods])
+        return Comparison(results, config.style(built_in_metrics_named(config)))
 
     def tables(self, results: Iterable[Results], **style: Any) -> list[Table]:
         return self.comparison(results, **style).tables()

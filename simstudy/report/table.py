@@ -6,6 +6,7 @@ which LaTeX stacks under one caption. The other formats have no need of panels.
 
 import math
 import textwrap
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -56,6 +57,7 @@ class Table:
     number: int | None = None  # its number in the paper, if it is one of the paper's
     left_columns: int = 1  # those that label a row, and that every panel repeats
     most_columns: int | None = None  # of values, in one panel
+    topic: str = ""  # added to its label, which then does not depend on the tables of other topics
 
     # Fitting it on a page
 
@@ -211,10 +213,16 @@ def _latex_rows(rows: Block) -> str:
 
 
 def latex_of(tables: Sequence[Table], name: str) -> str:
-    """Return the content of a .tex file, with the tables labelled tab:NAME, tab:NAME-2, ..."""
+    """Return the content of a .tex file, with the tables labelled tab:NAME, tab:NAME-2, ...
+
+    Those of a topic are labelled tab:NAME-TOPIC, tab:NAME-TOPIC-2, ...
+    """
     pieces = [_FIRST_LINE]
-    for number, table in enumerate(tables, start=1):
-        label = name if number == 1 else f"{name}-{number}"
+    counts: Counter[str] = Counter()
+    for table in tables:
+        stem = f"{name}-{table.topic}" if table.topic else name
+        counts[stem] += 1
+        label = stem if counts[stem] == 1 else f"{stem}-{counts[stem]}"
         pieces.append(table.latex(label))
     return "\n".join(pieces)
 

@@ -6,6 +6,7 @@ A `Text` is a cell, caption or note that can be set in any of the formats of a t
 import html
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,6 +70,13 @@ class Text:
 
 def as_text(value: Text | str) -> Text:
     return value if isinstance(value, Text) else Text(value)
+
+
+def joined(separator: str, texts: Iterable[Text]) -> Text:
+    """Return the texts one after another, with a separator between each two."""
+    texts = list(texts)
+    plain = separator.join(text.plain for text in texts)
+    return Text(plain, tex_escape(separator).join(text.latex() for text in texts))
 
 
 # LaTeX

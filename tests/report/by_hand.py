@@ -3,8 +3,9 @@
 import pandas as pd
 
 from simstudy import Design
+from simstudy.api.presentation import Presentation
 from simstudy.dgp.mechanism import FactorMechanism
-from simstudy.report.comparison.output import Comparison, Style
+from simstudy.report.comparison.output import Comparison
 from simstudy.report.text import as_text
 from simstudy.settings import as_typed
 from simstudy.study.code.built_in import BuiltIn
@@ -57,8 +58,8 @@ def _code(name):
     return BuiltIn(name=name, version=f"version of {name}", module="", attribute="")
 
 
-def comparison_of(*all_results, reference=None, show=(), built_in=(), digits=2, width="page"):
-    return Comparison(all_results, reference, Style(show, built_in, digits, width))
+def comparison_of(*all_results, built_in=(), digits=2, **keys):
+    return Comparison(all_results, Presentation(digits=digits, **keys).style(built_in))
 
 
 def lines_of(table):

@@ -21,7 +21,7 @@ _NOTE_ON_DASHES = "A dash is a metric that the method does not give."
 _NOTE_ON_BRACKETS = (
     "Brackets count the values where some are lacking. Such a mean may rest on the easier draws, "
     f"and is bold only if it has {LEAST_SHARE_FOR_BOLD:.0%} of them and would be best with the "
-    "worst value seen in place of the rest."
+    "worst finite value in place of the rest."
 )
 
 

@@ -3,13 +3,18 @@
 A *key* is a setting, such as scenario.T. A *point* is the results at one value of each key.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from simstudy.report.comparison.key_names import KeyNames
 from simstudy.report.comparison.point import GridPoint
+from simstudy.report.comparison.quantities import Quantity
+from simstudy.report.study.models import is_users_model
 from simstudy.report.study.wording import value_name
+from simstudy.report.text import Text
 
 
 class Slice(NamedTuple):
@@ -24,6 +29,10 @@ class ScenarioGrid:
 
     Attributes
     ----------
+    labels : dict
+        What tables call each method, under its name. One in `latex_labels` is set as LaTeX.
+    quantities : dict
+        How each metric is shown. Every point has rows for all of them.
     varying : dict
         The values of each key that has several. The key with the most values comes first, and
         the sizes come last. Tables and pictures lay the keys out in this order.
@@ -31,16 +40,35 @@ class ScenarioGrid:
         The rows of all the points.
     """
 
-    def __init__(self, points: list[GridPoint]) -> None:
-        self.points = points
-        self.labels = points[0].labels
+    def __init__(
+        self, points: list[GridPoint], latex_labels: Mapping[str, str] | None = None
+    ) -> None:
+        latex_labels = latex_labels or {}
+        experiment = points[0].experiment
+        self.labels = {}
+        for method in experiment.methods:
+            self.labels[method.name] = Text(method.label, latex_labels.get(method.name))
+        self.key_names = KeyNames(self.labels, is_users_model(experiment))
+        self.quantities = _quantities_at_any(points)
+        self.points = [point.with_quantities(self.quantities) for point in points]
         self.varying = _varying_keys(points)
-        self.rows = pd.concat(point.rows for point in points)
+        self.rows = pd.concat(point.rows for point in self.points)
 
     @property
     def is_sweep(self) -> bool:
         """Return whether anything but the sizes varies."""
         return any(key != "sizes" for key in self.varying)
+
+    def answering(self, metrics: Sequence[str]) -> "ScenarioGrid":
+        """Return the grid without the methods that ran and gave none of these metrics."""
+        rows = self.rows[self.rows["metric"].isin(metrics)]
+        totals = rows.groupby("method")[["count", "completed"]].sum()
+        methods = totals.index[(totals["count"] > 0) | (totals["completed"] == 0)]
+        narrowed = copy(self)
+        narrowed.labels = {name: self.labels[name] for name in self.labels if name in methods}
+        narrowed.points = [point.with_methods(methods) for point in self.points]
+        narrowed.rows = self.rows[self.rows["method"].isin(methods)]
+        return narrowed
 
     def is_numeric(self, key: str) -> bool:
         """Return whether all the values of a key are numbers, which true and false are not."""
@@ -59,8 +87,8 @@ class ScenarioGrid:
     def swept_columns(self, point: GridPoint) -> dict[str, Any]:
         """Return the columns that a point's rows need in a CSV file to tell them from another's.
 
-        Every row has the sizes, l0, seed and reps already. A column holds numbers if all the values
-        of its key are numbers, and otherwise text.
+        Every row has any sizes and l0, and its seed and reps. A column holds numbers if all the
+        values of its key are numbers, and otherwise text.
         """
         columns = {}
         for key in self.varying:
@@ -68,6 +96,14 @@ class ScenarioGrid:
                 value = point.coordinates[key]
                 columns[key] = value if self.is_numeric(key) else value_name(key, value)
         return columns
+
+
+def _quantities_at_any(points: list[GridPoint]) -> dict[str, Quantity]:
+    """Return the metrics of all the points, in the order of the point that has the most."""
+    quantities: dict[str, Quantity] = {}
+    for point in sorted(points, key=lambda point: -len(point.quantities)):
+        quantities |= point.quantities
+    return quantities
 
 
 def _varying_keys(points: list[GridPoint]) -> dict[str, list[Any]]:

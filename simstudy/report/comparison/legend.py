@@ -1,62 +1,47 @@
-"""Says how a picture shows each method: its colour and marker, and its entry in the legend."""
+"""Words each method's entry in a picture's legend, and puts the legend beneath the panels."""
 
-import colorsys
 import math
-import zlib
+import re
 from collections.abc import Mapping, Sequence
-from functools import cache
-from typing import Any
 
 import pandas as pd
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.mathtext import MathTextParser
 
-from simstudy.report.figures import COLOURS
+from simstudy.report.comparison.looks import Look
 from simstudy.report.study.wording import count_range
-from simstudy.shipped import built_in_methods
+from simstudy.report.text import Text
 
-# Paul Tol's colours take over where Okabe and Ito's run out.
-_COLOURS = [*COLOURS, "#882255", "#332288", "#117733", "#AA4499", "#CC6677", "#44AA99", "#997700"]
-_MARKERS = "os^vD<>PX*phd"
-_DASHES = ["--", "-.", ":"]
 _ENTRY_INCHES = 1.6  # the width of an entry
 _LINE_INCHES = 0.19
 _MOST_CHARACTERS = 22  # a longer entry needs half as much width again
 
 
-def style_of(method: str) -> dict[str, Any]:
-    """Return matplotlib's arguments for a method's curve, which depend on its name alone.
+def drawn_label(label: Text) -> str:
+    """Return a method's label for matplotlib to draw with `parse_math=True`.
 
-    A built-in method has a solid line. Any other has dashes, and a hash of its name picks its look.
+    A label in LaTeX is used if matplotlib can draw it, which it can for words with formulas among
+    them. Otherwise the plain label is used, and its dollar signs stay dollar signs.
     """
-    if method in _built_in_numbers():
-        number = _built_in_numbers()[method]
-        colour = _COLOURS[number % len(_COLOURS)]
-        line_style = "-"
-    else:
-        number = zlib.crc32(method.encode())
-        hue = number / 2**32
-        colour = to_hex(colorsys.hls_to_rgb(hue, 0.4, 0.7))
-        line_style = _DASHES[number % len(_DASHES)]
-    return {
-        "color": colour,
-        "marker": _MARKERS[number % len(_MARKERS)],
-        "linestyle": line_style,
-        "markersize": 4.5,
-        "fillstyle": "none",
-    }
+    if label.tex and _can_be_drawn(label.tex):
+        return label.tex
+    return label.plain.replace("$", r"\$")
 
 
-@cache
-def _built_in_numbers() -> dict[str, int]:
-    """Number the built-in methods from 0, in the order that their files in conf/method give."""
-    files = built_in_methods()
-    return {name: file["place"] - 1 for name, file in files.items() if "place" in file}
+def _can_be_drawn(tex: str) -> bool:
+    outside_formulas = re.sub(r"\$.*?\$", "", tex)
+    if re.search(r"[\\{}~]|--", outside_formulas):
+        return False
+    try:
+        MathTextParser("path").parse(tex)
+    except ValueError:
+        return False
+    return True
 
 
 def labels_with_counts(
-    rows: pd.DataFrame, metrics: Sequence[str], labels: Mapping[str, str]
+    rows: pd.DataFrame, metrics: Sequence[str], labels: Mapping[str, Text]
 ) -> dict[str, str]:
     """Return each method's label with the number of values behind its means: "PE (18–20 of 20)".
 
@@ -71,7 +56,7 @@ def labels_with_counts(
         counts = count_range(shown["count"], "–")
         if (shown["count"] < shown["reps"]).any():
             counts += f" of {count_range(shown['reps'], '–')}"
-        entries[method] = f"{label} ({counts})"
+        entries[method] = f"{drawn_label(label)} ({counts})"
     return entries
 
 
@@ -81,7 +66,8 @@ def _without_inapplicable_metrics(rows: pd.DataFrame) -> pd.DataFrame:
     That is so if the method never gives the metric, or if no method does in that design. A design
     with no global factor, for example, has no D(R).
     """
-    by_design = rows.groupby(["scenario", "changes", "p1", "q1", "metric"], dropna=False)
+    sizes = [name for name in ("p1", "q1") if name in rows]  # a user's model has none
+    by_design = rows.groupby(["scenario", "changes", *sizes, "metric"], dropna=False)
     by_method = rows.groupby(["method", "metric"], dropna=False)
     design_has_it = by_design["count"].transform("max").to_numpy() > 0
     method_gives_it = by_method["count"].transform("max").to_numpy() > 0
@@ -97,19 +83,26 @@ def legend_height(n_entries: int, figure_width: float) -> float:
     return _LINE_INCHES * (math.ceil(n_entries / n_columns) + 1)
 
 
-def add_legend(figure: Figure, entries: Mapping[str, str]) -> None:
+def add_legend(
+    figure: Figure,
+    entries: Mapping[str, str],
+    looks: Mapping[str, Look],
+    title: str = "means and 95% intervals (replications)",
+) -> None:
     """Put a legend beneath the panels. `entries` has the text for each method."""
     width = figure.get_figwidth()
     if any(len(entry) > _MOST_CHARACTERS for entry in entries.values()):
         width /= 1.5
     n_columns = min(len(entries), int(width / _ENTRY_INCHES))
-    figure.legend(
-        [Line2D([], [], linewidth=1, **style_of(method)) for method in entries],
+    legend = figure.legend(
+        [Line2D([], [], linewidth=1, **looks[method]) for method in entries],
         list(entries.values()),
         loc="outside lower center",
         ncols=max(n_columns, 1),
-        title="means and 95% intervals (replications)",
+        title=title,
         fontsize=8,
         title_fontsize=8,
         columnspacing=1,
     )
+    for text in legend.get_texts():
+        text.set_parse_math(True)

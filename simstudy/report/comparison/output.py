@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -12,10 +12,12 @@ from simstudy.errors import InputError
 from simstudy.files import remove_file
 from simstudy.report.comparison.grid import ScenarioGrid
 from simstudy.report.comparison.point import GridPoint, compare_methods
-from simstudy.report.comparison.tables import grid_tables, point_tables
+from simstudy.report.comparison.quantities import Quantity, headlines_among
+from simstudy.report.comparison.style import Style
+from simstudy.report.comparison.tables import Layout, grid_tables, point_tables, tables_by_question
 from simstudy.report.study.files import Provenance, provenance, update_csv, update_provenance
 from simstudy.report.table import Table, write_document, write_tables
-from simstudy.report.text import slug
+from simstudy.report.text import Text, slug
 from simstudy.scoring.metrics import METRICS
 from simstudy.study.plan import Experiment
 from simstudy.study.store.results import Results
@@ -23,18 +25,10 @@ from simstudy.study.store.results import Results
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_HEADLINE_METRICS = ("signal_error", "dist_R", "dist_Gamma", "all_counts_hit", "row_ari")
-_METRICS_IN_PLACE_OF_HEADLINES = 3  # how many are shown if no method gives any of those
+# The pictures that a scenario may have, by the start of their files' names.
+PICTURES = ("errors", "distributions", "nested_loop", "zip")
+_METRICS_IN_PLACE_OF_HEADLINES = 3  # how many are shown if no method gives a headline metric
 _MOST_COLUMNS_IF_NARROW = 3  # of values, with width=column
-
-
-class Style(NamedTuple):
-    """The keys that say how a comparison is shown. They change nothing that is computed."""
-
-    show: Sequence[str]
-    built_in: Sequence[str]  # the built-in metrics that are named in `metrics`
-    digits: int
-    width: str  # "page" or "column"
 
 
 class Comparison:
@@ -43,17 +37,22 @@ class Comparison:
     It goes through the results once and does not keep them, so they may be loaded one at a time.
     """
 
-    def __init__(self, all_results: Iterable[Results], reference: str | None, style: Style) -> None:
+    def __init__(self, all_results: Iterable[Results], style: Style) -> None:
         points: dict[str, list[GridPoint]] = {}
         self._provenance: dict[str, list[Provenance]] = {}
         for results in all_results:
+            results = in_order(results, style.order)
             scenario = results.experiment.scenario
             for l0 in results.experiment.tunings:
-                points.setdefault(scenario, []).append(compare_methods(results, l0, reference))
+                point = compare_methods(results, l0, style.reference, style.level)
+                points.setdefault(scenario, []).append(point)
             self._provenance.setdefault(scenario, []).append(provenance(results))
-        self._grids = {scenario: ScenarioGrid(points[scenario]) for scenario in points}
+        self._grids = {name: ScenarioGrid(points[name], style.latex_labels) for name in points}
         self._style = style
-        self._chosen_metrics = _chosen_metrics(style, self._users_metrics())
+        self._quantities: dict[str, Quantity] = {}
+        for grid in self._grids.values():
+            self._quantities |= grid.quantities
+        self._chosen_metrics = _chosen_metrics(style, self._quantities)
 
     def summaries(self) -> list[tuple[Experiment, pd.DataFrame]]:
         """Return each point's experiment, with its rows of summary.csv."""
@@ -69,12 +68,18 @@ class Comparison:
             tables += self._main_tables(grid)
         return tables
 
-    def curves(self, scenario: str) -> "Figure | None":
-        """Return a scenario's picture of means, or None if there is nothing to draw."""
-        from simstudy.report.comparison import pictures  # matplotlib is slow to import
+    def picture(self, kind: str, scenario: str) -> "Figure | None":
+        """Return one of a scenario's PICTURES, or None if there is nothing to draw."""
+        # matplotlib is slow to import
+        from simstudy.report.comparison.nested_loop import nested_loop_plot
+        from simstudy.report.comparison.pictures import box_plots, curves
+        from simstudy.report.comparison.zip_plot import zip_plot
 
         grid = self._grids[scenario]
-        return pictures.curves(grid, self._main_metrics(grid.rows), self._style.width)
+        if kind == "zip":
+            return zip_plot(grid, self._style.level, self._style.width)
+        draw = {"errors": curves, "distributions": box_plots, "nested_loop": nested_loop_plot}[kind]
+        return draw(grid, self._main_metrics(grid.rows), self._style.width)
 
     def write(self, folder: Path) -> str:
         """Write the CSV files, tables and pictures, and return the main tables for the terminal."""
@@ -91,26 +96,18 @@ class Comparison:
 
     # Which metrics are shown
 
-    def _users_metrics(self) -> list[str]:
-        """Return those of the user's metrics that have a value at some point."""
-        names = []
-        for _, point in self._points():
-            names += [name for name in point.metrics if name not in METRICS]
-        return list(dict.fromkeys(names))
-
     def _main_metrics(self, rows: pd.DataFrame) -> list[str]:
         """Return the metrics for a picture or a grid's table, which has no room for them all.
 
         They are those chosen, or else the headline metrics and the user's, if they have a value.
         """
-        given = list(rows.loc[rows["count"] > 0, "metric"].unique())
-        if self._chosen_metrics:
-            return [name for name in self._chosen_metrics if name in given]
-        headlines = [name for name in _HEADLINE_METRICS if name in given]
-        users = [name for name in given if name not in METRICS]
-        if headlines or users:
-            return headlines + users
-        return given[:_METRICS_IN_PLACE_OF_HEADLINES]
+        given = set(rows.loc[rows["count"] > 0, "metric"])
+        chosen = self._chosen_metrics or headlines_among(self._quantities)
+        metrics = [name for name in chosen if name in given]
+        if metrics or self._chosen_metrics:
+            return metrics
+        others = [name for name in rows["metric"].unique() if name in given & set(self._quantities)]
+        return others[:_METRICS_IN_PLACE_OF_HEADLINES]
 
     # Which tables a scenario has
 
@@ -122,14 +119,15 @@ class Comparison:
         return self._tables_by_point(grid) if grid.is_sweep else self._tables_across(grid)
 
     def _tables_across(self, grid: ScenarioGrid) -> list[Table]:
-        metrics = self._chosen_metrics or self._main_metrics(grid.rows)
-        return self._fitted_to_pages(grid_tables(grid, metrics, self._style.digits))
+        return self._laid_out(grid_tables, grid, self._main_metrics(grid.rows))
 
     def _tables_by_point(self, grid: ScenarioGrid) -> list[Table]:
-        tables = []
-        for point in grid.points:
-            tables += point_tables(grid, point, self._chosen_metrics, self._style.digits)
-        return self._fitted_to_pages(tables)
+        return self._laid_out(point_tables, grid, self._chosen_metrics or grid.points[0].metrics)
+
+    def _laid_out(self, layout: Layout, grid: ScenarioGrid, metrics: Sequence[str]) -> list[Table]:
+        if self._style.by_question:
+            return self._fitted_to_pages(tables_by_question(layout, grid, metrics, self._style))
+        return self._fitted_to_pages(layout(grid, metrics, self._style))
 
     def _fitted_to_pages(self, tables: list[Table]) -> list[Table]:
         pages = []
@@ -170,29 +168,35 @@ class Comparison:
             write_document(other_view)
 
     def _write_pictures(self, folder: Path, summary_of_folder: pd.DataFrame) -> None:
-        from simstudy.report.comparison import pictures  # matplotlib is slow to import
+        from simstudy.report.comparison.overview import overview  # matplotlib is slow to import
         from simstudy.report.figures import save
 
-        labels: dict[str, str] = {}
+        labels: dict[str, Text] = {}
         for scenario, grid in self._grids.items():
             labels |= grid.labels
-            save(self.curves(scenario), folder / f"errors_{slug(scenario)}")
-            boxes = pictures.box_plots(grid, self._main_metrics(grid.rows), self._style.width)
-            save(boxes, folder / f"distributions_{slug(scenario)}")
-        metrics = self._main_metrics(summary_of_folder)
-        save(pictures.overview(summary_of_folder, metrics, labels), folder / "overview")
+            for kind in PICTURES:
+                save(self.picture(kind, scenario), folder / f"{kind}_{slug(scenario)}")
+        shown = {name: self._quantities[name] for name in self._main_metrics(summary_of_folder)}
+        save(overview(summary_of_folder, shown, labels), folder / "overview")
 
 
-def _chosen_metrics(style: Style, users_metrics: list[str]) -> list[str]:
+def in_order(results: Results, first: Sequence[str]) -> Results:
+    """Return the results with these methods first, and the others after them as they were."""
+    places = {name: place for place, name in enumerate(first)}
+    methods = sorted(results.experiment.methods, key=lambda m: places.get(m.name, len(places)))
+    return replace(results, experiment=replace(results.experiment, methods=tuple(methods)))
+
+
+def _chosen_metrics(style: Style, quantities: dict[str, Quantity]) -> list[str]:
     """Return the metrics that the user chose to see, or none if the choice is left to us."""
     chosen = list(style.show)
     if style.built_in and not chosen:
-        chosen = [*style.built_in, *users_metrics]
-    known = [*METRICS, *users_metrics]
+        others = [name for name in headlines_among(quantities) if name not in METRICS]
+        chosen = [*style.built_in, *others]
     for name in chosen:
-        if name not in known:
+        if name not in quantities:
             raise InputError(
                 f"No method gave the metric {name!r}, so it cannot be shown. The results are "
-                f"stored. {suggest(name, known)}"
+                f"stored. {suggest(name, quantities)}"
             )
     return chosen

@@ -4,6 +4,7 @@ These summaries take far less memory than the replications, so a comparison can 
 experiment's replications before it reads the next. The lag l0 is the engine's "tuning value".
 """
 
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,14 +12,31 @@ import numpy as np
 import pandas as pd
 
 from simstudy.dgp.mechanism import design_of
-from simstudy.report.study.inference import best_and_its_equals, interval, paired_difference
+from simstudy.report.comparison.coverage import RankedIntervals, ranked_intervals
+from simstudy.report.comparison.quantities import Quantity, quantities_of
+from simstudy.report.study.estimands import (
+    MEASURES,
+    USUAL_LEVEL,
+    Estimates,
+    estimates_of,
+    measures_by_method,
+    terms_on_common_draws,
+)
+from simstudy.report.study.inference import (
+    Difference,
+    Mean,
+    best_and_its_equals,
+    interval,
+    interval_within,
+    paired_difference,
+)
+from simstudy.report.study.models import is_users_model
 from simstudy.report.study.summary import design_columns, run_columns, summarise, values_of
-from simstudy.scoring.metrics import METRICS
 from simstudy.study.plan import Experiment
 from simstudy.study.store.results import Results
 
-Goals = dict[str, str | None]  # for each metric "min", "max", or None if neither is better
-Values = dict[str, pd.DataFrame]  # for each method, a row for each `rep` and a column for a metric
+# For each method, a row for each `rep` and a column for each metric. A measure has its terms there.
+Values = dict[str, pd.DataFrame]
 _WHISKER_REACH = 1.5  # in interquartile ranges
 
 
@@ -40,22 +58,30 @@ class GridPoint:
     experiment: Experiment
     l0: int
     reference: str  # the method that the differences are from
-    metrics: list[str]  # those that are compared: most of the built-in ones, and then the user's
+    quantities: dict[str, Quantity]  # by metric
     # A row for each method and metric, also of the metrics that are shown only on request. It has
     # the columns of `summarise`, and then `best` (set in bold), `low` and `high` (the 95%
     # interval), and `stale` (how many replications are stored only from code that has changed).
     rows: pd.DataFrame
     differences: pd.DataFrame  # a row for each other method and compared metric that has pairs
     boxes: dict[tuple[str, str], Box]  # by metric and method, where there are values, all finite
+    intervals: dict[tuple[str, str], RankedIntervals]  # by estimand and method, where there are any
 
     @property
-    def labels(self) -> dict[str, str]:
-        """Return what tables call each method, under its name."""
-        return {method.name: method.label for method in self.experiment.methods}
+    def methods(self) -> list[str]:
+        """Return the methods' names, in the order of the tables."""
+        return [method.name for method in self.experiment.methods]
+
+    @property
+    def metrics(self) -> list[str]:
+        """Return the metrics that are compared."""
+        return [metric for metric, quantity in self.quantities.items() if quantity.is_compared]
 
     @property
     def coordinates(self) -> dict[str, Any]:
         """Return its value of each key that may vary within a grid."""
+        if is_users_model(self.experiment):
+            return dict(self.experiment.chosen)
         design = design_of(self.experiment)
         return {**self.experiment.chosen, "sizes": (design.p1, design.q1), "l0": self.l0}
 
@@ -69,63 +95,144 @@ class GridPoint:
         """Return one row for each method, with its seconds per fit and its counts of outcomes."""
         return self.rows[self.rows["metric"] == "seconds"].drop(columns="best")
 
+    def with_quantities(self, quantities: Mapping[str, Quantity]) -> "GridPoint":
+        """Add blank rows for the metrics that only other points have, as when every fit failed."""
+        blank = {"mean": np.nan, "sd": np.nan, "mcse": np.nan, "low": np.nan, "high": np.nan}
+        frames = [self.rows]
+        for metric in quantities:
+            if metric not in self.quantities:
+                frames.append(self.timing.assign(metric=metric, count=0, best=False, **blank))
+        rows = pd.concat(frames, ignore_index=True)
+        return replace(self, quantities=dict(quantities), rows=rows)
 
-def compare_methods(results: Results, l0: int, reference: str | None) -> GridPoint:
+    def with_methods(self, names: Collection[str]) -> "GridPoint":
+        """Return the point with only these of its methods."""
+        methods = tuple(method for method in self.experiment.methods if method.name in names)
+        return replace(
+            self,
+            experiment=replace(self.experiment, methods=methods),
+            rows=self.rows[self.rows["method"].isin(names)],
+            differences=self.differences[self.differences["method"].isin(names)],
+        )
+
+
+def rows_at(points: list[GridPoint], positions: Sequence[float]) -> pd.DataFrame:
+    """Return the points' rows, with a column for where a picture draws each."""
+    return pd.concat(
+        point.rows.assign(position=position)
+        for point, position in zip(points, positions, strict=True)
+    )
+
+
+def compare_methods(
+    results: Results, l0: int, reference: str | None, level: float = USUAL_LEVEL
+) -> GridPoint:
     """Compare an experiment's methods at one lag. By default the reference is the first."""
     experiment = results.experiment
     reference = reference or experiment.methods[0].name
-    built_in = [name for name, metric in METRICS.items() if metric.compared]
-    compared = list(dict.fromkeys([*built_in, *results.goals]))
+    measures = measures_by_method(results, l0, level, reference)
+    quantities = quantities_of(results, measures[reference], level)
 
-    known_goals = results.goals | {name: metric.goal for name, metric in METRICS.items()}
-    goals = {name: known_goals[name] for name in [*compared, *METRICS]}
-    values = {}
-    for method in experiment.methods:
-        values[method.name] = values_of(results, method.name, l0, goals)
+    values, estimates = {}, {}
+    for method in measures:
+        terms = {metric: performance.terms for metric, performance in measures[method].items()}
+        values[method] = values_of(results, method, l0, quantities).assign(**terms)
+        estimates[method] = estimates_of(results, method, l0)
 
+    at_this_lag = replace(results, experiment=replace(experiment, tunings=(l0,)))
+    # The compared metrics come first, and `summarise` puts each measure in its place among them.
+    metrics = sorted(quantities, key=lambda metric: not quantities[metric].is_compared)
+    summary = summarise(at_this_lag, metrics, level, reference)
+    differences = _differences(values, estimates, quantities, reference, level)
     return GridPoint(
         experiment,
         l0,
         reference,
-        metrics=compared,
-        rows=_rows(results, l0, values, goals),
-        differences=_differences(experiment, l0, values, compared, reference),
+        quantities,
+        rows=_with_inference(summary, values, quantities, results.stale_by_method),
+        differences=_rows_of_differences(differences, experiment, l0, reference),
         boxes=_boxes(values),
+        intervals=_intervals(estimates, level),
     )
 
 
-def _rows(results: Results, l0: int, values: Values, goals: Goals) -> pd.DataFrame:
-    """Return the summary at one lag, with who is best, the 95% intervals and the stale counts."""
+def _with_inference(
+    summary: pd.DataFrame,
+    values: Values,
+    quantities: Mapping[str, Quantity],
+    stale_by_method: Mapping[str, int],
+) -> pd.DataFrame:
+    """Add to a summary who is best, the 95% intervals and the stale counts."""
     best_methods = {}
-    for metric, goal in goals.items():
+    for metric, quantity in quantities.items():
         samples = {method: of_method[metric] for method, of_method in values.items()}
-        best_methods[metric] = best_and_its_equals(samples, goal)
+        best_methods[metric] = best_and_its_equals(samples, quantity.goal)
 
-    at_this_lag = replace(results.experiment, tunings=(l0,))
-    summary = summarise(replace(results, experiment=at_this_lag), goals)
     further_columns = []
-    for method, metric in zip(summary["method"], summary["metric"], strict=True):
+    for row in summary.to_dict("records"):
+        method, metric = row["method"], row["metric"]
+        if measure := quantities[metric].measure:
+            estimate = Mean(row["mean"], row["sd"], row["mcse"], row["count"])
+            low, high = interval_within(MEASURES[measure].span, estimate, MEASURES[measure].is_rate)
+        else:
+            low, high = interval(metric, values[method][metric])
         is_best = method in best_methods[metric]
-        low, high = interval(metric, values[method][metric])
-        stale = results.stale_by_method.get(method, 0)
+        stale = stale_by_method.get(method, 0)
         further_columns.append({"best": is_best, "low": low, "high": high, "stale": stale})
     return summary.join(pd.DataFrame(further_columns))
 
 
 def _differences(
-    experiment: Experiment, l0: int, values: Values, metrics: list[str], reference: str
-) -> pd.DataFrame:
-    """Return each other method's mean less the reference's, over the draws that they share."""
-    first_columns, last_columns = design_columns(experiment), run_columns(experiment)
-    rows = []
+    values: Values,
+    estimates: Mapping[str, Estimates],
+    quantities: Mapping[str, Quantity],
+    reference: str,
+    level: float,
+) -> dict[tuple[str, str], Difference]:
+    """Return each other method's metrics less the reference's, over the draws that they share."""
+    differences = {}
     for method in values:
-        for metric in metrics:
-            subject = {"l0": l0, "method": method, "reference": reference, "metric": metric}
-            difference = paired_difference(values[method][metric], values[reference][metric])
-            rows.append(first_columns | subject | difference._asdict() | last_columns)
-    # Rows are dropped only here, so that the frame has its columns even if none is left.
+        if method == reference:
+            continue
+        measures = terms_on_common_draws(estimates[method], estimates[reference], level)
+        for metric, quantity in quantities.items():
+            # The gain in precision is itself a comparison with the reference.
+            if quantity.is_compared and quantity.measure != "relprec":
+                pair = measures.get(metric, (values[method][metric], values[reference][metric]))
+                differences[method, metric] = paired_difference(*pair)
+    return differences
+
+
+def _rows_of_differences(
+    differences: Mapping[tuple[str, str], Difference],
+    experiment: Experiment,
+    l0: int,
+    reference: str,
+) -> pd.DataFrame:
+    """Return the rows of differences.csv, for those differences that have pairs."""
+    first_columns, last_columns = design_columns(experiment, l0), run_columns(experiment)
+
+    def row(method: str, metric: str, difference: Difference) -> dict[str, Any]:
+        subject = {"method": method, "reference": reference, "metric": metric}
+        return first_columns | subject | difference._asdict() | last_columns
+
+    # A row without pairs is dropped only at the end, so that even an empty frame has its columns.
+    rows = [row(reference, "", Difference(np.nan, np.nan, np.nan, np.nan, pairs=0))]
+    for (method, metric), difference in differences.items():
+        rows.append(row(method, metric, difference))
     frame = pd.DataFrame(rows)
-    return frame[(frame["method"] != reference) & (frame["pairs"] > 0)]
+    return frame[frame["pairs"] > 0]
+
+
+def _intervals(
+    estimates: Mapping[str, Estimates], level: float
+) -> dict[tuple[str, str], RankedIntervals]:
+    intervals = {}
+    for method, of_method in estimates.items():
+        for estimand in of_method:
+            if ranked := ranked_intervals(of_method[estimand], level):
+                intervals[estimand, method] = ranked
+    return intervals
 
 
 def _boxes(values: Values) -> dict[tuple[str, str], Box]:

@@ -8,14 +8,13 @@ import io
 import json
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from simstudy.dgp.mechanism import design_of
 from simstudy.files import write_file
+from simstudy.report.study.models import is_users_model
 from simstudy.report.study.summary import run_columns
 from simstudy.report.text import csv_text
 from simstudy.study.store.results import Results
@@ -58,9 +57,10 @@ def provenance(results: Results) -> Provenance:
     methods = {}
     for method in experiment.methods:
         methods[method.name] = {"code": method.code.version, "params": method.arguments.described}
+    lags = {} if is_users_model(experiment) else {"l0": experiment.tunings}
     return run_columns(experiment) | {
-        "design": asdict(design_of(experiment)),
-        "l0": experiment.tunings,
+        "design": stream.mechanism.parameters,
+        **lags,
         "generator": {stream.generator_name: stream.generator.version},
         "methods": methods,
         "scorers": {scorer.name: scorer.code.version for scorer in experiment.scorers},

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import ndtri, stdtrit
 
 from simstudy.scoring.metrics import METRICS
+from simstudy.study.plan import Goal
 
 _UPPER_TAIL = 0.975  # of a two-sided 95% interval
 LEAST_SHARE_FOR_BOLD = 0.9  # of the draws, on which a method must have a value
@@ -65,20 +66,29 @@ def interval(metric: str, sample: pd.Series) -> tuple[float, float]:
     taken for a rate if all its values are 0 or 1, and for a share if all lie between them.
     """
     sample = sample.dropna()
-    estimate = mean_of(sample)
-    if math.isnan(estimate.mcse):
-        return math.nan, math.nan
-    if metric in METRICS:
-        is_rate, (least, most) = METRICS[metric].is_rate, METRICS[metric].span
+    if metric == "seconds":
+        is_rate, span = False, (0.0, math.inf)
+    elif metric in METRICS:
+        is_rate, span = METRICS[metric].is_rate, METRICS[metric].span
     else:
         is_rate = bool(sample.isin([0, 1]).all())
-        least, most = (0, 1) if sample.between(0, 1).all() else (-math.inf, math.inf)
+        span = (0, 1) if sample.between(0, 1).all() else (-math.inf, math.inf)
+    return interval_within(span, mean_of(sample), is_rate)
+
+
+def interval_within(
+    span: tuple[float, float], estimate: Mean, is_rate: bool
+) -> tuple[float, float]:
+    """Return an estimate's 95% interval, cut to the span of its possible values."""
+    if math.isnan(estimate.mcse):
+        return math.nan, math.nan
+    least, most = span
     low, high = _wilsons_interval(estimate) if is_rate else _students_interval(estimate)
     # Rounding must not leave the mean outside its own interval.
     return min(max(low, least), estimate.mean), max(min(high, most), estimate.mean)
 
 
-def best_and_its_equals(samples: Mapping[str, pd.Series], goal: str | None) -> set[str]:
+def best_and_its_equals(samples: Mapping[str, pd.Series], goal: Goal) -> set[str]:
     """Return the method with the best mean, and each whose paired interval against it includes 0.
 
     The samples are indexed by replication, and only the draws that all contenders share count.
@@ -86,27 +96,61 @@ def best_and_its_equals(samples: Mapping[str, pd.Series], goal: str | None) -> s
     values = pd.DataFrame({name: sample for name, sample in samples.items() if sample.count() > 1})
     if goal is None or values.shape[1] < 2:
         return set()
-    losses = values.dropna(how="all") * (1 if goal == "min" else -1)
+    values = values.dropna(how="all")
+    if not isinstance(goal, str):
+        return _nearest_and_its_equals(values - goal)
+    losses = values * (1 if goal == "min" else -1)
     if (losses == -math.inf).any(axis=None):  # no mean can be said to beat that, or to equal it
         return set()
-    losses = losses[_contenders(losses)].dropna()
+    losses = losses[_contenders(losses, _largest_finite(losses))].dropna()
     if len(losses) < 2 or losses.empty:
         return set()
 
     best = losses[losses.mean().idxmin()]
-    rounding = _ROUNDING * best.abs().mean()
-    return {str(name) for name in losses if paired_difference(losses[name], best).low <= rounding}
+    return {str(name) for name in losses if _may_be_no_larger(losses[name], best)}
 
 
-def _contenders(losses: pd.DataFrame) -> list[str]:
+def _nearest_and_its_equals(deviations: pd.DataFrame) -> set[str]:
+    """Return the method whose mean deviation from a target is nearest 0, and its equals.
+
+    Two means are equally near if they are equal, or if they are opposite. So a method is worse
+    only if its paired intervals against the best, and against the best's mirror image, exclude 0.
+    """
+    deviations = deviations.replace(-math.inf, math.inf)  # which is as far from the target
+    contenders = _contenders(_as_losses(deviations), _largest_finite(deviations.abs()))
+    losses = _as_losses(deviations[contenders].dropna())
+    if len(losses) < 2 or losses.empty:
+        return set()
+
+    best = losses[losses.mean().idxmin()]
+    equals = set()
+    for name in losses:
+        if _may_be_no_larger(losses[name], best) or _may_be_no_larger(losses[name], -best):
+            equals.add(str(name))
+    return equals
+
+
+def _as_losses(deviations: pd.DataFrame) -> pd.DataFrame:
+    """Change the sign of each method's deviations whose mean is negative."""
+    return deviations * np.where(deviations.mean() < 0, -1, 1)
+
+
+def _may_be_no_larger(losses: pd.Series, best: pd.Series) -> bool:
+    return paired_difference(losses, best).low <= _ROUNDING * best.abs().mean()
+
+
+def _largest_finite(values: pd.DataFrame) -> float:
+    return values[np.isfinite(values)].max(axis=None)
+
+
+def _contenders(losses: pd.DataFrame, worst_loss: float) -> list[str]:
     """Return the methods that are eligible for bold.
 
     A method with an infinite loss is not. A method that lacks some draws might have skipped the
     hard ones. It is eligible only if it has 90% of the draws, and is still the best when each
-    lacking value is replaced by the largest finite loss of any method.
+    lacking value is replaced by `worst_loss`, the worst finite one of any method.
     """
-    worst_finite_loss = losses[np.isfinite(losses)].max(axis=None)
-    means_at_worst = losses.fillna(worst_finite_loss).mean()
+    means_at_worst = losses.fillna(worst_loss).mean()
     contenders = []
     for name in losses.columns:
         share = losses[name].notna().mean()

@@ -7,13 +7,21 @@ from typing import Any
 import pandas as pd
 
 from simstudy.dgp.mechanism import design_of
+from simstudy.report.study.estimands import USUAL_LEVEL, measures_by_method
 from simstudy.report.study.inference import mean_of
+from simstudy.report.study.models import is_users_model, users_parameters
+from simstudy.settings import as_typed
 from simstudy.study.plan import Experiment
 from simstudy.study.store.results import Results
 
 
-def summarise(results: Results, metrics: Iterable[str]) -> pd.DataFrame:
-    """Return a row for each method, lag and metric.
+def summarise(
+    results: Results,
+    metrics: Iterable[str],
+    level: float = USUAL_LEVEL,
+    reference: str | None = None,
+) -> pd.DataFrame:
+    """Return a row for each method, lag and metric, and for each measure of an estimand.
 
     mean, sd    of the values that the metric has; sd divides by count − 1
     mcse        the Monte-Carlo standard error, sd / √count
@@ -22,19 +30,26 @@ def summarise(results: Results, metrics: Iterable[str]) -> pd.DataFrame:
     failed      those in which it did fail
     warned      those of the completed in which it warned
     reps        the replications that were asked for
+
+    A measure has its value in `mean`, and the `mcse` of its own formula. It depends on the `level`
+    of intervals, and on the `reference` method.
     """
     experiment = results.experiment
     metrics = list(metrics)
-    first_columns, last_columns = design_columns(experiment), run_columns(experiment)
+    measures = {l0: measures_by_method(results, l0, level, reference) for l0 in experiment.tunings}
+    last_columns = run_columns(experiment)
     rows = []
     for method in experiment.methods:
         for l0 in experiment.tunings:
+            first_columns = design_columns(experiment, l0)
             values = values_of(results, method.name, l0, metrics)
             counts = _count_outcomes(results, method.name, l0, n_stored=len(values))
-            for metric in metrics:
-                subject = {"l0": l0, "method": method.name, "metric": metric}
-                estimate = asdict(mean_of(values[metric]))
-                rows.append(first_columns | subject | estimate | counts | last_columns)
+            estimates = {metric: mean_of(values[metric]) for metric in metrics}
+            for metric, performance in measures[l0][method.name].items():
+                estimates[metric] = performance.figures
+            for metric, estimate in estimates.items():
+                subject = {"method": method.name, "metric": metric}
+                rows.append(first_columns | subject | asdict(estimate) | counts | last_columns)
     return pd.DataFrame(rows)
 
 
@@ -55,8 +70,17 @@ def _count_outcomes(results: Results, method: str, l0: int, n_stored: int) -> di
     return {"completed": n_stored - failed, "failed": failed, "warned": warned}
 
 
-def design_columns(experiment: Experiment) -> dict[str, Any]:
-    """Return the first columns of a CSV file: the scenario and its dimensions."""
+def design_columns(experiment: Experiment, l0: int) -> dict[str, Any]:
+    """Return the first columns of a CSV file: the scenario, its dimensions and the lag.
+
+    A user's model has its parameters in their place, under names such as "scenario.n".
+    """
+    if is_users_model(experiment):
+        columns: dict[str, Any] = {"scenario": experiment.scenario}
+        for key, value in users_parameters(experiment).items():
+            is_number = isinstance(value, int | float) and not isinstance(value, bool)
+            columns[key] = value if is_number else as_typed(value)
+        return columns
     design = design_of(experiment)
     return {
         "scenario": experiment.scenario,
@@ -65,6 +89,7 @@ def design_columns(experiment: Experiment) -> dict[str, Any]:
         "n": design.n,
         "p1": design.p1,
         "q1": design.q1,
+        "l0": l0,
     }
 
 

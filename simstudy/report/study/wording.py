@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from simstudy.dgp.mechanism import design_of
+from simstudy.report.study.models import is_users_model
 from simstudy.report.text import Text, decimal, without_leading_zero
 from simstudy.scoring.metrics import METRICS
 from simstudy.settings import as_typed
@@ -44,6 +45,11 @@ _GREEK = {
     "Gamma": "Γ",
     "Lambda": "Λ",
 }
+_NAMES_OF_LETTERS = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma "
+    "tau upsilon phi chi psi omega"
+)
+_LETTERS = dict(zip(_NAMES_OF_LETTERS.split(), "αβγδεζηθικλμνξοπρστυφχψω", strict=True))
 _LEAST_WITH_AN_EXPONENT = 1e9
 
 
@@ -52,6 +58,9 @@ _LEAST_WITH_AN_EXPONENT = 1e9
 
 def title_of_experiment(experiment: Experiment) -> str:
     """Return what messages call an experiment: its scenario, its sizes, and all that is changed."""
+    if is_users_model(experiment):
+        changes = [f"{key}={text}" for key, text in experiment.changes.items()]
+        return ", ".join([f"Model {experiment.scenario}", *changes])
     design = design_of(experiment)
     changes = [f"{key}={text}" for key, text in experiment.changes.items() if key != "scenario.T"]
     sizes = f"T={design.T}, (p1,q1)=({design.p1},{design.q1})"
@@ -86,20 +95,32 @@ def metric_name(metric: str) -> Text:
     return Text(metric)
 
 
-def key_name(key: str, labels: Mapping[str, str]) -> Text:
+def users_name(name: str) -> Text:
+    """Return the name of a user's parameter or estimand. LaTeX sets "n" and "rho" as symbols."""
+    if re.fullmatch("[A-Za-z]", name):
+        return Text(name, f"${name}$")
+    return Text(name, Text(as_letter(name)).latex())
+
+
+def as_letter(name: str) -> str:
+    """Return the Greek letter that a name such as "theta" spells, or else the name itself."""
+    return _LETTERS.get(name, name)
+
+
+def key_name(key: str, labels: Mapping[str, Text | str]) -> Text:
     """Return what a table calls a key: "method.alpha_pca.alpha" becomes "α of α-PCA"."""
     if key in _KEY_NAMES:
         return _KEY_NAMES[key]
     if key.startswith("method."):
         method, _, argument = key.removeprefix("method.").partition(".")
-        return Text(f"{_GREEK.get(argument, argument)} of {labels.get(method, method)}")
+        return Text(f"{_GREEK.get(argument, argument)} of ") + labels.get(method, method)
     if key.startswith("scenario.params."):
         return Text(key.removeprefix("scenario.params."))
     words = key.removeprefix("scenario.").split("_")
     return Text(" ".join(_ABBREVIATIONS.get(word, word) for word in words))
 
 
-def axis_name(key: str, labels: Mapping[str, str]) -> str:
+def axis_name(key: str, labels: Mapping[str, Text | str]) -> str:
     """Return what the axis of a picture calls a key, such as "largest lag l₀"."""
     return _WORDS_BEFORE_A_SYMBOL.get(key, "") + with_symbols(key_name(key, labels).plain)
 
@@ -110,16 +131,6 @@ def value_name(key: str, value: Any) -> str:
         p1, q1 = value
         return f"({p1},{q1})"
     return as_typed(value)
-
-
-def settings_text(settings: Mapping[str, str], labels: Mapping[str, str]) -> Text:
-    """Return some keys with their values, such as "T=60, noise variance σ²=4"."""
-    text = Text("")
-    for key, value in settings.items():
-        if text.plain:
-            text += ", "
-        text += key_name(key, labels) + Text("=", r"\,=\,") + value
-    return text
 
 
 def with_symbols(plain: str) -> str:

@@ -4,6 +4,7 @@ from math import nan
 
 import pandas as pd
 
+from simstudy.report.comparison.grid import ScenarioGrid
 from simstudy.report.comparison.legend import labels_with_counts
 from simstudy.report.comparison.point import compare_methods
 from tests.report.by_hand import results_of
@@ -24,7 +25,7 @@ def test_a_legend_counts_lost_values_but_not_metrics_that_do_not_apply():
         for scenario, samples in (("I", usual), ("no_global", no_global))
     ]
     rows = pd.concat(point.rows for point in points)
-    assert labels_with_counts(rows, ["dist_R", "row_ari"], points[0].labels) == {
+    assert labels_with_counts(rows, ["dist_R", "row_ari"], ScenarioGrid(points).labels) == {
         "whole": "WHOLE (3)",
         "some": "SOME (1–2 of 3)",
         "labels": "LABELS (3)",

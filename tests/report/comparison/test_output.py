@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from simstudy import read_runs, run_study
-from simstudy.report.comparison.legend import style_of
+from simstudy.report.comparison.looks import looks_of
 from simstudy.shipped import shipped
 from tests.studies import (
     COMPARE,
@@ -52,7 +52,7 @@ def test_a_sweep_gives_one_table_and_one_curve_for_each_method(cli, compile_late
     expected = study.replications.pivot_table("dist_R", "noise_variance", "method")
     for curve, name in zip(axes.containers, ("acce", "pe"), strict=True):
         np.testing.assert_allclose(curve[0].get_xydata(), expected[name].reset_index())
-        assert curve[0].get_color() == style_of(name)["color"]
+        assert curve[0].get_color() == looks_of([name])[name]["color"]
     figure.savefig("own.pdf")
     assert b"/Type3" not in Path("own.pdf").read_bytes()
 
