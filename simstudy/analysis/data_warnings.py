@@ -47,18 +47,41 @@ def _constant_series(panel: Panel) -> Iterator[str]:
         )
 
 
+def _rows_without_data(panel: Panel) -> Iterator[str]:
+    """Name the rows and the columns in which no series can take part in the fit."""
+    takes_part = _takes_part(panel)
+    sides = [("row", panel.rows, takes_part), ("column", panel.columns, takes_part.T)]
+    for side, labels, takes_part_by_label in sides:
+        is_without_data = ~takes_part_by_label.any(axis=1)
+        if is_without_data.any():
+            yield (
+                f"Every series of the {side} {first_few(compress(labels, is_without_data))} is "
+                "constant or left out, so its cluster is arbitrary."
+            )
+
+
+def _takes_part(panel: Panel) -> np.ndarray:
+    """Return a p×q array that marks the series that have enough values, and vary."""
+    return varying(panel.values) & ~too_sparse(panel.values)
+
+
 def _trending_levels(panel: Panel) -> Iterator[str]:
-    """Warn if half the series of some column seem to trend, or over a quarter of all series."""
-    is_trending = _looks_trending(panel)
-    is_trending_column = is_trending.mean(axis=0) >= 0.5
+    """Warn if half the series of some column seem to trend, or over a quarter of all series.
+
+    Series that are empty or constant do not count.
+    """
+    takes_part = _takes_part(panel)
+    is_trending = _looks_trending(panel) & takes_part
+    share_by_column = is_trending.sum(axis=0) / np.maximum(takes_part.sum(axis=0), 1)
+    is_trending_column = share_by_column >= 0.5
     if is_trending_column.any():
         which = f" (most of {first_few(compress(panel.columns, is_trending_column))})"
-    elif is_trending.mean() > 0.25:
+    elif is_trending.sum() > 0.25 * takes_part.sum():
         which = ""
     else:
         return
     yield (
-        f"{is_trending.sum()} of {is_trending.size} series look like trending levels{which}, "
+        f"{is_trending.sum()} of {takes_part.sum()} series look like trending levels{which}, "
         "but the model is for stationary series. "
         "Take differences with diff=1, after log=true if they grow."
     )
@@ -86,16 +109,19 @@ def _looks_trending(panel: Panel) -> np.ndarray:
 def _unlike_scales(panel: Panel) -> Iterator[str]:
     """Warn if one column varies far more than another, and likewise for the rows.
 
-    The variance of a row or a column is taken to be the median over its series.
+    The variance of a row or a column is taken to be the median over its series, other than those
+    that are empty or constant.
     """
     sums_of_squares = np.nansum(np.square(panel.centred()), axis=0)
-    series_variances = sums_of_squares / np.maximum(panel.counts(), 1)
+    series_variances = np.ma.masked_array(
+        sums_of_squares / np.maximum(panel.counts(), 1), mask=~_takes_part(panel)
+    )
     sides = [
-        ("column", panel.columns, np.median(series_variances, axis=0)),
-        ("row", panel.rows, np.median(series_variances, axis=1)),
+        ("column", panel.columns, np.ma.median(series_variances, axis=0)),
+        ("row", panel.rows, np.ma.median(series_variances, axis=1)),
     ]
     for side, labels, variances in sides:
-        if variances.min() > 0 and variances.max() > _UNLIKE_SCALES**2 * variances.min():
+        if variances.count() and variances.max() > _UNLIKE_SCALES**2 * variances.min():
             widest = labels[variances.argmax()]
             narrowest = labels[variances.argmin()]
             yield (
@@ -104,4 +130,4 @@ def _unlike_scales(panel: Panel) -> Iterator[str]:
             )
 
 
-_RULES = (_sparse_series, _constant_series, _trending_levels, _unlike_scales)
+_RULES = (_sparse_series, _constant_series, _rows_without_data, _trending_levels, _unlike_scales)

@@ -97,5 +97,15 @@ def test_a_short_series_has_the_scale_of_the_values_that_it_has():
 
 
 def test_a_constant_column_is_not_taken_for_one_in_other_units():
-    [warning] = data_warnings(labelled(alternating(np.outer([1, 1], [1, 0, 1]))))
-    assert warning.startswith("Constant series")
+    constant, arbitrary = data_warnings(labelled(alternating(np.outer([1, 1], [1, 0, 1]))))
+    assert constant.startswith("Constant series")
+    assert arbitrary.startswith("Every series of the column c1 is constant or left out")
+
+
+def test_empty_series_dilute_neither_the_warning_of_trends_nor_that_of_scales():
+    X = np.full((40, 10, 2), np.nan)
+    X[:, :2] = np.linspace(-2, 2, 40)[:, None, None] * [1, 20]
+    _, arbitrary, trends, scales = data_warnings(labelled(X))
+    assert arbitrary.startswith("Every series of the row r2, r3, r4, r5, r6, r7 and 2 more is")
+    assert trends.startswith("4 of 4 series look like trending levels (most of c0, c1)")
+    assert scales.startswith("The column c1 varies over 10 times as much as c0.")

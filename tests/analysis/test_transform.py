@@ -1,6 +1,7 @@
 """Logs, differences and standard scores, against the same sums done value by value."""
 
 import math
+import shlex
 import statistics
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 
 from simstudy import InputError
 from simstudy.analysis.transform import transform_panel
+from simstudy.cli.verbs import read_command
+from simstudy.io.panel import Panel
 from tests.analysis.panels import labelled, noise
 
 COLUMNS = ("CPI_all", "CPI_core", "GDP", "RATE")
@@ -100,7 +103,7 @@ def test_a_series_that_is_constant_but_for_rounding_cannot_be_standardised(serie
         transform_panel(labelled(X), standardize=True)
 
 
-def test_a_log_of_zero_or_less_names_the_values_and_the_column_with_most():
+def test_a_log_of_zero_or_less_names_the_values_and_every_label_to_leave_out():
     X = np.full((4, 3, 4), 0.5)
     X[:, :, 0] = -1  # of which no log is asked
     X[1, 0, 1] = 0
@@ -109,8 +112,39 @@ def test_a_log_of_zero_or_less_names_the_values_and_the_column_with_most():
         transform_panel(labelled(X), log={"*": True, "c0": False})
     assert str(refusal.value) == (
         "Cannot take the log of 3 zero or negative value(s): r1 / c3 (2 from 2003), "
-        "r0 / c1 (at 2002). Leave such a column as it is with log.c3=false."
+        "r0 / c1 (at 2002). Leave such a variable as it is: with log.c1=false log.c3=false if "
+        "the variables are the columns, or with log.r0=false log.r1=false if they are the rows."
     )
+
+
+@pytest.mark.parametrize("side", ["rows", "columns"])
+@pytest.mark.parametrize("log", ["log=true", "log=jobs,real rate,output"])
+def test_the_advice_on_logs_leaves_a_variable_as_it_is_in_every_country(side, log):
+    rng = np.random.default_rng(0)
+    X = rng.uniform(500, 900, (20, 4, 3)) * np.array([1, 10, 100, 1000])[:, None]
+    X[:, :, 1] = rng.uniform(0.1, 4, (20, 4))
+    X[5, 2, 1] = -1
+    expected = np.dstack([np.log(X[:, :, 0]), X[:, :, 1], np.log(X[:, :, 2])])
+    labels = [tuple("ABCD"), ("jobs", "real rate", "output")]
+    if side == "rows":
+        X, expected, labels = X.swapaxes(1, 2), expected.swapaxes(1, 2), labels[::-1]
+    panel = Panel(X, tuple(map(str, range(20))), *labels)
+
+    def as_typed(*words):
+        return transform_panel(panel, log=read_command(["fit", "data=x", *words]).config.log)
+
+    with pytest.raises(InputError, match=f"If the {side} are the variables") as refusal:
+        as_typed(log)
+    advice = shlex.split(str(refusal.value).partition(" with ")[2].removesuffix("."))
+    np.testing.assert_allclose(as_typed(log, *advice).values, expected)
+
+
+def test_differences_can_be_taken_of_a_row_also_when_another_is_dropped():
+    X = np.arange(6.0)[:, None, None] ** 2 * np.ones((3, 2))
+    X[:, 0] = np.nan
+    panel = transform_panel(labelled(X), gaps="drop", diff={"r2": 1})
+    assert panel.values[:, :, 0].T.tolist() == [[1, 4, 9, 16, 25], [1, 3, 5, 7, 9]]
+    assert panel.notes[-1] == "Took differences of order 1 of the row(s) r2."
 
 
 @pytest.mark.parametrize(
