@@ -20,7 +20,6 @@ from simstudy.report.study.estimands import (
     Estimates,
     estimates_of,
     measures_by_method,
-    terms_on_common_draws,
 )
 from simstudy.report.study.inference import (
     Difference,
@@ -31,6 +30,7 @@ from simstudy.report.study.inference import (
     paired_difference,
 )
 from simstudy.report.study.models import is_users_model
+from simstudy.report.study.performance import performance_of
 from simstudy.report.study.summary import design_columns, run_columns, summarise, values_of
 from simstudy.study.plan import Experiment
 from simstudy.study.store.results import Results
@@ -142,7 +142,7 @@ def compare_methods(
     at_this_lag = replace(results, experiment=replace(experiment, tunings=(l0,)))
     # The compared metrics come first, and `summarise` puts each measure in its place among them.
     metrics = sorted(quantities, key=lambda metric: not quantities[metric].is_compared)
-    summary = summarise(at_this_lag, metrics, level, reference)
+    summary = summarise(at_this_lag, metrics, {l0: measures})
     differences = _differences(values, estimates, quantities, reference, level)
     return GridPoint(
         experiment,
@@ -194,12 +194,19 @@ def _differences(
     for method in values:
         if method == reference:
             continue
-        measures = terms_on_common_draws(estimates[method], estimates[reference], level)
         for metric, quantity in quantities.items():
             # The gain in precision is itself a comparison with the reference.
-            if quantity.is_compared and quantity.measure != "relprec":
-                pair = measures.get(metric, (values[method][metric], values[reference][metric]))
-                differences[method, metric] = paired_difference(*pair)
+            if not quantity.is_compared or quantity.measure == "relprec":
+                continue
+            pair = [values[name][metric].dropna() for name in (method, reference)]
+            common = pair[0].index.intersection(pair[1].index)
+            has_unshared_draws = 0 < len(common) < max(len(pair[0]), len(pair[1]))
+            if quantity.estimand and quantity.measure and has_unshared_draws:
+                # A measure's terms depend on all its draws, so it is computed again on these.
+                both = [estimates[name][quantity.estimand] for name in (method, reference)]
+                shared = [of_method.loc[common] for of_method in both]
+                pair = [performance_of(quantity.measure, e, e, level).terms for e in shared]
+            differences[method, metric] = paired_difference(*pair)
     return differences
 
 

@@ -5,6 +5,7 @@ all the replications together, such as the bias. performance.py has the measures
 """
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 import pandas as pd
@@ -42,6 +43,7 @@ MEASURES = {
     # Where the truth is 0 this is the size of a test, and so more is not always better.
     "power": Measure("power of the test", None, (0, 1), is_rate=True),
 }
+Measures = dict[str, dict[str, Performance]]  # by method, and then by metric
 Estimates = dict[str, pd.DataFrame]  # one method's, by estimand; see performance.py for the columns
 
 
@@ -55,6 +57,8 @@ def stored_columns(results: Results) -> list[str]:
 
 def estimates_of(results: Results, method: str, l0: int) -> Estimates:
     """Return one method's estimates at one lag, indexed by replication."""
+    if not results.estimands:
+        return {}
     index = results.values.index
     is_wanted = (index.get_level_values("method") == method) & (index.get_level_values("l0") == l0)
     values = results.values[is_wanted].droplevel(["method", "l0"])
@@ -67,8 +71,8 @@ def estimates_of(results: Results, method: str, l0: int) -> Estimates:
 
 
 def measures_by_method(
-    results: Results, l0: int, level: float, reference: str | None
-) -> dict[str, dict[str, Performance]]:
+    results: Results, l0: int, level: float = USUAL_LEVEL, reference: str | None = None
+) -> Measures:
     """Return each method's measures at one lag, under names such as theta_bias.
 
     A measure that no method has is left out. By default the reference is the first method.
@@ -76,36 +80,18 @@ def measures_by_method(
     methods = [method.name for method in results.experiment.methods]
     estimates = {method: estimates_of(results, method, l0) for method in methods}
     of_reference = estimates[reference or methods[0]]
-    by_method: dict[str, dict[str, Performance]] = {method: {} for method in methods}
-    for estimand in results.estimands:
+    by_method: Measures = {method: {} for method in methods}
+    for estimand, measure in product(results.estimands, MEASURES):
         performances = {}
         for method in methods:
-            of_method = estimates[method][estimand]
-            performances[method] = performance_of(of_method, of_reference[estimand], level)
-        for measure in MEASURES:
-            if any(performances[method][measure].figures.count for method in methods):
-                metric = _unclaimed_name(estimand, measure, results)
-                for method in methods:
-                    by_method[method][metric] = performances[method][measure]
+            performances[method] = performance_of(
+                measure, estimates[method][estimand], of_reference[estimand], level
+            )
+        if any(performance.figures.count for performance in performances.values()):
+            metric = _unclaimed_name(estimand, measure, results)
+            for method in methods:
+                by_method[method][metric] = performances[method]
     return by_method
-
-
-def terms_on_common_draws(
-    first: Estimates, second: Estimates, level: float
-) -> dict[str, tuple[pd.Series, pd.Series]]:
-    """Return the terms of two methods' measures, each computed on the draws where both have it."""
-    pairs = {}
-    for estimand in first:
-        both = first[estimand], second[estimand]
-        on_own_draws = [performance_of(estimates, estimates, level) for estimates in both]
-        for measure in MEASURES:
-            terms, other_terms = (measures[measure].terms for measures in on_own_draws)
-            common = terms.index.intersection(other_terms.index)
-            if 0 < len(common) < max(len(terms), len(other_terms)):
-                shared = [estimates.loc[common] for estimates in both]
-                terms, other_terms = (performance_of(e, e, level)[measure].terms for e in shared)
-            pairs[f"{estimand}_{measure}"] = terms, other_terms
-    return pairs
 
 
 def _unclaimed_name(estimand: str, measure: str, results: Results) -> str:

@@ -6,6 +6,7 @@ With n replications, S = sd(e), M = √mean(s²) and V = var(s²), where sd and 
 
 `estimates` is always one method's frame for one estimand. It is indexed by replication, and has
 the columns `estimate`, `true`, `se`, `low` and `high`, in which NaN stands for no value.
+Only the ends of an interval may be infinite.
 """
 
 import math
@@ -33,25 +34,33 @@ class Performance(NamedTuple):
 
 
 def performance_of(
-    estimates: pd.DataFrame, reference: pd.DataFrame, level: float
-) -> dict[str, Performance]:
-    """Return each measure of a method, from the replications that have what that measure needs."""
+    measure: str, estimates: pd.DataFrame, reference: pd.DataFrame, level: float
+) -> Performance:
+    """Return one measure of a method, from the replications that have what that measure needs."""
     errors = errors_of(estimates)
-    standard_errors = estimates.loc[errors.index, "se"].dropna()
-    intervals = intervals_about_the_truth(estimates, level)
-    with np.errstate(all="ignore"):  # an estimate may be infinite, and a spread may be 0
-        return {
-            "bias": _mean(errors),
-            "empse": empirical_se(errors),
-            "mse": _mean(errors**2),
-            "rmse": root_mean_square(errors),
-            "relprec": gain_in_precision(errors, errors_of(reference)),
-            "modelse": root_mean_square(standard_errors),
-            "relerror": relative_error_of_se(errors, standard_errors),
-            "cover": _share(contain(intervals, 0)),
-            "becover": bias_eliminated_coverage(errors, intervals),
-            "power": _share(rejects_zero(estimates, level)),
-        }
+    with np.errstate(all="ignore"):  # a square may be infinite, and a spread may be 0
+        match measure:
+            case "bias":
+                return _mean(errors)
+            case "empse":
+                return empirical_se(errors)
+            case "mse":
+                return _mean(errors**2)
+            case "rmse":
+                return root_mean_square(errors)
+            case "relprec":
+                return gain_in_precision(errors, errors_of(reference))
+            case "modelse":
+                return root_mean_square(estimates["se"].dropna())
+            case "relerror":
+                return relative_error_of_se(errors, estimates["se"].dropna())
+            case "cover":
+                return _share(contain(intervals_about_the_truth(estimates, level), 0))
+            case "becover":
+                return bias_eliminated_coverage(errors, intervals_about_the_truth(estimates, level))
+            case "power":
+                return _share(rejects_zero(estimates, level))
+    raise ValueError(f"There is no measure {measure!r}.")
 
 
 # Errors and intervals
@@ -64,17 +73,15 @@ def errors_of(estimates: pd.DataFrame) -> pd.Series:
 
 def has_own_intervals(estimates: pd.DataFrame) -> bool:
     """Return whether a method gave an interval in any replication. If so, none is made for it."""
-    return not estimates[["low", "high"]].dropna().empty
+    return bool(estimates["low"].notna().any())
 
 
 def intervals_about_the_truth(estimates: pd.DataFrame, level: float) -> pd.DataFrame:
     """Return the `low` and `high` ends less the truth: the method's own, or else of b ± z s."""
     if has_own_intervals(estimates):
         return estimates[["low", "high"]].sub(estimates["true"], axis=0).dropna()
-    errors = errors_of(estimates)
-    margins = (_z(level) * estimates.loc[errors.index, "se"]).dropna()
-    errors = errors[margins.index]
-    return pd.DataFrame({"low": errors - margins, "high": errors + margins})
+    errors, margins = errors_of(estimates), _z(level) * estimates["se"]
+    return pd.DataFrame({"low": errors - margins, "high": errors + margins}).dropna()
 
 
 def contain(intervals: pd.DataFrame, value: float) -> pd.Series:
@@ -149,7 +156,7 @@ def relative_error_of_se(errors: pd.Series, standard_errors: pd.Series) -> Perfo
 
     Its standard error is 100 (M/S) √(V/(4n M⁴) + 1/(2(n − 1))).
     """
-    errors = errors[standard_errors.index]
+    errors, standard_errors = errors.align(standard_errors, join="inner")
     n = len(errors)
     if n < 2:
         return _without_standard_error(math.nan, errors.index)
@@ -166,11 +173,8 @@ def relative_error_of_se(errors: pd.Series, standard_errors: pd.Series) -> Perfo
 
 def bias_eliminated_coverage(errors: pd.Series, intervals: pd.DataFrame) -> Performance:
     """Return the share of the intervals that contain the truth plus the bias of their estimates."""
-    errors, intervals = errors.align(intervals, join="inner")
-    bias = errors.mean()
-    if not math.isfinite(bias):
-        return _without_standard_error(math.nan, errors.index)
-    return _share(contain(intervals, bias))
+    errors, intervals = errors.align(intervals, join="inner", axis=0)
+    return _share(contain(intervals, errors.mean()))
 
 
 # What they share
@@ -201,9 +205,7 @@ def _without_standard_error(value: float, replications: pd.Index) -> Performance
 
 
 def _spread(errors: pd.Series) -> np.float64:
-    """Return S. It is infinite if an error is, and exactly 0 if all the errors are equal."""
-    if not np.isfinite(errors).all():
-        return np.float64(math.inf)
+    """Return S. It is exactly 0 if all the errors are equal."""
     if errors.min() == errors.max():  # the rounding of their mean would leave a tiny spread
         return np.float64(0)
     return np.float64(errors.std(ddof=1))

@@ -1,13 +1,13 @@
 """Summarises an experiment's replications in the rows of summary.csv."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 
 from simstudy.dgp.mechanism import design_of
-from simstudy.report.study.estimands import USUAL_LEVEL, measures_by_method
+from simstudy.report.study.estimands import Measures, measures_by_method
 from simstudy.report.study.inference import mean_of
 from simstudy.report.study.models import is_users_model, users_parameters
 from simstudy.settings import as_typed
@@ -16,10 +16,7 @@ from simstudy.study.store.results import Results
 
 
 def summarise(
-    results: Results,
-    metrics: Iterable[str],
-    level: float = USUAL_LEVEL,
-    reference: str | None = None,
+    results: Results, metrics: Iterable[str], measures: Mapping[int, Measures] | None = None
 ) -> pd.DataFrame:
     """Return a row for each method, lag and metric, and for each measure of an estimand.
 
@@ -31,12 +28,13 @@ def summarise(
     warned      those of the completed in which it warned
     reps        the replications that were asked for
 
-    A measure has its value in `mean`, and the `mcse` of its own formula. It depends on the `level`
-    of intervals, and on the `reference` method.
+    A measure has its value in `mean`, and the `mcse` of its own formula. `measures` has them
+    by lag. By default they are those of 95% intervals, with the first method as the reference.
     """
     experiment = results.experiment
     metrics = list(metrics)
-    measures = {l0: measures_by_method(results, l0, level, reference) for l0 in experiment.tunings}
+    if measures is None:
+        measures = {l0: measures_by_method(results, l0) for l0 in experiment.tunings}
     last_columns = run_columns(experiment)
     rows = []
     for method in experiment.methods:
