@@ -52,7 +52,17 @@ def notes_on_targets(
     for target, names in names_by_target.items():
         value = without_leading_zero(f"{target:g}")
         clauses.append(Text(f"to {value} for ") + joined(" and ", names))
-    return [Text("The best value is the nearest ") + joined("; ", clauses) + "."] if clauses else []
+    if not clauses:
+        return []
+    note = Text("The best value is the nearest ") + joined("; ", clauses)
+    return [note + ". A value as far on the other side is as good."]
+
+
+def notes_on_reference(grid: ScenarioGrid, metrics: Sequence[str]) -> list[Text]:
+    """Say which method a table's gains in precision are over, if it has any."""
+    if not any(grid.quantities[metric].measure == "relprec" for metric in metrics):
+        return []
+    return [Text("Gains in precision are over ") + grid.labels[grid.points[0].reference] + "."]
 
 
 def notes_on_warnings(grid: ScenarioGrid, points: list[GridPoint]) -> list[Text]:

@@ -25,7 +25,7 @@ from simstudy.scoring.metrics import METRICS
 
 _CURVE_INCHES = 2.0  # the height of a panel of curves
 _MOST_TICKS = 8  # with more values than this, a linear axis does not mark each of them
-_MOST_PANELS = 100  # in a study that also has a nested-loop plot
+_MOST_PANELS = 60  # in a study that also has a nested-loop plot
 
 
 def _is_too_large(grid: ScenarioGrid, n_panels: int) -> bool:

@@ -13,7 +13,12 @@ from simstudy.report.comparison.cells import (
     notes_on_means,
 )
 from simstudy.report.comparison.grid import ScenarioGrid
-from simstudy.report.comparison.notes import notes_on_intervals, notes_on_targets, notes_on_warnings
+from simstudy.report.comparison.notes import (
+    notes_on_intervals,
+    notes_on_reference,
+    notes_on_targets,
+    notes_on_warnings,
+)
 from simstudy.report.comparison.point import GridPoint
 from simstudy.report.comparison.quantities import Question
 from simstudy.report.comparison.style import Style
@@ -100,7 +105,8 @@ def _table_of_differences(
     if (differences["pairs"] < differences["reps"]).any():
         notes.append(Text("Brackets count the common draws."))
     if style.caption:
-        return Table(Text(f"{style.caption} ") + title, header, [lines], [description, *notes])
+        caption = Text(f"{style.caption.removesuffix('.')}. ") + title
+        return Table(caption, header, [lines], [description, *notes])
     return Table(title + " " + description, header, [lines], notes)
 
 
@@ -249,6 +255,7 @@ def _notes(
     """Return the notes of a table of means."""
     return [
         *notes_on_intervals(grid, points, metrics, level),
+        *notes_on_reference(grid, metrics),
         *notes_on_targets(grid, points, metrics),
         *notes_on_means(blocks, left_columns),
     ]
