@@ -5,6 +5,7 @@ import pandas as pd
 from simstudy import Design
 from simstudy.api.presentation import Presentation
 from simstudy.dgp.mechanism import FactorMechanism
+from simstudy.dgp.users_model import UsersModel
 from simstudy.report.comparison.output import Comparison
 from simstudy.report.text import as_text
 from simstudy.settings import as_typed
@@ -26,9 +27,10 @@ def results_of(samples, *, problems=(), goals=None, stale=None, reps=None, **key
     methods = list(dict.fromkeys(method for method, _ in frames))
     lags = sorted({l0 for _, l0 in frames})
     reps = reps or max(len(frame) for frame in frames.values())
+    values = pd.concat(frames, names=INDEX)
     return Results(
         experiment_of(methods, lags, reps, **keys),
-        values=pd.concat(frames, names=INDEX),
+        values=values,
         problems=pd.DataFrame(list(problems), columns=[*INDEX, "status"]),
         metric_problems=pd.DataFrame(),
         goals=goals or {},
@@ -39,15 +41,26 @@ def results_of(samples, *, problems=(), goals=None, stale=None, reps=None, **key
         environments=[{"python": "3.12"}],
         repeats_one_draw=False,
         notes=[],
+        estimands=tuple(name[:-5] for name in values if name.endswith("_true")),
     )
 
 
-def experiment_of(methods, lags, reps, scenario="I", seed=0, chosen=None, changes=None, **design):
-    """Return an experiment that cannot be run. By default each chosen key counts as changed."""
+def experiment_of(
+    methods, lags, reps, scenario="I", seed=0, chosen=None, changes=None, own=None, **design
+):
+    """Return an experiment that cannot be run. By default each chosen key counts as changed.
+
+    `own` has the defaults of a user's model, which then takes the place of the paper's.
+    """
     chosen = chosen or {}
     if changes is None:
         changes = {key: as_typed(value) for key, value in chosen.items() if "." in key}
-    stream = Stream(FactorMechanism.of(Design(**design)), seed, _code("model"), "model")
+    if own is None:
+        mechanism = FactorMechanism.of(Design(**design))
+    else:
+        given = {key.removeprefix("scenario."): value for key, value in chosen.items()}
+        mechanism = UsersModel.of(own, given)
+    stream = Stream(mechanism, seed, _code("model"), "model")
     arguments = pack_arguments({"center": True})
     methods = [Method(m, m.upper(), m, _code(m), arguments, True, None) for m in methods]
     scorers = (Scorer("tables", _code("tables"), None),)

@@ -158,3 +158,27 @@ def test_a_third_methods_infinite_loss_does_not_hand_the_bold_to_a_worse_one():
     worse, broken = pd.Series([9.0] * 21), pd.Series([np.inf] + [9.0] * 20)
     samples = {"better": better, "worse": worse, "broken": broken}
     assert best_and_its_equals(samples, "min") == {"better"}
+
+
+def test_a_time_has_no_interval_below_zero():
+    low, high = interval("seconds", pd.Series([0.01, 0.02, 5.0]))
+    assert low == 0 and high > 5
+
+
+@pytest.mark.parametrize("target", [0, 0.95, -3])
+def test_with_a_target_the_best_is_the_nearest_on_either_side(target):
+    noise = pd.Series(np.tile([-0.1, 0.1], 20))
+    shifts = {"near": 0.2, "as near below": -0.2, "above": 0.5, "below": -0.5, "infinite": -np.inf}
+    samples = {name: target + shift + noise for name, shift in shifts.items()}
+    assert best_and_its_equals(samples, target) == {"near", "as near below"}
+
+
+def test_a_sure_difference_does_not_say_which_is_nearer_while_the_side_is_unsure():
+    noise = pd.Series(np.tile([-1.0, 1.0], 20))  # its standard error is 0.16
+    samples = {"nearest": noise + 0.01, "may be nearer": noise + 0.1, "further": noise + 1}
+    assert best_and_its_equals(samples, 0.0) == {"nearest", "may be nearer"}
+
+
+def test_leaving_out_draws_brings_no_method_nearer_to_a_target():
+    whole = pd.Series([0.1] * 18 + [-4.0, 4.0])
+    assert best_and_its_equals({"whole": whole, "quits": whole[:18] / 10}, 0.0) == {"whole"}
