@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from simstudy import InputError
+from simstudy import Draw, InputError, run_study
 from simstudy.report.study.estimands import MEASURES, largest_mcse
 from tests.report.by_hand import comparison_of, lines_of, notes_of, results_of
 
@@ -135,3 +135,21 @@ def test_the_largest_standard_error_of_a_measure_is_over_the_methods_that_have_i
     assert largest_mcse(results, "theta_bias", 0.95, None) == pytest.approx(3 * stats.sem(NOISE))
     assert largest_mcse(results, "theta_cover", 0.5, None) == pytest.approx((0.25 / 200) ** 0.5)
     assert largest_mcse(results, "dist_R", 0.95, None) is None
+
+
+def test_another_level_or_picture_comes_from_the_stored_estimates(no_workers):
+    def generate(rng, n=4):
+        return Draw(X=rng.normal(size=n), truth={"mu": 0.0})
+
+    def mean(X):
+        return {"mu": X.mean(), "mu_se": len(X) ** -0.5}
+
+    keys = {"scenario": generate, "methods": [mean], "reps": 20, "n_jobs": 1}
+    usual, halves = run_study(**keys), run_study(**keys, level=0.5)
+    share = (usual.replications["mu"].abs() <= stats.norm.isf(0.25) / 2).mean()
+    coverage = halves.summary.set_index("metric").loc["mu_cover"]
+    assert (halves.computed, coverage["mean"], coverage["scenario.n"]) == (0, share, 4)
+    assert usual.to_latex(level=0.5) == halves.to_latex() != usual.to_latex()
+    assert halves.plot(kind="zip").axes[0].get_xlabel() == "interval − true μ"
+    with pytest.raises(InputError, match="three swept keys"):
+        halves.plot(kind="nested_loop")
