@@ -7,6 +7,9 @@ from typing import Any
 
 from simstudy.analysis.config import FitConfig, FitOptions
 from simstudy.analysis.fit import bicluster, read_for_fit
+from simstudy.api.advice import command_line
+from simstudy.api.keys.grammar import write_name
+from simstudy.api.keys.kinds import texts_from_keys
 from simstudy.api.recipe import write_recipe
 from simstudy.cli.verbs import Command
 from simstudy.errors import InputError
@@ -38,9 +41,22 @@ def fit(command: Command) -> None:
     print(f"\n{result.summary()}\n")
 
     folder = Path(config.out).expanduser()
-    write_fit(result, asdict(config), folder)
+    write_fit(result, asdict(config), folder, _as_typed(command))
     write_recipe("fit", config, folder)
     print(f"Wrote the clusters, loadings, factors and pictures to {folder}.")
+    print(f"Open {folder / 'report.html'} first, which has it all on one page.")
+
+
+def _as_typed(command: Command) -> str:
+    """Return the shell command for a fit's keys, with those of a study file written out."""
+    if any("=" in key for key in command.keys):  # only a file can give log.CPI (2010=100)
+        out = command.config.out
+        return command_line(["fit", f"experiment={Path(out, 'experiment.yaml')}", f"out={out}"])
+    texts = texts_from_keys(FitConfig, command.keys)
+    logged_columns = command.keys.get("log")
+    if isinstance(logged_columns, dict):  # as `log=GDP,CPI` is read
+        texts["log"] = f"[{','.join(map(write_name, logged_columns))}]"
+    return command_line(["fit", *(f"{key}={text}" for key, text in texts.items())])
 
 
 def _values_of(part: type[Settings], config: FitConfig) -> dict[str, Any]:

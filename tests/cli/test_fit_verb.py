@@ -1,6 +1,9 @@
 """The `fit` command: its words reach `bicluster`, and it prints what it reads and finds."""
 
+import html
 import json
+import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +12,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from simstudy import load_oecd
+from simstudy.cli.verbs import read_command
 from simstudy.report.figures import drawing
 from simstudy.report.fit import pictures as fit_pictures
 from tests.analysis.panels import DRAW, NOISE, labelled
@@ -42,10 +46,11 @@ def test_a_file_with_gaps_is_reported_step_by_step_and_its_clusters_are_found(cl
     ]
     positions = [printed.index(step) for step in steps]
     assert positions == sorted(positions)
-    assert "NOT" not in printed and printed.count("do form clusters") == 2
+    assert "NOT" not in printed
     assert [warning for warning in recwarn if "left out" in str(warning.message)] == []
 
     record = record_in("o")
+    assert [support["verdict"] for support in record["support"].values()] == ["clusters"] * 2
     clusters = [record["row_clusters"][f"r{i}"] for i in range(16)]
     assert adjusted_rand_score(clusters, DRAW.row_labels) == 1
     assert record["settings"]["diff"] == 1 and Path("o/experiment.yaml").exists()
@@ -64,7 +69,31 @@ def test_a_grouping_that_the_data_do_not_support_is_marked(cli):
     np.save("noise.npy", NOISE)
     printed = cli("fit", "data=noise.npy", "n_clusters=3,1", "bootstrap=0").out
     assert "Row clusters (NOT supported by the data)" in printed and "Column clusters\n" in printed
-    assert printed.count("No evidence") == 2 and record_in("fit")["row_pvalue"] > 0.05
+    record = record_in("fit")
+    verdicts = [record["support"][side]["verdict"] for side in ("row", "column")]
+    assert verdicts == ["unsupported", "untestable"] and record["row_pvalue"] > 0.05
+    assert "NOT supported by the data" in Path("fit/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["log='a, (2010=100)',b", "log.b=false", "diff.c*=1", "n_clusters=2,null", "out=my fit"],
+        ["log=true", "exclude.row=r0,r1", "start=2003", "gaps=drop", "standardize=true"],
+    ],
+)
+def test_the_command_in_the_page_gives_the_same_settings_again(cli, words):
+    columns = ["a, (2010=100)", "b", "c1", "c2"]
+    labelled(np.exp(DRAW.X[:30, :6, :4] / 9), columns).to_frame().to_csv("it's <here>.csv")
+    words = ["fit", "data=it's <here>.csv", "bootstrap=0", *words]
+    config = read_command(words).config
+    from_recipe = [f"experiment={config.out}/experiment.yaml", f"out={config.out}"]
+    for typed in (words, from_recipe):
+        assert str(Path(config.out, "report.html")) in cli(*typed).out
+        page = Path(config.out, "report.html").read_text(encoding="utf-8")
+        offered = shlex.split(html.unescape(re.search("<pre>(.*)</pre>", page)[1]))
+        assert offered[:4] == ["python", "-m", "simstudy", "fit"]
+        assert read_command(offered[3:]).config == read_command(typed).config
 
 
 def test_options_by_column_reach_the_papers_numbers(cli):

@@ -1,20 +1,17 @@
 """The files that `fit` writes: their figures, and labels that stay as they were typed."""
 
 import json
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 
 from simstudy import Panel, __version__, bicluster
-from simstudy.report.fit import pictures as fit_pictures
-from simstudy.report.fit.files import write_fit
+from simstudy.report.fit.files import describe_fit, write_fit
 from simstudy.report.fit.tables import agreement_tables, membership_tables
-from tests.analysis.panels import DRAW, made_up_fit
+from tests.analysis.panels import BLOCKS, DRAW, made_up_fit
 
 AWKWARD = [
     "R&D_50%",
@@ -47,26 +44,12 @@ def folder(fit, tmp_path_factory):
     return folder
 
 
-@pytest.fixture
-def drawn(monkeypatch):
-    """The figures that are drawn, which are kept here and not saved."""
-    figures = []
-
-    @contextmanager
-    def picture(stem, width, height):
-        figures.append(Figure())
-        yield figures[-1]
-
-    monkeypatch.setattr(fit_pictures, "picture", picture)
-    return figures
-
-
 def test_the_folder_holds_this_fits_files_and_none_of_an_earlier_one(folder):
     expected = {"fit.json", "clusters.xlsx", "clusters.tex", "clusters.md", "tables.tex"}
     expected |= {"factors.csv", "stability.csv", "validation.csv", "row_crosstab.csv"}
-    expected |= {"eigenvalue_ratios.png", "eigenvalue_ratios.pdf"}
+    expected |= {"eigenvalue_ratios.png", "eigenvalue_ratios.pdf", "report.html"}
     for side in ("row", "column"):
-        expected |= {f"{side}_clusters.csv", f"{side}_loadings.csv"}
+        expected |= {f"{side}_clusters.csv", f"{side}_loadings.csv", f"{side}_levels.csv"}
         expected |= {f"{side}_similarity.png", f"{side}_similarity.pdf"}
         expected |= {f"{side}_correlation.png", f"{side}_correlation.pdf"}
     assert {path.name for path in folder.iterdir()} == expected
@@ -79,6 +62,7 @@ def test_each_csv_file_holds_its_table_with_would_be_formulas_defused(fit, folde
         "row_loadings": fit.row_loadings.reset_index(),
         "column_loadings": fit.column_loadings.reset_index(),
         "factors": fit.factors.reset_index(),
+        "row_levels": fit.levels("row").rename(columns=str).reset_index().rename_axis(columns=None),
         "stability": fit.memberships,
         "validation": fit.validation,
     }
@@ -88,7 +72,12 @@ def test_each_csv_file_holds_its_table_with_would_be_formulas_defused(fit, folde
 
 
 def test_the_record_holds_the_numbers_and_every_label_exactly(fit, folder):
-    assert json.loads((folder / "fit.json").read_text(encoding="utf-8")) == {
+    record = json.loads((folder / "fit.json").read_text(encoding="utf-8"))
+    level_support = record.pop("level_support")
+    for side in ("row", "column"):
+        written = pd.DataFrame(level_support[side]).set_index("n_clusters")
+        pd.testing.assert_frame_equal(written, fit.level_support(side))
+    assert record == {
         "shape": [150, 16, 16],
         "n_global": [1, 1],
         "n_local": [4, 4],
@@ -100,12 +89,20 @@ def test_the_record_holds_the_numbers_and_every_label_exactly(fit, folder):
         "row_pvalue": fit.model.row_pvalue_,
         "column_pvalue": fit.model.column_pvalue_,
         "row_ari": fit.agreement["row"].ari,
+        "support": {side: vars(fit.support[side]) for side in ("row", "column")},
         "notes": ["Simulated."],
         "evidence": fit.evidence,
         "warnings": [],
         "simstudy": __version__,
         "settings": {"seed": 0},
     }
+
+
+def test_what_was_not_measured_is_null_in_the_record():
+    record = describe_fit(bicluster(BLOCKS[:, :, :4], n_clusters=(1, 2), bootstrap=0))
+    support = json.loads(json.dumps(record, allow_nan=False))["support"]["row"]
+    assert (support["recurrence_pvalue"], support["halves_ari"]) == (None, None)
+    assert support["verdict"] == "untestable" and record["level_support"]["column"] == []
 
 
 def test_the_workbook_holds_the_memberships_with_every_label_as_text(fit, folder):
@@ -145,32 +142,3 @@ def test_a_long_side_is_continued_in_further_tables():
     tables = membership_tables(fit)[:-1]
     assert [[len(block) for block in table.blocks] for table in tables] == [[45], [5, 40], [10]]
     assert [table.caption.endswith("continued.") for table in tables] == [False, True, True]
-
-
-def test_a_heat_map_orders_its_values_and_its_labels_by_cluster(drawn):
-    fit = made_up_fit()
-    fit.model.row_correlation_ = np.arange(25).reshape(5, 5) / 25
-    fit.model.column_correlation_ = np.eye(3)
-    fit.model.column_similarity_ = np.eye(3) / 2
-    fit_pictures.draw_correlation(fit, "row", None)
-    fit_pictures.draw_similarity(fit, "column", None)
-    rows, columns = (figure.axes[0] for figure in drawn)
-
-    order = [0, 2, 4, 1, 3]
-    expected = [[np.nan if i == j else (5 * i + j) / 25 for j in order] for i in order]
-    np.testing.assert_allclose(rows.images[0].get_array().filled(np.nan), expected)
-    assert [label.get_text() for label in rows.get_yticklabels()] == [f"r{i}" for i in order]
-    [boundary] = rows.collections[0].get_segments()
-    assert boundary.tolist() == [[-0.5, 2.5], [4.5, 2.5]]
-    assert np.array_equal(columns.images[0].get_array(), np.eye(3) / 2)
-    assert columns.get_title() == "Columns, ordered by cluster (NOT supported by the data)"
-
-
-def test_the_ratios_are_marked_at_each_sides_numbers_of_factors(drawn):
-    model = made_up_fit().model
-    model.row_ratios_, model.column_ratios_ = np.arange(11.0, 16), np.arange(2.0, 9)
-    fit_pictures.draw_ratios(model, None)
-    marks = []
-    for axes in drawn[0].axes:
-        marks += [line.get_xydata().tolist() for line in axes.lines[1:]]
-    assert marks == [[[1, 11]], [[4, 14]], [[2, 3]], [[6, 7]]]

@@ -2,6 +2,7 @@
 
 import io
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from simstudy.analysis.biclustering import Biclustering
 from simstudy.analysis.evidence import cluster_pvalues
 from simstudy.estimators.inputs import SIDES
 from simstudy.files import remove_file, write_file
+from simstudy.report.fit.page import page_html
 from simstudy.report.fit.pictures import draw_correlation, draw_ratios, draw_similarity
 from simstudy.report.fit.tables import agreement_tables, membership_tables
 from simstudy.report.table import write_document, write_tables
@@ -21,8 +23,13 @@ from simstudy.report.text import csv_text
 _OPTIONAL_FILES = ("validation.csv", "row_crosstab.csv", "column_crosstab.csv")
 
 
-def write_fit(fit: Biclustering, settings: dict[str, Any], folder: Path) -> None:
-    """Write a fit's figures, printed tables and pictures. `settings` go into fit.json."""
+def write_fit(
+    fit: Biclustering, settings: dict[str, Any], folder: Path, command: str | None = None
+) -> None:
+    """Write a fit's figures, printed tables, page and pictures.
+
+    `settings` go into fit.json, and the shell command that made the fit goes into the page.
+    """
     frames = _csv_files(fit)
     for name, frame in frames.items():
         write_file(folder / name, csv_text(frame))
@@ -36,6 +43,8 @@ def write_fit(fit: Biclustering, settings: dict[str, Any], folder: Path) -> None
 
     write_tables(folder, "clusters", membership_tables(fit) + agreement_tables(fit))
     write_document(folder)
+
+    write_file(folder / "report.html", page_html(fit, command, settings.get("data")))
 
     draw_ratios(fit.model, folder / "eigenvalue_ratios")
     for side in SIDES:
@@ -53,6 +62,8 @@ def _csv_files(fit: Biclustering) -> dict[str, pd.DataFrame]:
         "factors.csv": fit.factors.reset_index(),
         "stability.csv": fit.memberships,
     }
+    for side in SIDES:
+        frames[f"{side}_levels.csv"] = fit.levels(side).reset_index()
     if fit.validation is not None:
         frames["validation.csv"] = fit.validation
     for side, agreement in fit.agreement.items():
@@ -77,11 +88,24 @@ def describe_fit(fit: Biclustering) -> dict[str, Any]:
         record[f"{side}_pvalue"] = pvalue
     for side, agreement in fit.agreement.items():
         record[f"{side}_ari"] = agreement.ari
+    record["support"] = {side: _with_nulls(asdict(fit.support[side])) for side in SIDES}
+    record["level_support"] = {side: _describe_levels(fit, side) for side in SIDES}
     record["notes"] = panel.notes
     record["evidence"] = fit.evidence
     record["warnings"] = fit.warnings
     record["simstudy"] = __version__
     return record
+
+
+def _describe_levels(fit: Biclustering, side: str) -> list[dict[str, Any]]:
+    """Return a record for each number of clusters, of how well that level recurs."""
+    levels = fit.level_support(side).reset_index()
+    return [_with_nulls(level) for level in levels.to_dict("records")]
+
+
+def _with_nulls(record: dict[str, Any]) -> dict[str, Any]:
+    """Return a record with None in place of each NaN, which JSON does not have."""
+    return {name: None if pd.isna(value) else value for name, value in record.items()}
 
 
 def _workbook(memberships: pd.DataFrame) -> bytes:
