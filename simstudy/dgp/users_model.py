@@ -6,17 +6,28 @@ Such a model is a function `generate(rng, n=50, ...)`. Its named arguments are i
 import inspect
 from collections.abc import Callable, Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 import numpy as np
 
+from simstudy.checks import suggest
 from simstudy.dgp.draw_checks import arrays_in, check_is_draw, checked_draw, holds_values
 from simstudy.dgp.model import Draw
 from simstudy.errors import InputError
 from simstudy.study.plugins.arguments import Arguments, describe, pack_arguments
+from simstudy.study.plugins.from_r import with_single_values
+from simstudy.study.plugins.r_functions import DrawnInR, RGenerator
+from simstudy.study.plugins.to_r import InR
 
 KIND = "user's model"
+
+
+@dataclass(frozen=True)
+class RDraw(Draw):
+    """A draw from R. It also keeps its parts as R made them, for methods and metrics in R."""
+
+    originals: Mapping[str, InR] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -58,7 +69,10 @@ class UsersModel:
         return 0
 
     def parameter_values(self, generate: Callable[..., Any]) -> dict[str, Any]:
-        return deepcopy(defaults_of(generate)) | self.arguments.load()
+        given = self.arguments.load()
+        if isinstance(generate, RGenerator):  # where a default may depend on another argument
+            return generate.default_values(given) | given
+        return deepcopy(defaults_of(generate)) | given
 
     def draw(self, generate: Callable[..., Any], rng: np.random.Generator) -> Draw:
         first = next(iter(inspect.signature(generate).parameters.values()))
@@ -66,6 +80,8 @@ class UsersModel:
             draw = generate(rng, **self.arguments.load())
         else:
             draw = generate(rng=rng, **self.arguments.load())
+        if isinstance(draw, DrawnInR):
+            draw = _draw_from_r(draw)
         check_is_draw(draw)
         if not holds_values(draw.X):
             raise InputError(
@@ -95,6 +111,24 @@ def defaults_of(generate: Callable[..., Any]) -> dict[str, Any]:
     """Return the default of each parameter that has one."""
     parameters = parameters_of(generate).items()
     return {name: p.default for name, p in parameters if p.default is not p.empty}
+
+
+def _draw_from_r(drawn: DrawnInR) -> RDraw:
+    """Return R's list as a draw. Within X and the truth, a vector of length 1 is a number."""
+    known = [part.name for part in fields(Draw)]
+    for name in drawn:
+        if name not in known:
+            raise InputError(
+                f"generate returned {name!r}, which is no part of a draw. Put data in X, and true "
+                f"values in truth. {suggest(name, known)}"
+            )
+    parts = dict(drawn)
+    for name in ("X", "truth"):
+        if isinstance(parts.get(name), dict | list):
+            parts[name] = with_single_values(parts[name])
+    if isinstance(parts.get("truth"), list) and not parts["truth"]:  # list() has no names
+        del parts["truth"]
+    return RDraw(**parts, originals=drawn.originals)
 
 
 def _is_same(value: Any, default: Any) -> bool:

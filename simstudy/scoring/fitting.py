@@ -3,13 +3,14 @@
 import inspect
 import time
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from simstudy.errors import InputError
-from simstudy.study.plugins.r_code import TimedOutputs
+from simstudy.study.plugins.r_functions import TimedOutputs
 
 # The arguments that a study fills in, for a method that takes them.
 FILLED_BY_THE_STUDY = ("l0", "random_state", "n_global", "n_local", "n_factors")
@@ -93,6 +94,7 @@ def parameters_asked_for(
     if it has no default, since a method that merely shares a name must not learn the truth.
     """
     told = {}
+    load_parameters = cache(load_parameters)
     for name, argument in arguments.items():
         is_required = argument.default is argument.empty
         if name == SCENARIO and (is_required or argument.default is None):

@@ -23,8 +23,11 @@ from simstudy.dgp.model import Draw
 from simstudy.errors import FactorNumberError
 from simstudy.estimators.inputs import CheckedSeries, Counts
 from simstudy.scoring.fitting import Fit, Fitter, parameters_asked_for
+from simstudy.scoring.for_r import data_for_r
 from simstudy.scoring.outputs import Side, labels_of, numbers_of
 from simstudy.study.plan import UNTUNED, Attempt
+from simstudy.study.plugins.r_functions import RMethod
+from simstudy.study.plugins.r_process import RError
 
 FactorNumbers = dict[str, Counts]  # (row, column) pairs, under the arguments that take them
 
@@ -172,7 +175,7 @@ class Trial:
         with self.attempt.fitting():
             try:
                 return self.fitter.fit(arguments, self._data_for)
-            except (AttributeError, LookupError, TypeError, ValueError) as error:
+            except (AttributeError, LookupError, TypeError, ValueError, RError) as error:
                 if not is_series(self.draw.X):  # the method may expect data of another form
                     error.add_note(f"(This model's X is {in_words(self.draw.X)}.)")
                 raise
@@ -188,6 +191,8 @@ class Trial:
 
     def _data_for(self, model: Any) -> Any:
         """Return a copy of X, or the series that keeps its products for the fits at other lags."""
+        if isinstance(self.fitter.method, RMethod):
+            return data_for_r(self.draw)
         X = self.draw.X
         if not self.fitter.shares_work:  # the next method must see the same draw
             return X.copy() if isinstance(X, np.ndarray) else deepcopy(X)

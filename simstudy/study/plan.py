@@ -139,6 +139,8 @@ class Scorer:
     goal: Goal = None  # of a user's metrics
     spec: str = ""  # what to type to get a user's metric again
     unrepeatable: tuple[str, ...] = ()  # its metrics that differ from run to run, as times do
+    # The further arguments of a user's metric, each with whether it has a default.
+    arguments: Mapping[str, bool] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

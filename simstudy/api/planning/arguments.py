@@ -18,7 +18,7 @@ from simstudy.settings import as_typed, refuse_unknown
 from simstudy.study.plan import Method
 from simstudy.study.plugins.arguments import pack_arguments
 from simstudy.study.plugins.r_code import RFile
-from simstudy.study.plugins.r_values import in_r
+from simstudy.study.plugins.to_r import to_r
 
 # What the paper states. Captions report departures from this, even if conf/ has been edited.
 _PAPERS_ARGUMENTS = {"center": False, "n_init": 10}
@@ -137,4 +137,4 @@ def _check_for_plug_in(
                 f"{title} needs {name!r}: give it a default, or add {prefix}{name}=VALUE."
             )
     if isinstance(method.code, RFile):
-        in_r(values)  # raises if R cannot be given one of them
+        to_r(values)  # raises if R cannot be given one of them

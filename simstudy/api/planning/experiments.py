@@ -9,10 +9,10 @@ from typing import Any
 from simstudy.api.config import CompareConfig, StudyConfig, Sweep, is_own_model
 from simstudy.api.planning.arguments import check_spellings, keys_under, with_arguments
 from simstudy.api.planning.methods import NamedMethod, find_methods
-from simstudy.api.planning.own_models import make_own_scenario, sweeps_for_model
+from simstudy.api.planning.own_models import make_own_scenario, sweeps_for_model, warn_of_namesakes
 from simstudy.api.planning.plug_ins import PlugIns, title_of
 from simstudy.api.planning.scenarios import Scenario, make_scenario, read_scenario_file
-from simstudy.api.planning.scorers import find_scorers
+from simstudy.api.planning.scorers import check_arguments_of_metrics, find_scorers
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
 from simstudy.scoring.metrics import METRICS
@@ -34,6 +34,8 @@ def expand(config: StudyConfig, stand_ins: StandIns | None = None) -> list[Exper
     scorers = find_scorers(config, plug_ins)
     if not plug_ins.only_reporting:
         _check_given_arguments(config, named_methods)
+        for spec in config.own_models:
+            warn_of_namesakes(plug_ins.model(spec), named_methods, scorers, config.sweeps)
 
     experiments = []
     for name, spec in config.scenarios.items():
@@ -42,8 +44,10 @@ def expand(config: StudyConfig, stand_ins: StandIns | None = None) -> list[Exper
             checked = replace(
                 config, **{key: chosen[key] for key in ("seed", "reps") if key in chosen}
             )
+            parameters = scenario.mechanisms[0].parameters
+            check_arguments_of_metrics(scorers, parameters)
             methods, changed_arguments = with_arguments(
-                named_methods, chosen, scenario.mechanisms[0].parameters, bool(scenario.lags)
+                named_methods, chosen, parameters, has_lags=bool(scenario.lags)
             )
             for mechanism in scenario.mechanisms:
                 experiment = Experiment(

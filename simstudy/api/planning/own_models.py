@@ -1,6 +1,7 @@
 """Turns a model of the user's own, and the keys given for it, into a scenario."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,14 +9,19 @@ import numpy as np
 
 from simstudy.api.config import Sweep
 from simstudy.api.planning.arguments import check_spellings, keys_under
+from simstudy.api.planning.methods import NamedMethod
 from simstudy.api.planning.plug_ins import ModelCode
 from simstudy.api.planning.scenarios import Scenario
 from simstudy.checks import suggest
 from simstudy.dgp.users_model import UsersModel
 from simstudy.errors import InputError
+from simstudy.scoring.fitting import FILLED_BY_THE_STUDY
 from simstudy.settings import as_typed
+from simstudy.study.plan import Scorer
 from simstudy.study.plugins.r_code import RFile
-from simstudy.study.plugins.r_values import in_r
+from simstudy.study.plugins.to_r import to_r
+
+log = logging.getLogger("simstudy")
 
 
 def sweeps_for_model(model: ModelCode, sweeps: Mapping[str, Sweep]) -> dict[str, Sweep]:
@@ -35,12 +41,40 @@ def make_own_scenario(model: ModelCode, chosen: Mapping[str, Any]) -> Scenario:
     """Return the model with those keys of `chosen` that begin with "scenario."."""
     given = keys_under("scenario.", chosen)
     if isinstance(model.code, RFile):
-        in_r(given)  # raises if R cannot be given one of them
+        to_r(given)  # raises if R cannot be given one of them
     mechanism = UsersModel.of(model.defaults, given)
     changes = {}
     for name, value in mechanism.arguments.described.items():
         changes[f"scenario.{name}"] = as_typed(value)
     return Scenario([mechanism], model.code, model.name, changes, lags=None)
+
+
+def warn_of_namesakes(
+    model: ModelCode,
+    methods: Iterable[NamedMethod],
+    scorers: Iterable[Scorer],
+    given_keys: Collection[str],
+) -> None:
+    """Warn of each argument that has the name of a parameter, and yet keeps its own default."""
+    namesakes = []
+    for method in methods:
+        if method.fitter is None:  # it is built in
+            continue
+        for name in method.fitter.parameters:
+            is_given = f"method.{method.name}.{name}" in given_keys or name in method.arguments
+            is_filled = name in FILLED_BY_THE_STUDY and name != "l0"
+            if not (method.fitter.needs(name) or is_given or is_filled):
+                namesakes.append((f"The method {method.name}", name))
+    for scorer in scorers:
+        for name, has_default in scorer.arguments.items():
+            if has_default:
+                namesakes.append((f"The metric {scorer.metric}", name))
+    for owner, name in namesakes:
+        if name in (model.parameters or {}):
+            log.warning(
+                f"{owner} keeps its own default for {name}, and is not told scenario.{name}. To "
+                "have it told, remove that default. Otherwise, give the argument another name."
+            )
 
 
 def _check_keys(model: ModelCode, given: Mapping[str, Sweep]) -> None:

@@ -12,12 +12,13 @@ from simstudy.api.planning.revisions import simstudy_changes
 from simstudy.dgp.users_model import defaults_of, parameters_of
 from simstudy.errors import InputError
 from simstudy.scoring.fitting import FILLED_BY_THE_STUDY, Fitter
-from simstudy.scoring.user_metrics import score_users_metric
+from simstudy.scoring.user_metrics import further_arguments, score_users_metric
 from simstudy.settings import as_typed
 from simstudy.study.plan import UNTUNED, Goal, Scorer
 from simstudy.study.plugins.arguments import describe
 from simstudy.study.plugins.loading import Loaded, Role, load_plug_in
 from simstudy.study.plugins.plug_in import PlugIn
+from simstudy.study.plugins.r_functions import RGenerator, RMethod, RMetric
 from simstudy.study.plugins.specs import Spec, as_text, name_of_object, stem_of
 from simstudy.study.store.pieces import TUNING
 from simstudy.study.store.stand_ins import StandIn, StandIns
@@ -108,14 +109,24 @@ class PlugIns:
         """Return the scorer that applies a metric of the user's."""
         text = as_text(spec)
         loaded = self._load(spec, _METRIC, lambda stand_ins: stand_ins.function("scorer", text))
-        code = loaded.plug_in
+        code, arguments = loaded.plug_in, {}
         if isinstance(loaded, StandIn):
             metric, goal = loaded.config.get("metric", code.name), loaded.config.get("goal")
         else:
-            _check_call(loaded.value, f"The metric {text}", "model, draw")
+            _check_call(loaded.value, f"The metric {text}", "model, draw", may_take_more=True)
             metric, goal = getattr(loaded.value, "__name__", code.name), _goal_of(loaded.value)
+            for name, argument in further_arguments(loaded.value).items():
+                arguments[name] = argument.default is not argument.empty
         goal = _checked_goal(goal, text)
-        return Scorer(_stored_name(spec, code), code, score_users_metric, metric, goal, text)
+        return Scorer(
+            _stored_name(spec, code),
+            code,
+            score_users_metric,
+            metric,
+            goal,
+            text,
+            arguments=arguments,
+        )
 
     def _load(
         self, spec: Spec, role: Role, find_stand_in: Callable[[StandIns], StandIn | None]
@@ -175,9 +186,11 @@ def _methods_among(definitions: dict[str, Any], stem: str) -> list[str]:
     return with_fit or _functions_among(definitions, "fit", stem) or classes
 
 
-_METHOD = Role("class with a fit(self, X) method, and no function", _methods_among, may_be_r=True)
-_GENERATOR = Role("function", lambda definitions, stem: _functions_among(definitions, "generate"))
-_METRIC = Role("function", _functions_among)
+_METHOD = Role("class with a fit(self, X) method, and no function", _methods_among, RMethod)
+_GENERATOR = Role(
+    "function", lambda definitions, stem: _functions_among(definitions, "generate"), RGenerator
+)
+_METRIC = Role("function", _functions_among, RMetric)
 
 
 def _check_method(method: Any, spec: str) -> None:

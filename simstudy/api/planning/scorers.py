@@ -1,14 +1,17 @@
 """Finds the metrics that a study computes: the built-in ones, and the user's own."""
 
 from collections import Counter
+from collections.abc import Collection, Iterable
 
 from simstudy.api.config import StudyConfig
 from simstudy.api.planning.plug_ins import PlugIns, title_of
 from simstudy.api.planning.revisions import built_in_scorer
-from simstudy.checks import check_choice
+from simstudy.checks import check_choice, suggest
 from simstudy.errors import InputError
+from simstudy.scoring.fitting import SCENARIO
 from simstudy.scoring.metrics import METRICS
 from simstudy.scoring.registry import TABLES, score_built_in
+from simstudy.scoring.user_metrics import BLIND_MODEL
 from simstudy.study.plan import Scorer
 from simstudy.study.plugins.specs import Spec, names_a_file
 
@@ -37,6 +40,18 @@ def find_scorers(config: StudyConfig, plug_ins: PlugIns) -> tuple[Scorer, ...]:
                 f"Two metrics have the same name, {name}. Rename one of the files or functions."
             )
     return tuple(scorers)
+
+
+def check_arguments_of_metrics(scorers: Iterable[Scorer], parameters: Collection[str]) -> None:
+    """Refuse a metric that needs an argument which the study cannot fill in."""
+    offered = [SCENARIO, BLIND_MODEL, *parameters]
+    for scorer in scorers:
+        for name, has_default in scorer.arguments.items():
+            if not has_default and name not in offered:
+                raise InputError(
+                    f"The metric {scorer.spec} must take (model, draw), and then only what the "
+                    f"study can fill in; it needs {name!r}. {suggest(name, offered)}"
+                )
 
 
 def built_in_metrics_named(config: StudyConfig) -> list[str]:

@@ -11,5 +11,6 @@ sent to any worker. Read loading.py first, and then observation.py.
     pickling.py     an object from Python, and the fingerprint of its state
     arguments.py    the same for the arguments of a method or a generator
     observation.py  which files it really reads; users_files.py names and hashes them
-    r_process.py    the R process, with serve.R inside it and r_values.py to translate
+    r_functions.py  a method, a generator or a metric in R, as a Python function
+    r_process.py    the R process, with serve.R inside it; to_r.py and from_r.py translate
 """

@@ -21,6 +21,7 @@ from simstudy.study.plugins.pickling import pickled
 from simstudy.study.plugins.plug_in import PlugIn, SentFile, version_of_file
 from simstudy.study.plugins.python_code import PythonModule, PythonObject
 from simstudy.study.plugins.r_code import load_r_file
+from simstudy.study.plugins.r_functions import RFunction
 from simstudy.study.plugins.sending import Needs, imports_in, needs_of, users_search_path
 from simstudy.study.plugins.specs import (
     Spec,
@@ -39,7 +40,7 @@ class Role(NamedTuple):
     wanted: str  # in words, for the message if there is none
     # Given a file's public definitions and its stem, returns the names of those that would do.
     choose: Callable[[dict[str, Any], str], list[str]]
-    may_be_r: bool = False
+    in_r: type[RFunction]
 
 
 class Loaded(NamedTuple):
@@ -62,9 +63,7 @@ def load_plug_in(spec: Spec, role: Role) -> Loaded:
         raise InputError(f"There is no plug-in file {path}. Give its path from the current folder.")
     if path.suffix == ".py":
         return _from_python_file(path, definition, role)
-    if not role.may_be_r or definition not in ("", "fit"):
-        raise InputError(f"An R file can only be a method, and is named alone; got {spec}.")
-    return Loaded(*load_r_file(path))
+    return Loaded(*load_r_file(path, definition, role.in_r))
 
 
 def _from_object(value: Any) -> Loaded:

@@ -1,6 +1,6 @@
 """Keeps one R process for an R file, and exchanges requests and replies with serve.R in it.
 
-The two share a temporary folder. We write request.R and X.bin there, and send a random word on R's
+The two share a temporary folder. We write request.bin there, and send a random word on R's
 input. R writes reply.bin and files.bin, and prints that word when it is done.
 """
 
@@ -16,13 +16,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import simstudy.errors as errors
 from simstudy.errors import InputError
+from simstudy.study.plugins.from_r import from_r
 from simstudy.study.plugins.observation import OBSERVER
 from simstudy.study.plugins.plug_in import SentFile
-from simstudy.study.plugins.r_values import in_r, read_reply
+from simstudy.study.plugins.to_r import to_r
 from simstudy.study.plugins.users_files import absolute
 
 _SERVER = Path(__file__).with_name("serve.R")
@@ -38,15 +37,18 @@ class RWarning(UserWarning):
 
 
 class RProcess:
-    """An R process that has loaded the first of `files`. If it ends, a request restarts it."""
+    """An R process that has loaded the first of `files`. If it ends, a request restarts it.
 
-    def __init__(self, files: tuple[SentFile, ...]) -> None:
+    It serves the function `name`. If that is empty, serve.R looks first for `usual_name`.
+    """
+
+    def __init__(self, files: tuple[SentFile, ...], name: str, usual_name: str) -> None:
         self.sourced: dict[str, set[Path]] = {}  # each argument of source(), and where it led
-        self._files = files
+        self._files, self._names = files, (name, usual_name)
         self._process: subprocess.Popen[bytes] | None = None
 
     def start(self) -> dict[str, Any]:
-        """Start R, load the file, and return what serve.R says about its `fit`."""
+        """Start R, load the file, and return what serve.R says about its function."""
         main = self._files[0]
         program = shutil.which("Rscript")
         if not program:
@@ -66,21 +68,20 @@ class RProcess:
         main_path, *helper_paths = (self._path_for_r(file) for file in self._files)
         helpers = dict(zip((file.name for file in self._files[1:]), helper_paths, strict=True))
         OBSERVER.ran_sent_text(main.path, main.text)
-        request = f"load_plug_in({in_r(main_path)}, {in_r(str(main.path.parent))}, {in_r(helpers)})"
         try:
-            return self.ask(request)[0]
+            return self.ask(
+                "load_plug_in", main_path, main.path.parent, helpers, *self._names, main.path.stem
+            )[0]
         except RError as error:
             self.close()
             reason = str(error).replace(main_path, main.path.name)
             raise InputError(f"R cannot load {main.path.name}: {reason}") from None
 
-    def ask(self, request: str, data: np.ndarray | None = None) -> tuple[dict[str, Any], float]:
-        """Have R evaluate a call, and return the list that it gives and the seconds of the fit."""
+    def ask(self, function: str, *arguments: Any) -> tuple[Any, float]:
+        """Call a function of serve.R. Return its value, and the seconds that the plug-in took."""
         if self._process is None:
             self.start()
-        if data is not None:
-            (self._folder / "X.bin").write_bytes(data.astype(float).tobytes(order="F"))
-        (self._folder / "request.R").write_text(request, encoding="utf-8")
+        (self._folder / "request.bin").write_bytes(to_r([to_r(function), *arguments]))
         (self._folder / "files.bin").write_bytes(b"")
         is_answered = self._wait_for_answer()
         with OBSERVER.paused():
@@ -89,13 +90,13 @@ class RProcess:
             self.close()
             raise RError("R ended, by quit() or a crash.")
 
-        about, values = read_reply((self._folder / "reply.bin").read_bytes())
-        for message in about["warnings"]:
+        reply = from_r((self._folder / "reply.bin").read_bytes())
+        for message in reply["warnings"]:
             warnings.warn(str(message), RWarning, stacklevel=1)
-        if "error" in about:
-            message, *classes = about["error"]
+        if "error" in reply:
+            message, *classes = reply["error"]
             raise _error_class_for(classes)(str(message))
-        return values, float(about["seconds"][0])
+        return reply["result"], float(reply["seconds"][0])
 
     def close(self) -> None:
         """End R, and remove the shared folder."""

@@ -1,4 +1,4 @@
-# Serves one plug-in's fit() to r_process.py, and logs the files that it uses. It needs base R alone.
+# Serves one plug-in's function to r_process.py, and logs the files that it uses. It needs base R alone.
 #
 # All of it lives in an environment of its own, directly above base R. So the user's code can
 # clear the workspace, or give any name another meaning, and this still works.
@@ -74,74 +74,201 @@ local(envir = new.env(parent = baseenv()), {
   run_first("Sys.glob", bquote(.(note)("listed", dirname(paths))))
   run_first(c("source", "sys.source"), bquote(if (!missing(file)) file <- .(to_source)(file)))
 
-  # The two requests ---------------------------------------------------------------------------
+  # The requests -------------------------------------------------------------------------------
 
-  fit <- NULL
+  plug_in <- NULL # the user's function
   seconds <- 0
 
-  load_plug_in <- function(path, home, helpers) {
+  # Returns the name of the function that is meant. A method is always `fit`. A generator or a
+  # metric may also have the name of its file, or be the only function there.
+  function_meant <- function(name, usual_name, stem) {
+    defined <- Filter(function(name) is.function(get(name, globalenv())), ls(globalenv()))
+    wanted <- if (nzchar(name)) name else usual_name
+    if (!nzchar(name) && usual_name != "fit") {
+      wanted <- c(wanted, stem, if (length(defined) == 1) defined)
+    }
+    found <- intersect(wanted, defined)
+    if (length(found)) return(found[1])
+    arguments <- c(fit = "X, ...", generate = "n = 50", metric = "model, draw")[[usual_name]]
+    advice <- sprintf("it defines no function %1$s. Add %1$s <- function(%2$s)", wanted[1], arguments)
+    stop(advice, call. = FALSE)
+  }
+
+  load_plug_in <- function(path, home, helpers, name, usual_name, stem) {
     sent <<- helpers
     plug_in_folder <<- home
     source(path)
-    fit <<- get0("fit", globalenv(), mode = "function", inherits = FALSE)
-    if (is.null(fit)) stop("it defines no function fit. Add fit <- function(X, ...)", call. = FALSE)
-    defaults <- formals(fit)
+    name <- function_meant(name, usual_name, stem)
+    plug_in <<- get(name, globalenv())
+    defaults <- formals(plug_in)
+    uses_an_argument <- vapply(defaults, function(x) any(all.vars(x) %in% names(defaults)), TRUE)
     list(
+      name = name,
       arguments = as.character(names(defaults)),
       defaults = vapply(defaults, function(default) paste(deparse(default), collapse = ""), ""),
-      reads_dots = any(grepl("^(\\.\\.|match\\.call$|sys\\.call$)", all.names(body(fit)))),
+      dependent = as.character(names(defaults)[uses_an_argument]),
+      reads_dots = any(grepl("^(\\.\\.|match\\.call$|sys\\.call$)", all.names(body(plug_in)))),
+      goal = attr(plug_in, "goal"),
       version = as.character(getRversion())
     )
   }
 
-  run_fit <- function(shape, seed, arguments) {
-    X <- array(readBin(inside("X.bin"), "double", prod(shape)), shape)
-    X[is.nan(X)] <- NA
-    call <- as.call(c(quote(fit), quote(X), arguments))
+  # Calls the plug-in with the values in `first` by position, and then with the named arguments.
+  # The call holds only the names of the first, so that a message does not spell out the data.
+  call_plug_in <- function(seed, arguments, first = list()) {
+    call <- as.call(c(quote(plug_in), lapply(names(first), as.name), arguments))
     set.seed(seed)
     start <- Sys.time()
-    result <- eval(call, list(fit = fit, X = X), globalenv())
+    result <- eval(call, c(list(plug_in = plug_in), first), globalenv())
     seconds <<- as.double(Sys.time() - start, units = "secs")
-    if (!is.list(result) || is.null(names(result))) {
-      stop("fit must return a named list, such as list(row_labels = ...)", call. = FALSE)
-    }
     result
   }
 
-  # Replies ------------------------------------------------------------------------------------
+  refuse <- function(...) stop(errorCondition(paste0(...), class = "InputError"))
 
-  # Writes an item's group, name and kind, the number of its dimensions, those, and its values.
-  # Of a value that has no counterpart in NumPy, it writes the class.
-  write_item <- function(out, group, name, value) {
-    if (is.null(value)) return()
+  run_fit <- function(seed, arguments, X) {
+    result <- call_plug_in(seed, arguments, list(X = X))
+    if (is.null(names(result)) || !(is.list(result) || is.numeric(result))) {
+      refuse("fit must return a named list, such as list(row_labels = ...) or list(theta = ...).")
+    }
+    as_outputs(result)
+  }
+
+  run_generate <- function(seed, arguments) {
+    result <- call_plug_in(seed, arguments)
+    is_named <- !is.null(names(result)) && all(nzchar(names(result))) && !anyDuplicated(names(result))
+    if (!is.list(result) || is.data.frame(result) || !is_named || is.null(result[["X"]])) {
+      refuse(
+        "generate must return list(X = ..., truth = list(theta = ...)); got a ", class(result)[1],
+        if (is.list(result)) paste0(" with the names (", toString(names(result)), ")"), "."
+      )
+    }
+    if (!is.null(names(result[["truth"]]))) result$truth <- as.list(result$truth)
+    list(values = result, serialized = lapply(result, serialize, connection = NULL, xdr = FALSE))
+  }
+
+  run_metric <- function(seed, arguments, model, draw) {
+    result <- call_plug_in(seed, arguments, list(model = model, draw = draw))
+    if (!length(result)) return(NULL)
+    # A single number often has a name by accident, as coef(fit)[2] has.
+    is_single <- !is.list(result) && length(result) == 1
+    if (is_single || is.null(names(result))) return(as_output("its value", result))
+    as_outputs(Filter(length, as.list(result)))
+  }
+
+  # Returns the value that each default has beside these arguments. It leaves out those that are
+  # random or that fail, since only the call itself could give them.
+  default_values <- function(arguments) {
+    frame_of_call <- plug_in
+    body(frame_of_call) <- quote(environment())
+    code <- deparse(body(plug_in))
+    values <- structure(list(), names = character())
+    for (name in setdiff(names(formals(plug_in)), c(names(arguments), "..."))) {
+      set.seed(1)
+      state <- globalenv()$.Random.seed
+      value <- tryCatch(list(get(name, do.call(frame_of_call, arguments))), error = function(e) NULL)
+      if (is.null(value) || !identical(state, globalenv()$.Random.seed)) next
+      if (is.function(value[[1]]) || is.language(value[[1]])) next
+      lists_choices <- any(grepl(paste0("match.arg(", name, ")"), code, fixed = TRUE))
+      values[name] <- if (lists_choices) list(value[[1]][1]) else value
+    }
+    values
+  }
+
+  # Returns a method's or a metric's value as an array of doubles, complex numbers or texts.
+  as_output <- function(name, value) {
     if (is.data.frame(value) || isS4(value)) {
       value <- tryCatch(as.matrix(value), error = function(problem) value)
     }
     if (is.factor(value)) value <- as.character(value)
     if (is.character(value) && anyNA(value)) value <- rep(NaN, length(value))
-    kind <- "other"
-    if (is.character(value)) kind <- "text"
-    if (is.numeric(value) || is.logical(value)) kind <- "number"
-    if (is.complex(value)) kind <- "complex"
-    if (kind == "other") value <- class(value)[1]
-    shape <- if (is.null(dim(value))) length(value) else dim(value)
-    writeBin(enc2utf8(c(group, name, kind)), out, useBytes = TRUE)
-    writeBin(as.double(c(length(shape), shape)), out)
-    if (kind == "number") writeBin(as.double(value), out)
-    else if (kind == "complex") writeBin(as.complex(value), out)
-    else writeBin(enc2utf8(as.vector(value)), out, useBytes = TRUE)
+    if (is.numeric(value) || is.logical(value)) return(structure(as.double(value), dim = dim(value)))
+    if (is.character(value) || is.complex(value)) return(structure(as.vector(value), dim = dim(value)))
+    untranslated(name, value)
+  }
+
+  as_outputs <- function(result) {
+    outputs <- structure(list(), names = character())
+    for (name in setdiff(names(result), c("", NA))) {
+      if (!is.null(result[[name]])) outputs[[name]] <- as_output(name, result[[name]])
+    }
+    outputs
+  }
+
+  untranslated <- function(name, value) structure(c(name, class(value)[1]), class = "untranslated")
+
+  # Values, in the format that to_r.py describes -----------------------------------------------
+
+  read_texts <- function(input, count) {
+    sizes <- readBin(input, "integer", count)
+    texts <- rep(NA_character_, count)
+    for (index in which(!is.na(sizes))) texts[index] <- rawToChar(readBin(input, "raw", sizes[index]))
+    Encoding(texts) <- "UTF-8"
+    texts
+  }
+
+  read_value <- function(input) {
+    type <- read_texts(input, 1)
+    counts <- readBin(input, "integer", 2) # of the elements, and of the attributes
+    value <- switch(type,
+      "NULL" = NULL,
+      list = lapply(seq_len(counts[1]), function(index) read_value(input)),
+      character = read_texts(input, counts[1]),
+      serialized = unserialize(readBin(input, "raw", counts[1])),
+      readBin(input, type, counts[1])
+    )
+    for (name in read_texts(input, counts[2])) attr(value, name) <- read_value(input)
+    value
+  }
+
+  write_texts <- function(out, texts) {
+    bytes <- lapply(enc2utf8(texts), charToRaw)
+    writeBin(replace(lengths(bytes), is.na(texts), NA), out)
+    writeBin(as.raw(unlist(bytes[!is.na(texts)])), out)
+  }
+
+  write_value <- function(out, value, name = "a value") {
+    if (isS4(value)) value <- tryCatch(as.matrix(value), error = function(problem) value)
+    if (inherits(value, "POSIXlt")) value <- as.POSIXct(value)
+    types <- c("NULL", "logical", "integer", "double", "complex", "character", "raw", "list")
+    if (!typeof(value) %in% types) value <- untranslated(name, value)
+    kept <- attributes(value)
+    kept <- kept[names(kept) %in% c("names", "dim", "class", "levels", "row.names")]
+    attributes(value) <- NULL
+
+    write_texts(out, typeof(value))
+    writeBin(c(length(value), length(kept)), out)
+    if (is.list(value)) {
+      for (index in seq_along(value)) write_value(out, value[[index]], c(kept$names[index], name)[1])
+    } else if (is.character(value)) {
+      write_texts(out, value)
+    } else if (!is.null(value)) {
+      writeBin(value, out)
+    }
+    write_texts(out, as.character(names(kept)))
+    for (attribute in kept) write_value(out, attribute)
+  }
+
+  # Serving ------------------------------------------------------------------------------------
+
+  # A request is a list of the name of a function above, and of that function's arguments.
+  answer <- function() {
+    input <- file(inside("request.bin"), "rb")
+    request <- read_value(input)
+    close(input)
+    do.call(get(request[[1]], server), request[-1], quote = TRUE)
   }
 
   write_reply <- function(result, warnings) {
+    reply <- list(warnings = warnings, seconds = seconds)
+    if (inherits(result, "error")) {
+      reply$error <- c(conditionMessage(result), class(result))
+    } else {
+      reply["result"] <- list(result)
+    }
     out <- file(inside("reply.bin"), "wb")
     on.exit(close(out))
-    write_item(out, "about", "warnings", warnings)
-    write_item(out, "about", "seconds", seconds)
-    if (inherits(result, "error")) {
-      write_item(out, "about", "error", c(conditionMessage(result), class(result)))
-    } else {
-      for (name in setdiff(names(result), "")) write_item(out, "result", name, result[[name]])
-    }
+    write_value(out, reply)
   }
 
   # A line on the input starts each request, and is printed again when the reply is written.
@@ -154,7 +281,7 @@ local(envir = new.env(parent = baseenv()), {
     warned <- character()
     result <- tryCatch(
       withCallingHandlers(
-        eval(parse(inside("request.R")), server),
+        answer(),
         warning = function(problem) {
           warned <<- c(warned, conditionMessage(problem))
           tryInvokeRestart("muffleWarning")
