@@ -9,6 +9,7 @@ import pandas as pd
 
 from simstudy.api.config import StudyConfig, Sweep
 from simstudy.api.keys.kinds import Keys, texts_from_keys
+from simstudy.checks import first_few
 from simstudy.dgp.mechanism import FactorMechanism
 from simstudy.report.study.wording import title_of_experiment
 from simstudy.scoring.outputs import OUTPUTS
@@ -32,6 +33,8 @@ class Advice:
         self._valueless_scorers: list[set[str]] = []  # a set for each experiment
         self._methods_that_ran: set[str] = set()
         self._methods_with_figures: set[str] = set()
+        self._in_truth: dict[str, None] = {}  # the names of its numbers, in order
+        self._estimated: set[str] = set()
 
     def add(self, results: Results) -> None:
         """Take note of one experiment's results."""
@@ -42,6 +45,8 @@ class Advice:
         self._add_infinite_values(results)
         self._environments += results.environments
         self._valueless_scorers.append(results.valueless)
+        self._in_truth |= dict.fromkeys([*results.estimands, *results.unestimated])
+        self._estimated.update(results.estimands)
         for method in experiment.methods:
             self._add_problems_of(method, results)
 
@@ -58,11 +63,17 @@ class Advice:
         """Log all that there is to say, as warnings."""
         for line in (*self._problems, *self._notes):
             log.warning(line)
+        for name in self._in_truth:
+            if name not in self._estimated:
+                log.warning(
+                    f"No method estimates {name}, which is in the truth, so no table has it. A "
+                    f'function gives an estimate as {{"{name}": ...}}, and a class as self.{name}_.'
+                )
         for method in sorted(self._methods_that_ran - self._methods_with_figures):
             log.warning(
-                f"The method {method} ran, and no metric gave a figure for it. Set at least one "
-                f"of: {', '.join(OUTPUTS)}. The draw needs the truth for that output too. Or score "
-                "the method's own outputs with a metric of your own."
+                f"The method {method} ran, and no metric gave a figure for it. "
+                f"{self._outputs_that_are_scored()} Or score the method's own outputs with a "
+                "metric of your own."
             )
         for scorer in sorted(set.intersection(*self._valueless_scorers or [set()])):
             log.warning(f"The metric {scorer} gave no value for any method, so no table has it.")
@@ -71,6 +82,19 @@ class Advice:
                 f"These results pool different versions: {'; '.join(mixed)}. provenance.json lists "
                 "them. To compute all under today's, use a new runs_dir."
             )
+
+    def _outputs_that_are_scored(self) -> str:
+        if self._in_truth:
+            return f"Have it estimate one of the truth's numbers: {first_few(self._in_truth)}."
+        if self._config.own_models:
+            return (
+                "An estimate is scored if the draw's truth has a single number of the same name, "
+                'as truth={"theta": 1.0} has. Labels and loadings need their truth too.'
+            )
+        return (
+            f"Set at least one of: {', '.join(OUTPUTS)}. The draw needs the truth for that output "
+            "too."
+        )
 
     def _add_infinite_values(self, results: Results) -> None:
         experiment = results.experiment
@@ -127,7 +151,7 @@ def _on_one_draw(experiment: Experiment) -> str:
     return (
         f"{title_of_experiment(experiment)}: every replication has the same data, so the standard "
         f"errors mean nothing. The generator {experiment.stream.generator_name} should draw from "
-        "its argument rng, and set no seed of its own."
+        "its argument rng, or in R from the usual functions, and set no seed of its own."
     )
 
 

@@ -1,13 +1,15 @@
 """Defines the three kinds of study: what each computes, and what it writes."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
 from simstudy.api.advice import Advice
-from simstudy.api.config import CompareConfig, StudyConfig
+from simstudy.api.config import CompareConfig, StudyConfig, Sweep
 from simstudy.api.keys.configure import make_config
 from simstudy.api.keys.kinds import Keys, texts_from_keys
 from simstudy.api.planning.experiments import expand
@@ -19,11 +21,13 @@ from simstudy.paper.audit import experiments_needed
 from simstudy.paper.audit_report import write_audit
 from simstudy.paper.tables import study_tables, write_study
 from simstudy.report.comparison.output import Comparison
+from simstudy.report.study.estimands import largest_mcse
 from simstudy.report.study.wording import title_of_experiment
 from simstudy.report.table import Table
 from simstudy.settings import keys_of
 from simstudy.study.config import Execution
 from simstudy.study.plan import Experiment
+from simstudy.study.plugins.arguments import describe
 from simstudy.study.precision import Target, grown_to_target, largest_error
 from simstudy.study.runner import Runner
 from simstudy.study.store.folder import Store
@@ -32,6 +36,7 @@ from simstudy.study.store.results import Results, load
 from simstudy.study.store.stand_ins import StandIns
 
 Complete = Callable[[list[Experiment]], None]  # computes what is missing, or does nothing
+log = logging.getLogger("simstudy")
 
 
 def what_to_compute(keys: Keys) -> Keys:
@@ -52,8 +57,10 @@ class Study:
     SUBFOLDER: ClassVar = ""  # of tables_dir
 
     def __init__(self, keys: Keys, only_reporting: bool = False) -> None:
-        self._keys = keys
         self.config = make_config(self.CONFIG, keys)
+        self._keys = {key: keys[key] for key in keys if key not in self.config.unused_keys}
+        for key in sorted(keys.keys() - self._keys.keys()):
+            log.warning(f"{key} plays no part in this study, and is ignored.")
         store = Store(self.config.runs_dir)
         self.lookup = Lookup(store, only_reporting)
         self.requested = expand(self.config, StandIns(store) if only_reporting else None)
@@ -87,9 +94,21 @@ class Study:
         """Note the keys in the store, so that `tables` and `status` need not be given them."""
         if self.config.names_python_objects:  # the command line could not make those again
             return
-        texts = texts_from_keys(self.CONFIG, what_to_compute(self._keys))
+        for name, keys in self._requests().items():
+            self.lookup.store.log_request(self.VERB, name, texts_from_keys(self.CONFIG, keys))
+
+    def _requests(self) -> dict[str, Keys]:
+        """Return the keys of each scenario on its own, under its name."""
+        requests = {}
         for name, spec in self.config.scenarios.items():
-            self.lookup.store.log_request(self.VERB, name, {"scenario": str(spec)} | texts)
+            keys = {"scenario": [spec]} | what_to_compute(self._keys)
+            first = next(experiment for experiment in self.requested if experiment.scenario == name)
+            for key, sweep in self.config.sweeps.items():
+                if sweep.as_given is not None:  # only the scenario has told whether it is one value
+                    is_one_value = first.chosen[key] == describe(sweep.as_given)
+                    keys[key] = Sweep((sweep.as_given,) if is_one_value else tuple(sweep.as_given))
+            requests[name] = keys
+        return requests
 
     # Summarising
 
@@ -146,7 +165,13 @@ class Compare(Study):
         config = self.config
         if config.target_metric is None or config.target_se is None:
             return None
-        return Target(config.target_metric, config.target_se, config.batch, config.max_reps)
+        error_of = partial(self._largest_error, metric=config.target_metric)
+        return Target(error_of, config.target_se, config.batch, config.max_reps)
+
+    def _largest_error(self, results: Results, metric: str) -> float:
+        """Return the largest standard error of a measure such as theta_bias, or of a mean."""
+        of_measure = largest_mcse(results, metric, self.config.level, self.config.reference)
+        return largest_error(results, metric) if of_measure is None else of_measure
 
     def settle_experiments(self, complete: Complete) -> list[Experiment]:
         if self.target is None:
@@ -187,7 +212,7 @@ class Compare(Study):
         """
         if self.target is None or results.missing or results.values.empty:
             return "", True
-        error = largest_error(results, self.target.metric)
+        error = self.target.error_of(results)
         is_met = error <= self.target.standard_error
         experiment = results.experiment
         remark = (

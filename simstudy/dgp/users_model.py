@@ -11,10 +11,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from simstudy.checks import suggest
+from simstudy.checks import first_few, suggest
 from simstudy.dgp.draw_checks import arrays_in, check_is_draw, checked_draw, holds_values
 from simstudy.dgp.model import Draw
 from simstudy.errors import InputError
+from simstudy.study.plan import UnfitDraw
 from simstudy.study.plugins.arguments import Arguments, describe, pack_arguments
 from simstudy.study.plugins.from_r import with_single_values
 from simstudy.study.plugins.r_functions import DrawnInR, RGenerator
@@ -80,15 +81,10 @@ class UsersModel:
             draw = generate(rng, **self.arguments.load())
         else:
             draw = generate(rng=rng, **self.arguments.load())
-        if isinstance(draw, DrawnInR):
-            draw = _draw_from_r(draw)
-        check_is_draw(draw)
-        if not holds_values(draw.X):
-            raise InputError(
-                "The generator's X must be an array, a DataFrame or a dict of those, with at least "
-                f"one value; got {draw.X!r:.60}."
-            )
-        return checked_draw(draw, draw.X)
+        try:
+            return _checked(draw)
+        except InputError as error:
+            raise UnfitDraw(str(error)) from None
 
     def arrays_of(self, draw: Draw) -> list[np.ndarray]:
         return arrays_in(draw)
@@ -113,8 +109,25 @@ def defaults_of(generate: Callable[..., Any]) -> dict[str, Any]:
     return {name: p.default for name, p in parameters if p.default is not p.empty}
 
 
+def _checked(returned: Any) -> Draw:
+    draw = _draw_from_r(returned) if isinstance(returned, DrawnInR) else returned
+    check_is_draw(draw)
+    if not holds_values(draw.X):
+        raise InputError(
+            "The generator's X must be an array, a DataFrame or a dict of those, with at least one "
+            f"value; got {draw.X!r:.60}."
+        )
+    return checked_draw(draw, draw.X)
+
+
 def _draw_from_r(drawn: DrawnInR) -> RDraw:
     """Return R's list as a draw. Within X and the truth, a vector of length 1 is a number."""
+    if "X" not in drawn:
+        names = f" with the names {first_few(drawn)}" if drawn else ""
+        raise InputError(
+            "generate must return list(X = ..., truth = list(theta = ...)); got a "
+            f"{drawn.r_class}{names}."
+        )
     known = [part.name for part in fields(Draw)]
     for name in drawn:
         if name not in known:

@@ -13,7 +13,7 @@ import numpy as np
 
 from simstudy.dgp.model import Draw
 from simstudy.errors import InputError
-from simstudy.study.plan import Scores
+from simstudy.study.plan import Scores, UnfitDraw
 from simstudy.study.store.pieces import TRUE_VALUE
 
 # What a method may give beside an estimate, each with the endings that people write in its place.
@@ -64,7 +64,7 @@ def _check_names(estimands: Collection[str], taken_names: Collection[str]) -> No
     for estimand in sorted(estimands):
         for column in columns_of(estimand):
             if column in owners:
-                raise InputError(
+                raise UnfitDraw(
                     f"The name {column!r} is taken by {owners[column]}. Rename {estimand} in the "
                     "generator's truth, and in the methods."
                 )

@@ -17,6 +17,7 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
+from simstudy.errors import InputError
 from simstudy.study.code.built_in import BuiltIn
 from simstudy.study.code.edits import edits_to, source_digest
 from simstudy.study.code.reference import Code
@@ -29,6 +30,10 @@ HARNESS_MODULES = ("simstudy.study.execution.worker", "simstudy.study.seeds")
 UNTUNED = 0  # the tuning value of a method that takes none
 Scores = dict[str, float]  # by the metric's name
 Goal = str | float | None  # "min", "max", the value that is best, or None if none is
+
+
+class UnfitDraw(InputError):
+    """A generator returns what no method could be scored on. It stops the study at once."""
 
 
 class Mechanism(Protocol):

@@ -16,9 +16,9 @@ from simstudy.study.store.results import Results, load
 
 
 class Target(NamedTuple):
-    """The Monte-Carlo standard error that every method's mean of a metric should reach."""
+    """The Monte-Carlo standard error that every method should reach."""
 
-    metric: str
+    error_of: Callable[[Results], float]  # gives the largest over the methods
     standard_error: float
     batch: int  # replications added at a time
     max_reps: int
@@ -71,7 +71,7 @@ def _grow(
         results = load(lookup, experiment)
         if results.missing or results.values.empty or experiment.reps >= target.max_reps:
             return False
-        return largest_error(results, target.metric) > target.standard_error
+        return target.error_of(results) > target.standard_error
 
     grown = [replace(experiment, reps=0) for experiment in experiments]
     growing = list(range(len(grown)))

@@ -150,8 +150,6 @@ def _check_generators_names(experiments: list[Experiment]) -> None:
 
 
 def _check_comparison(config: CompareConfig, experiment: Experiment) -> None:
-    if config.reference:
-        check_choice("reference", config.reference, [method.name for method in experiment.methods])
     users_code = [experiment.stream.generator, *(scorer.code for scorer in experiment.scorers)]
     if any(code.is_users for code in users_code):
         return  # the names of the user's metrics and estimands are known only once they have run

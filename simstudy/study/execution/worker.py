@@ -13,7 +13,7 @@ from simstudy.study.code.reference import Code
 from simstudy.study.draws import checksums
 from simstudy.study.execution.environment import environment_with
 from simstudy.study.execution.messages import Record, Result, Step
-from simstudy.study.plan import Attempt, Evaluation, Scores, Task
+from simstudy.study.plan import Attempt, Evaluation, Scores, Task, UnfitDraw
 from simstudy.study.plugins.observation import OBSERVER
 from simstudy.study.plugins.python_code import note_shared_files
 from simstudy.study.seeds import seed_global_generators, seeds_of
@@ -177,6 +177,8 @@ class _Replication:
             warnings.simplefilter("ignore", ResourceWarning)  # a file left open moves no figure
             try:
                 yield outcome
+            except UnfitDraw:
+                raise
             except (Exception, SystemExit) as error:
                 outcome.status, outcome.message = "failed", _in_one_line(error)
         if caught and outcome.status == "ok":

@@ -28,6 +28,7 @@ class DrawnInR(dict[str, Any]):
     """The list that a generator in R returned. `originals` has its members as R made them."""
 
     originals: dict[str, InR]
+    r_class: str  # of what it returned. If that is no named list, this dict is empty.
 
 
 class RFunction:
@@ -93,6 +94,7 @@ class RGenerator(RFunction):
         reply, _ = self.process.ask("run_generate", seed, arguments)
         drawn = DrawnInR(reply["values"])
         drawn.originals = {name: serialized(raw) for name, raw in reply["serialized"].items()}
+        drawn.r_class = str(reply["class"][0])
         return drawn
 
     def default_values(self, arguments: dict[str, Any]) -> dict[str, Any]:

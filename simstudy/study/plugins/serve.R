@@ -78,6 +78,7 @@ local(envir = new.env(parent = baseenv()), {
 
   plug_in <- NULL # the user's function
   seconds <- 0
+  empty_named_list <- structure(list(), names = character())
 
   # Returns the name of the function that is meant. A method is always `fit`. A generator or a
   # metric may also have the name of its file, or be the only function there.
@@ -124,27 +125,23 @@ local(envir = new.env(parent = baseenv()), {
     result
   }
 
-  refuse <- function(...) stop(errorCondition(paste0(...), class = "InputError"))
-
   run_fit <- function(seed, arguments, X) {
     result <- call_plug_in(seed, arguments, list(X = X))
     if (is.null(names(result)) || !(is.list(result) || is.numeric(result))) {
-      refuse("fit must return a named list, such as list(row_labels = ...) or list(theta = ...).")
+      stop("fit must return a named list, such as list(row_labels = ...) or list(theta = ...)")
     }
     as_outputs(result)
   }
 
   run_generate <- function(seed, arguments) {
     result <- call_plug_in(seed, arguments)
+    r_class <- class(result)[1]
     is_named <- !is.null(names(result)) && all(nzchar(names(result))) && !anyDuplicated(names(result))
-    if (!is.list(result) || is.data.frame(result) || !is_named || is.null(result[["X"]])) {
-      refuse(
-        "generate must return list(X = ..., truth = list(theta = ...)); got a ", class(result)[1],
-        if (is.list(result)) paste0(" with the names (", toString(names(result)), ")"), "."
-      )
-    }
+    if (!is.list(result) || is.data.frame(result) || !is_named) result <- empty_named_list
+    result <- Filter(Negate(is.null), result)
     if (!is.null(names(result[["truth"]]))) result$truth <- as.list(result$truth)
-    list(values = result, serialized = lapply(result, serialize, connection = NULL, xdr = FALSE))
+    serialized <- lapply(result, serialize, connection = NULL, xdr = FALSE)
+    list(values = result, serialized = serialized, class = r_class)
   }
 
   run_metric <- function(seed, arguments, model, draw) {
@@ -162,7 +159,7 @@ local(envir = new.env(parent = baseenv()), {
     frame_of_call <- plug_in
     body(frame_of_call) <- quote(environment())
     code <- deparse(body(plug_in))
-    values <- structure(list(), names = character())
+    values <- empty_named_list
     for (name in setdiff(names(formals(plug_in)), c(names(arguments), "..."))) {
       set.seed(1)
       state <- globalenv()$.Random.seed
@@ -188,7 +185,7 @@ local(envir = new.env(parent = baseenv()), {
   }
 
   as_outputs <- function(result) {
-    outputs <- structure(list(), names = character())
+    outputs <- empty_named_list
     for (name in setdiff(names(result), c("", NA))) {
       if (!is.null(result[[name]])) outputs[[name]] <- as_output(name, result[[name]])
     }
