@@ -107,19 +107,20 @@ def _checked_truth(truth: Any) -> dict[str, Any] | None:
 
 def _checked_array(name: str, array: np.ndarray, X: Any) -> np.ndarray:
     """Return labels, loadings or a signal, which must suit the shape of X if that is a series."""
+    if array.ndim == 0:
+        raise InputError(
+            f"The generator's {name} must be an array. Give other true values by name, as "
+            'truth={"theta": 1.0}.'
+        )
     if name == "signal":
         shape = X.shape if isinstance(X, np.ndarray) else array.shape
     else:
-        array = np.atleast_1d(array)
         size = X.shape[(_LABELS | _LOADINGS)[name]] if is_series(X) else len(array)
         if name in _LOADINGS and array.ndim == 1:  # a single factor
             array = array[:, None]
         shape = (size, array.shape[-1]) if name in _LOADINGS else (size,)
     if array.shape != shape:
-        hint = ' Give other true values by name, as truth={"theta": 1.0}.' * (array.size == 1)
-        raise InputError(
-            f"The generator's {name} must have shape {shape}; got {array.shape}.{hint}"
-        )
+        raise InputError(f"The generator's {name} must have shape {shape}; got {array.shape}.")
     if np.iscomplexobj(array):
         raise InputError(f"The generator's {name} must be real, and is complex.")
     return array
