@@ -9,10 +9,13 @@ from .dgp.model import generate as generate
 from .errors import FactorNumberError as FactorNumberError
 from .errors import InputError as InputError
 from .estimators.adaptive.estimator import AdaptiveBiclustering as AdaptiveBiclustering
+from .estimators.ando_bai.estimator import GroupFactorClustering as GroupFactorClustering
 from .estimators.baselines import ACCE as ACCE
 from .estimators.baselines import TIPUP as TIPUP
 from .estimators.baselines import AlphaPCA as AlphaPCA
 from .estimators.baselines import ProjectedEstimation as ProjectedEstimation
+from .estimators.huber.estimator import IterativeHuber as IterativeHuber
+from .estimators.kendall import MatrixKendall as MatrixKendall
 from .estimators.naive import CorrelationClustering as CorrelationClustering
 from .estimators.paper import FactorBiclustering as FactorBiclustering
 from .estimators.refined import RefinedBiclustering as RefinedBiclustering

@@ -30,12 +30,18 @@ from simstudy.estimators.linalg.spectra import complement, eigen, eigenvalue_rat
 from simstudy.threads import one_thread
 
 
-def _checked(X: Any, n_clusters: Any) -> tuple[np.ndarray, OptionalCounts]:
+def checked_for_clustering(X: Any, n_clusters: Any) -> tuple[np.ndarray, OptionalCounts]:
     """Return the series, which may have gaps, and the given numbers of clusters (m, n)."""
     X = as_series(X, gaps=True)
     check_varies(X)
     check_clusterable(X)
     return X, check_counts("n_clusters", n_clusters, X.shape[1:])
+
+
+def centred_with_gaps_filled(X: np.ndarray) -> np.ndarray:
+    """Centre each series, and put its gaps at its mean. The series keep their relative scales."""
+    scores = standardised(X)
+    return scores.values * (scores.scale / scores.scale.max())
 
 
 class _Hierarchical(Checkerboard):
@@ -86,7 +92,7 @@ class WardClustering(_Hierarchical):
     @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
         """Cluster the rows and the columns of a T×p×q series."""
-        X, (m, n) = _checked(X, self.n_clusters)
+        X, (m, n) = checked_for_clustering(X, self.n_clusters)
         row_correlation, column_correlation = plain_correlations(
             standardised(X).values, np.isnan(X)
         )
@@ -136,7 +142,7 @@ class CovarianceDifferenceClustering(_Hierarchical):
     @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
         """Cluster each side of a T×p×q series twice, under the other side's latest clusters."""
-        X, (m, n) = _checked(X, self.n_clusters)
+        X, (m, n) = checked_for_clustering(X, self.n_clusters)
         Z = standardised(X).values
         column_labels = np.arange(X.shape[2])  # at first, each column is a cluster by itself
         for _ in range(2):
@@ -202,17 +208,14 @@ class VectorFactorClustering(Checkerboard):
     @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
         """Cluster the rows and the columns of a T×p×q series."""
-        X, (m, n) = _checked(X, self.n_clusters)
+        X, (m, n) = checked_for_clustering(X, self.n_clusters)
         T, p, q = X.shape
         k0, r0 = check_counts("n_global", self.n_global, (p - 1, q - 1), least=0)
         k, r = check_counts("n_local", self.n_local, (p - 1, q - 1))
         seed = draw_seed(self.random_state)
         l0 = check_lag(self.l0, T)
 
-        # The series are centred, with gaps at the mean, and keep their relative scales.
-        scores = standardised(X)
-        Z = scores.values * (scores.scale / scores.scale.max())
-
+        Z = centred_with_gaps_filled(X)
         row_loadings = _weak_loadings(transposed(Z), k0, k, l0)
         row_labels = self._cluster(row_loadings, T, m, seed, "row")
         column_loadings = _weak_loadings(Z, r0, r, l0)

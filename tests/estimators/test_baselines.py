@@ -5,7 +5,15 @@ import pytest
 from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
-from simstudy import ACCE, TIPUP, AlphaPCA, InputError, ProjectedEstimation
+from simstudy import (
+    ACCE,
+    TIPUP,
+    AlphaPCA,
+    InputError,
+    IterativeHuber,
+    MatrixKendall,
+    ProjectedEstimation,
+)
 from tests import oracles
 
 X = oracles.reference_series()
@@ -20,10 +28,11 @@ ITERATED = {
     f"i{name}": clone(model).set_params(iterate=True, tol=1e-9) for name, model in LAGGED.items()
 }
 LOADINGS = LAGGED | {f"alpha_pca_{name}": model for name, model in PCA.items()} | {"pe": PE}
+LOADINGS["kendall"] = MatrixKendall()
 RANKS = (
     {f"{name}_ER": model for name, model in (LAGGED | ITERATED).items()}
     | {f"kpca_{name}": model for name, model in PCA.items()}
-    | {"kpe": PE}
+    | {"kpe": PE, "mker": MatrixKendall()}
 )
 
 
@@ -51,7 +60,9 @@ def test_ranks_match_the_r_packages(name, max_factors):
     assert clone(RANKS[name]).set_params(max_factors=max_factors).fit(X).n_factors_ == expected
 
 
-@pytest.mark.parametrize("method", [ACCE, TIPUP, AlphaPCA, ProjectedEstimation])
+@pytest.mark.parametrize(
+    "method", [ACCE, TIPUP, AlphaPCA, ProjectedEstimation, MatrixKendall, IterativeHuber]
+)
 def test_a_noise_free_series_gives_its_ranks_and_itself(method):
     rng = np.random.default_rng(0)
     # On sides this long, what counts as a zero eigenvalue is far above the rounding errors.

@@ -6,6 +6,7 @@ from sklearn.metrics import adjusted_rand_score as ari
 from simstudy import (
     CovarianceDifferenceClustering,
     Design,
+    GroupFactorClustering,
     InputError,
     VectorFactorClustering,
     WardClustering,
@@ -13,7 +14,12 @@ from simstudy import (
 )
 from simstudy.estimators.rivals import covariance_differences, lagged_squares
 
-RIVALS = [WardClustering, VectorFactorClustering, CovarianceDifferenceClustering]
+RIVALS = [
+    WardClustering,
+    VectorFactorClustering,
+    CovarianceDifferenceClustering,
+    GroupFactorClustering,
+]
 X = generate(Design(T=40, p1=6, q1=5), 0).X
 
 

@@ -1,0 +1,188 @@
+"""Iterative Huber regression (IHR) for X_t = R F_t C' + E_t, as in the R package HDMFA.
+
+Write r_i and c_j for the rows of R and C. A round makes three sets of Huber regressions:
+
+    each row's Tq values on F_t c_j, which gives the new r_i
+    each column's Tp values on F_t' r_i, with the new R, which gives the new c_j
+    each period's pq values on the products r_ia c_jb, with the new R and C, which gives F_t
+"""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted
+
+from simstudy.checks import check_choice, check_integer, check_number
+from simstudy.estimators.base.one_level import OneLevelModel
+from simstudy.estimators.huber.regression import ProductBasis, regress, regress_on_basis
+from simstudy.estimators.inputs import CheckedSeries, Counts, OptionalCounts, as_series
+from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.products import scatters, transposed
+from simstudy.estimators.linalg.spectra import eigen, eigenvalues_of, orthonormal
+from simstudy.threads import one_thread
+
+_CLIP = 3  # clipped data end at this many times their median absolute value
+_PERIODS_FOR_START = 50  # about so many are enough to tell which start fits better
+_RIDGE = 1e-4  # keeps the ratio rule from dividing by zero
+
+
+class _Fit(NamedTuple):
+    """Orthonormal loadings, their factors, and the rounds that they took."""
+
+    R: np.ndarray
+    F: np.ndarray
+    C: np.ndarray
+    n_rounds: int
+
+
+class IterativeHuber(OneLevelModel):
+    """Iterative Huber regression (He, Kong, Liu and Zhao 2023), for values with heavy tails.
+
+    Parameters
+    ----------
+    n_factors : (int or None, int or None), optional
+        The ranks. None is selected by `rank_rule`, from a fit with `max_factors` factors a side.
+    max_factors : int, optional
+        By default half the side.
+    center : bool, default True
+        Removes each series' mean, which does not itself resist wild values.
+    tol : float, default 1e-4
+        The tolerance both of each regression and of the rounds.
+    max_iter : int, default 100
+        The most rounds.
+    rank_rule : "ratio" (the default) or "threshold"
+        Takes the largest ratio of the factors' eigenvalues, or counts the large ones.
+
+    Attributes
+    ----------
+    n_factors_ : (int, int)
+    row_loadings_, column_loadings_ : ndarray
+        Orthonormal.
+    n_iter_ : int
+        The rounds taken.
+
+    Examples
+    --------
+    >>> from simstudy import Design, generate
+    >>> X = generate(Design(T=50, tail_df=3), 0).X
+    >>> IterativeHuber((3, 2)).fit_transform(X).shape
+    (50, 3, 2)
+    """
+
+    accepts_checked_series = True
+
+    def __init__(
+        self,
+        n_factors: OptionalCounts | None = None,
+        center: bool = True,
+        max_factors: int | None = None,
+        tol: float = 1e-4,
+        max_iter: int = 100,
+        rank_rule: str = "ratio",
+    ) -> None:
+        self.n_factors = n_factors
+        self.center = center
+        self.max_factors = max_factors
+        self.tol = tol
+        self.max_iter = max_iter
+        self.rank_rule = rank_rule
+
+    @one_thread()
+    def transform(self, X: Any) -> np.ndarray:
+        """Return the factors of new data, T×k×r, from a Huber regression for each period."""
+        check_is_fitted(self)
+        centred = as_series(X, self.mean_.shape) - self.mean_
+        return _factors(centred, self.row_loadings_, self.column_loadings_, self.tol)
+
+    def _select_ranks(self, series: CheckedSeries, moments: Pair, most: Counts) -> Counts:
+        """Fit the most factors, and select the ranks from the eigenvalues of their scatters."""
+        X = series.values
+        T, p, q = X.shape
+        R = eigen(moments[0]).leading(most[0])
+        C = eigen(moments[1]).leading(most[1])
+        F = self._iterate(X, R, C).F / _unit_of(X)
+        of_rows, of_columns = scatters(F)
+        L = min(T * p, T * q, p * q)
+        k = self._rank(eigenvalues_of(of_rows) / X.size, L)
+        r = self._rank(eigenvalues_of(of_columns) / X.size, L)
+        return k, r
+
+    def _rank(self, eigenvalues: np.ndarray, L: int) -> int:
+        if len(eigenvalues) == 1:
+            return 1
+        if self.rank_rule == "threshold":
+            return max(int(np.sum(eigenvalues > eigenvalues[0] * L ** (-1 / 3))), 1)
+        ratios = eigenvalues[:-1] / (np.maximum(eigenvalues[1:], 0) + _RIDGE / L)
+        return int(ratios.argmax()) + 1
+
+    def _refine(self, X: np.ndarray, R: np.ndarray, C: np.ndarray) -> Pair:
+        """Iterate, and then turn the loadings so that the strongest factors come first."""
+        R, F, C, self.n_iter_ = self._iterate(X, R, C)
+        of_rows, of_columns = scatters(F)
+        return orthonormal(R @ eigen(of_rows).vectors), orthonormal(C @ eigen(of_columns).vectors)
+
+    def _iterate(self, X: np.ndarray, R: np.ndarray, C: np.ndarray) -> _Fit:
+        """Make rounds until the signal S_t = R F_t C' moves by Σ_t ‖ΔS_t‖ ≤ tol·Tpq units."""
+        tol = check_number("tol", self.tol, 0, closed=True)
+        max_iter = check_integer("max_iter", self.max_iter)
+        check_choice("rank_rule", self.rank_rule, ("ratio", "threshold"))
+        _, p, q = X.shape
+        k, r = R.shape[1], C.shape[1]
+        by_row = X.transpose(1, 0, 2).reshape(p, -1)
+        by_column = X.transpose(2, 0, 1).reshape(q, -1)
+        small_move = tol * X.size * _unit_of(X)
+
+        R, C = _better_start(X, R, C)
+        F = R.T @ X @ C
+        signal = R @ F @ C.T
+        for n_rounds in range(1, max_iter + 1):
+            R = regress(by_row, (C @ transposed(F)).reshape(-1, k), tol)
+            C = regress(by_column, (R @ F).reshape(-1, r), tol)
+            R, C = orthonormal(R), orthonormal(C)  # which leaves the next signal as it would be
+            F = _factors(X, R, C, tol)
+            previous_signal = signal
+            signal = R @ F @ C.T
+            if np.linalg.norm(signal - previous_signal, axis=(1, 2)).sum() <= small_move:
+                return _Fit(R, F, C, n_rounds)
+        message = f"The fit of {k}×{r} factors had not converged after max_iter={max_iter} rounds."
+        warnings.warn(message, ConvergenceWarning, stacklevel=4)
+        return _Fit(R, F, C, max_iter)
+
+
+def _better_start(X: np.ndarray, R: np.ndarray, C: np.ndarray) -> Pair:
+    """Return α-PCA's loadings R and C, or those of the clipped data if they fit better.
+
+    A few wild values can capture α-PCA's loadings, and the rounds do not recover from that.
+    """
+    some_periods = X[:: max(len(X) // _PERIODS_FOR_START, 1)]
+    limit = _CLIP * _typical_size(X)
+    of_rows, of_columns = scatters(np.clip(X, -limit, limit))
+    from_clipped = eigen(of_rows).leading(R.shape[1]), eigen(of_columns).leading(C.shape[1])
+
+    def median_residual(loadings: Pair) -> float:
+        R, C = loadings
+        F = _factors(some_periods, R, C, tol=1e-2)
+        return float(np.median(np.abs(some_periods - R @ F @ C.T)))
+
+    return min((R, C), from_clipped, key=median_residual)
+
+
+def _factors(X: np.ndarray, R: np.ndarray, C: np.ndarray, tol: float) -> np.ndarray:
+    """Return each period's F_t, from the Huber regression of X_t on orthonormal loadings."""
+    coefficients = regress_on_basis(X.reshape(len(X), -1), ProductBasis(R, C), tol)
+    return coefficients.reshape(len(X), R.shape[1], C.shape[1])
+
+
+def _unit_of(X: np.ndarray) -> float:
+    """Return the typical change from one period to the next: about 1 for standard normal values.
+
+    The R package takes 1 for every series, so that its answer depends on the data's units.
+    """
+    return _typical_size(np.diff(X, axis=0))
+
+
+def _typical_size(values: np.ndarray) -> float:
+    """Return the median absolute value of those that are not zero."""
+    return float(np.median(np.abs(values[values != 0]), overwrite_input=True))
