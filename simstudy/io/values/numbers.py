@@ -26,7 +26,9 @@ _EUROSTAT_FLAGS = re.compile("b?c?d?e?f?n?p?r?s?u?z?")
 _EUROSTAT_GAP = ":"
 _FLAGGED_GAP = re.compile(": +[a-z]{1,3}")
 _BILLIONS = {"bn"}
-_BASIS_POINTS = {"bp", "bps"}
+# Basis points, seconds and their fractions, crores and bushels, which Eurostat's flags can spell.
+_LIKELY_UNITS = {"bp", "bps", "s", "ns", "ps", "fs", "cr", "bu"}
+_POSSIBLE_UNITS = {"c", "d", "f"}  # cents, days, degrees
 
 _TYPOGRAPHIC_MINUS = "−"
 _SPACES_AND_APOSTROPHES = " \u00a0\u202f\u2009'’"
@@ -111,7 +113,7 @@ class NumberReader:
             with suppress(pa.ArrowInvalid):  # most files need no more than this
                 return _to_floats(texts)
 
-        has_eurostat_gaps = pc.any(pc.equal(cells, _EUROSTAT_GAP)).as_py()
+        has_eurostat_gaps = pc.any(pc.starts_with(cells, _EUROSTAT_GAP)).as_py()
         texts = self._remove_flags(texts, is_from_eurostat or has_eurostat_gaps)
         texts = self._gaps_to_null(texts)  # a gap may have had a flag
         texts = self._remove_brackets(texts)
@@ -218,8 +220,9 @@ class NumberReader:
 def _eurostat_flags_in(texts: pa.Array, is_from_eurostat: bool) -> set[str]:
     """Return the letters after the values that are Eurostat's flags, and cannot be units.
 
-    "bn" is always taken for a unit. In a table that is not known to be from Eurostat, "bp" and
-    "bps" are taken for units too, and so is an ending that every value has.
+    "bn" is always taken for a unit. In a table that is not known to be from Eurostat, so are
+    endings such as "bp" and "ns". If every value has an ending, so is one that they all share,
+    and any such as "d".
     """
     endings = pc.extract_regex(texts, " (?P<letters>[a-z]{1,3})$").flatten()[0].drop_null()
     distinct_endings = set(endings.unique().to_pylist()) - _BILLIONS
@@ -227,9 +230,9 @@ def _eurostat_flags_in(texts: pa.Array, is_from_eurostat: bool) -> set[str]:
     if is_from_eurostat:
         return flags
     every_value_has_an_ending = len(endings) == len(texts.drop_null())
-    if every_value_has_an_ending and len(flags) == 1:
+    if every_value_has_an_ending and (len(flags) == 1 or flags & _POSSIBLE_UNITS):
         return set()
-    return flags - _BASIS_POINTS
+    return flags - _LIKELY_UNITS
 
 
 def _with_plain_minus(texts: pa.Array) -> pa.Array:

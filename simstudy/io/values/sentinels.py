@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from simstudy.io.options import ReadOptions, as_list, remedy
 from simstudy.io.panel import WARNING, Panel
@@ -17,6 +16,22 @@ _SHORTEST_SENTINELS = ("-99", "999", "-888", "-777")
 _MOST_WHOLE_DIGITS = 9
 _MOST_DECIMALS = 4
 _DEEP = -90  # below this, a usual sentinel is suspected on less evidence
+# What gridded data have for a gap, and keep when they are exported to a table.
+_FILL_VALUES = (
+    -32768,
+    -32767,
+    -2147483647,
+    -2147483648,
+    1e20,
+    1e30,
+    1e36,
+    -1e30,
+    -1e34,
+    9.96921e36,
+    9.969209968386869e36,
+)
+_HUGE = 1e19  # above this too
+_POWERS_OF_TEN = 10.0 ** np.arange(_MOST_WHOLE_DIGITS + 1)
 
 
 def _usual_sentinels() -> np.ndarray:
@@ -36,7 +51,18 @@ def _usual_sentinels() -> np.ndarray:
     return np.array(sentinels)
 
 
-_USUAL_SENTINELS = _usual_sentinels()
+def _with_single_precision(numbers: np.ndarray) -> np.ndarray:
+    """Return the numbers, and what single precision makes of them, unless that is a round number.
+
+    Stata's and NetCDF's files often hold single precision, in which 9999.9999 is a plain 10000.
+    """
+    with np.errstate(over="ignore"):
+        in_single = numbers.astype(np.float32).astype(float)
+    becomes_round = (in_single != numbers) & np.isin(np.abs(in_single), _POWERS_OF_TEN)
+    return np.concatenate([numbers, in_single[~becomes_round]])
+
+
+_USUAL_SENTINELS = _with_single_precision(np.concatenate([_usual_sentinels(), _FILL_VALUES]))
 _SMALLER_THAN_ANY_SENTINEL = 7  # in absolute value
 
 
@@ -45,8 +71,8 @@ def with_named_gaps(values: np.ndarray, options: ReadOptions) -> np.ndarray:
     named_gaps = [str(gap) for gap in as_list(options.missing)]
     if not named_gaps:
         return values
-    sentinels = pd.to_numeric(named_gaps, errors="coerce")  # a word becomes NaN
-    return np.where(_are_among(values, sentinels), np.nan, values)
+    sentinels = np.asarray(pd.to_numeric(named_gaps, errors="coerce"), float)  # NaN for a word
+    return np.where(_are_among(values, _with_single_precision(sentinels)), np.nan, values)
 
 
 def with_sentinels_noted(panel: Panel, options: ReadOptions) -> Panel:
@@ -73,7 +99,7 @@ def _count_suspects(values: np.ndarray) -> dict[float, int]:
         deep   if x < low and x < −90.
 
     It is a suspect if it is far or deep at least twice in the panel. Deep counts because a steep
-    fall may bring real values near -99.99. A number below −90 need only be far once.
+    fall may bring real values near -99.99. A number below −90 or a huge one need only be far once.
     """
     is_candidate = np.abs(values) > _SMALLER_THAN_ANY_SENTINEL  # spares most values the search
     is_candidate[is_candidate] = _are_among(values[is_candidate], _USUAL_SENTINELS)
@@ -89,27 +115,19 @@ def _count_suspects(values: np.ndarray) -> dict[float, int]:
     is_far = is_candidate & ((series < low - width) | (series > high + width))
     is_deep = is_candidate & (series < low) & (series < _DEEP)
 
-    far_and_low = series[is_far & (series < _DEEP)]
+    far_and_extreme = series[is_far & ((series < _DEEP) | (series > _HUGE))]
     counts = pd.Series(series[is_far | is_deep]).value_counts()
-    return {value: count for value, count in counts.items() if count > 1 or value in far_and_low}
+    return {value: n for value, n in counts.items() if n > 1 or value in far_and_extreme}
 
 
 def _spell(sentinel: float) -> str:
     """Write a sentinel as it was typed: -99.9, where single precision has made it -99.90000153."""
-    if abs(sentinel) < 1e7:  # single precision holds 7 digits
+    if not 1e7 <= abs(sentinel) < _HUGE:  # single precision holds 7 digits
         return f"{np.float32(sentinel):.7g}"
     return f"{sentinel:.15g}"
 
 
-def _are_among(values: np.ndarray, numbers: ArrayLike) -> np.ndarray:
-    """Return whether each value is one of the numbers, in double or in single precision.
-
-    Stata's and NetCDF's files often hold single precision. NaN matches nothing.
-    """
-    in_double = np.asarray(numbers, float)
-    with np.errstate(over="ignore"):
-        in_single = in_double.astype(np.float32)
-    wanted = np.concatenate([in_double, in_single])
-    wanted = wanted[~np.isnan(wanted)]
-    is_wanted = pd.Series(values.ravel()).isin(wanted)
+def _are_among(values: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    """Return whether each value is one of the numbers. NaN matches nothing."""
+    is_wanted = pd.Series(values.ravel()).isin(numbers[~np.isnan(numbers)])
     return is_wanted.to_numpy().reshape(values.shape)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from simstudy import Panel
+from simstudy import Panel, read_panel
 from simstudy.io.options import ReadOptions
 from simstudy.io.values.sentinels import with_named_gaps, with_sentinels_noted
 
@@ -77,3 +77,23 @@ def test_the_range_of_one_series_does_not_hide_a_suspect_in_another():
 def test_a_suspect_in_single_precision_is_spelt_as_it_was_typed():
     (warning,) = warnings_about([0, 1, np.float32(-99.9)])
     assert warning.startswith("-99.9 stands 1 time(s)")
+
+
+@pytest.mark.parametrize("value", [1e4, 1e5, 1e8, -1e4, -1e9])
+def test_a_round_number_is_not_the_nines_that_single_precision_rounds_to_it(value):
+    X = np.random.default_rng(0).uniform(1, 2, (9, 2, 2))
+    X[:2, 0, 0] = value
+    assert read_panel(X).notes == ()
+    assert np.array_equal(read_panel(X, missing=9999.9999).values, X)
+
+
+@pytest.mark.parametrize(
+    "fill", [9.96921e36, float(np.float32(9.96921e36)), float(np.float32(1e20))]
+)
+def test_a_fill_value_of_gridded_data_draws_a_warning_whose_remedy_removes_it(fill):
+    X = np.random.default_rng(0).uniform(1, 2, (9, 2, 2))
+    X[3, 0, 0] = fill
+    with pytest.warns(UserWarning, match="add missing=") as warned:
+        read_panel(X)
+    spelling = str(warned[0].message).partition("missing=")[2].removesuffix(".")
+    assert np.argwhere(np.isnan(read_panel(X, missing=spelling).values)).tolist() == [[3, 0, 0]]
