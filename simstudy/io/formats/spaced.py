@@ -6,6 +6,7 @@ line. So every line of data must have the same width, which is its number of cel
 
 import re
 from collections import Counter
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ import pandas as pd
 from simstudy.errors import InputError
 from simstudy.io.cells import REMARK, Grid, grid_of
 from simstudy.io.limits import check_size
+from simstudy.io.periods.spellings import is_period
 from simstudy.io.values.numbers import is_gap, is_number
 
 # A cell is within quotes, or else it ends at a space, or at two spaces.
@@ -91,14 +93,29 @@ class _Split:
         """Return whether a line is data with too few or too many cells.
 
         A title or a footer may hold a number too. So the line must lie below the header, and must
-        either have more data below it or hold several numbers.
+        either have more data below it, hold several numbers, or begin as the data do.
         """
-        if line not in self.data_lines or line in self.full_lines:
+        if line in self.full_lines:
+            return False
+        if line - 1 in self.full_lines and self._begins_like_data(self.rows[line]):
+            return True
+        if line not in self.data_lines:
             return False
         width_above = len(self.rows.get(line - 1, []))
         is_past_header = line > self._first_full_line or width_above == self.width
         n_numbers = sum(is_number(cell) for cell in self.rows[line])
         return is_past_header and (is_above_data or n_numbers > 1)
+
+    def _begins_like_data(self, row: list[str]) -> bool:
+        """Return whether a short line has only periods, numbers, and labels that the data have."""
+        if not 1 < len(row) < self.width:
+            return False
+        words = [cell for cell in row if not is_period(cell) and not is_number(cell)]
+        return all(word in self._cells_of_data for word in words)
+
+    @cached_property
+    def _cells_of_data(self) -> set[str]:
+        return {cell for line in self.full_lines for cell in self.rows[line]}
 
 
 def _best_split(text_by_line: dict[int, str]) -> _Split:

@@ -60,6 +60,8 @@ _FORMS = [
         rf"{_LETTER_AND_PART}[-/.,:_ ']+{_YEAR}",  # Q1 2020, Q1'20
         rf"(?P<part>\d) ?(?P<letter>[qth]){_BREAK}{_YEAR}",  # 1Q2020
         rf"{_FULL_YEAR}{_BREAK}(?P<part>\d)(?P<letter>q)",  # 2020 1Q
+        rf"{_FULL_YEAR}{_BREAK}(?P<part>\d)\.? ?(?P<letter>[qh])(?:uartal|albjahr)",
+        rf"(?P<part>\d)\.? ?(?P<letter>[qh])(?:uartal|albjahr) {_FULL_YEAR}",  # 1. Quartal 2020
         rf"{_LIKELY_YEAR}[-/ :]{_MONTH}",  # 2020-01
         rf"{_LIKELY_YEAR}\.(?P<month>\d\d)",  # 2020.01
         r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)?",  # 202001, 20200131
@@ -71,6 +73,26 @@ _FORMS = [
         rf"(?P<first>\d\d?)[-/.](?P<second>\d\d?)[-/.]{_YEAR}",  # 31/01/2020, 1/31/20
     )
 ]
+# Chinese, Japanese and Korean spellings, each with the usual one that it is rewritten to.
+_EAST_ASIAN_FORMS = [
+    (re.compile(unicodedata.normalize("NFKD", form)), usual_form)
+    for form, usual_form in (
+        (r"^(\d{4}) ?(?:年度?|년)$", r"\1"),  # 2020年
+        (r"(?<=\d) ?(?:年度?|년)[- ]*", "-"),  # the year, where more follows
+        (r"第?([1-4]) ?(?:季度?|四半期|분기)$", r"q\1"),  # 2020年第1季度
+        (r"(?:上半年|上半期|상반기)$", "h1"),
+        (r"(?:下半年|下半期|하반기)$", "h2"),
+        (r"(?<=-)0?1[-~〜]0?3月期?$", "q1"),  # 2020年1-3月期
+        (r"(?<=-)0?4[-~〜]0?6月期?$", "q2"),
+        (r"(?<=-)0?7[-~〜]0?9月期?$", "q3"),
+        (r"(?<=-)10[-~〜]12月期?$", "q4"),
+        (r"(?:月|월)[- ]*(\d\d?) ?(?:日|일)", r"-\1"),  # 2020年1月31日
+        (r" ?(?:月份?|월)$", ""),  # 2020年1月
+    )
+]
+_CHINESE_QUARTERS = str.maketrans("一二三四", "1234")
+_YEAR_BEFORE_ERA = {"昭和": 1925, "平成": 1988, "令和": 2018}  # 令和2年 is 2020
+_YEAR_OF_ERA = re.compile(f"({'|'.join(_YEAR_BEFORE_ERA)}) ?(\\d\\d?|元)")
 _COUNT = re.compile(r"t?(?P<number>-?\d{1,15}(?:\.\d+)?)")  # 7, t7, 2019.75
 _ZERO_DECIMALS = re.compile(r"(?<=\d{4})\.0+$")  # as in 2020.0
 _TIME_OF_DAY = re.compile(
@@ -112,6 +134,12 @@ def is_period(cell: Any) -> bool:
     return parse_in_either_order(cell) is not None
 
 
+def is_calendar_period(cell: Any) -> bool:
+    """Return whether a cell is a year, a part of one or a date, and not just any number."""
+    moment = parse_in_either_order(cell)
+    return moment is not None and moment.kind != "count"
+
+
 def _from_datetime(cell: datetime.datetime) -> Moment:
     at = midnight_of(cell) + 3600 * cell.hour + 60 * cell.minute + cell.second
     nanoseconds = 1000 * cell.microsecond + getattr(cell, "nanosecond", 0)
@@ -122,6 +150,8 @@ def _from_datetime(cell: datetime.datetime) -> Moment:
 def _from_text(text: str, day_first: bool) -> Moment | None:
     text = _without_case_or_accents(text)
     text, time_of_day = _cut_off_time_of_day(text)
+    if not text.isascii():
+        text = _without_east_asian_words(text)
     text = _ZERO_DECIMALS.sub("", text)
     for form in _FORMS:
         if match := form.fullmatch(text):
@@ -140,6 +170,18 @@ def _without_case_or_accents(text: str) -> str:
     if text.isascii():
         return text
     return "".join(character for character in text if not unicodedata.combining(character))
+
+
+def _without_east_asian_words(text: str) -> str:
+    """Rewrite a period such as 2020年1月 or 令和2年1月 as 2020-1."""
+    if era := _YEAR_OF_ERA.match(text):
+        year_of_era = 1 if era[2] == "元" else int(era[2])
+        text = f"{_YEAR_BEFORE_ERA[era[1]] + year_of_era}{text[era.end() :]}"
+    if "季" in text:
+        text = text.translate(_CHINESE_QUARTERS)
+    for form, usual_form in _EAST_ASIAN_FORMS:
+        text = form.sub(usual_form, text)
+    return text
 
 
 def _cut_off_time_of_day(text: str) -> tuple[str, _TimeOfDay]:
