@@ -52,7 +52,7 @@ def _rows_without_data(panel: Panel) -> Iterator[str]:
     takes_part = _takes_part(panel)
     sides = [("row", panel.rows, takes_part), ("column", panel.columns, takes_part.T)]
     for side, labels, takes_part_by_label in sides:
-        is_without_data = ~takes_part_by_label.any(axis=1)
+        is_without_data = ~np.any(takes_part_by_label, axis=1)
         if is_without_data.any():
             yield (
                 f"Every series of the {side} {first_few(compress(labels, is_without_data))} is "

@@ -54,8 +54,10 @@ def transform_panel(
 
 def _logs_by_label(log: Logs) -> Mapping[str, Any]:
     """Return `log` as a mapping. `log=A,B log.B=false` arrives as {"*": ["A", "B"], "B": False}."""
+    if isinstance(log, bool):
+        return {"*": log}
     if not isinstance(log, Mapping):
-        log = {"*": log} if isinstance(log, bool) else {"*": as_list(log)}
+        return dict.fromkeys(as_list(log), True)
     log_by_label = dict(log)
     if isinstance(log_by_label.get("*"), list):
         return dict.fromkeys(as_list(log_by_label.pop("*")), True) | log_by_label
@@ -134,8 +136,8 @@ def _advice_on_logs(panel: Panel, has_no_log: np.ndarray) -> str:
 
     A variable must be treated alike everywhere, so it matters which side holds the variables.
     """
-    for_rows = _without_logs(compress(panel.rows, has_no_log.any(axis=1)))
-    for_columns = _without_logs(compress(panel.columns, has_no_log.any(axis=0)))
+    for_rows = _without_logs(compress(panel.rows, np.any(has_no_log, axis=1)))
+    for_columns = _without_logs(compress(panel.columns, np.any(has_no_log, axis=0)))
     can_name_rows = set(map(str, panel.rows)).isdisjoint(map(str, panel.columns))
     side = _side_of_the_variables(panel) if can_name_rows else "columns"
     if side is None:
