@@ -1,5 +1,7 @@
 """Turns a table, in any layout, into a Panel."""
 
+from dataclasses import replace
+
 from simstudy.io.assembly.cell_values import read_values
 from simstudy.io.assembly.fill import Axes, fill_array
 from simstudy.io.assembly.filters import filter_by_columns, filter_by_sides
@@ -30,6 +32,8 @@ def assemble(table: Table, options: ReadOptions, notes: list[str]) -> Panel:
     and cells. And they fill in `roles`, which says which keys give the time, the panel's rows and
     its columns. Those last two are called its sides.
     """
+    if table.is_consecutive:
+        options = replace(options, skipped="ignore")
     layout = recognise_layout(table, options)
     roles = named_roles(layout, options)
     filter_by_columns(layout, options)

@@ -69,12 +69,12 @@ def as_label(cell: Any) -> Any:
 def are_filled(cells: pd.DataFrame) -> np.ndarray:
     """Return whether each cell is not empty, as an array of lines by columns."""
     by_column = [(column != "").to_numpy(bool) for _, column in cells.items()]
-    return np.array(by_column).T
+    return np.array(by_column, bool).reshape(cells.shape[::-1]).T
 
 
 def grid_of(cells: pd.DataFrame, delimiter: str = "") -> Grid:
     """Return the grid of these cells, without empty lines and columns. Two lines must be left."""
-    is_filled = are_filled(cells).reshape(cells.shape)  # two axes, even if there is no column
+    is_filled = are_filled(cells)
     is_filled_line = is_filled.any(axis=1)
     if is_filled_line.sum() < 2:
         raise InputError("There is no table here: it needs a header and lines of data.")

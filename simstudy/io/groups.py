@@ -9,7 +9,9 @@ import pandas as pd
 from simstudy.checks import first_few
 from simstudy.errors import InputError
 from simstudy.io.cells import Grid, as_cell, as_label
+from simstudy.io.formats.contents import Parts
 from simstudy.io.formats.files import read_file
+from simstudy.io.formats.parts import choose_among
 from simstudy.io.layout.tables import UNNAMED, from_frame
 from simstudy.io.options import ReadOptions
 from simstudy.io.panel import Panel
@@ -69,6 +71,8 @@ def _read_cells(source: Any, notes: list[str]) -> pd.DataFrame:
         content = source
     else:
         content = read_file(existing_file(source), ReadOptions(), notes)
+    while isinstance(content, Parts):  # a workbook's sheets, or the files in a zip archive
+        content = content.load(choose_among(content, None, notes))
 
     if isinstance(content, pd.DataFrame):
         cells = _cells_of_frame(content)

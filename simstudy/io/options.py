@@ -50,8 +50,8 @@ class ReadOptions(Settings):
         None, "negative, or ignore, for (1.5)", check_choice, ("negative", "ignore")
     )
     encoding: str | None = setting(None)
-    member: str | None = setting(None, "the file within a zip archive")
-    sheet: str | None = setting(None)
+    member: str | None = setting(None, "the file within a zip archive; or all")
+    sheet: str | None = setting(None, "a name or number, if the workbook has several; or all")
     table: str | None = setting(None, "a name or number, if the file has several; or all")
 
 

@@ -2,11 +2,13 @@
 
 import glob
 import os
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from simstudy.checks import suggest
 from simstudy.errors import InputError
+from simstudy.io.options import remedy
 
 
 def existing_file(source: Any) -> Path:
@@ -14,11 +16,25 @@ def existing_file(source: Any) -> Path:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Expected a path, a DataFrame or an array; got {type(source).__name__}.")
     path = Path(source).expanduser()
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. {_advice_on_folder(path)}")
     if not path.is_file():
         names = sorted(other.name for other in path.parent.glob("*.*") if other.is_file())
         advice = suggest(path.name, names) if names else "Check the path."
         raise InputError(f"There is no file {path}. {advice}")
     return path
+
+
+def _advice_on_folder(folder: Path) -> str:
+    """Offer a pattern for the commonest kind of file in a folder, or else in its subfolders."""
+    for pattern in ("*", "*/*"):
+        files = [path for path in sorted(folder.glob(f"{pattern}.*")) if path.is_file()]
+        suffixes = Counter(path.suffix for path in files if not path.name.startswith("."))
+        if suffixes:
+            [(suffix, n_files)] = suffixes.most_common(1)
+            data = remedy("data", folder / f"{pattern}{suffix}")
+            return f"Name a file in it, or join its {n_files} {suffix} file(s) with {data}."
+    return "It holds no files of data. Check the path."
 
 
 def is_pattern(source: Any) -> bool:

@@ -1,7 +1,8 @@
 """Reads a panel from any source: a file, several files, a DataFrame, or an array."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -10,9 +11,11 @@ import pandas as pd
 
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
-from simstudy.io.arrays import panel_of_array
+from simstudy.io.arrays import panel_of_array, panel_of_saved_array
 from simstudy.io.assemble import assemble
+from simstudy.io.formats.damage import describe_failure
 from simstudy.io.formats.npy import is_npy, read_npy
+from simstudy.io.giving_up import LayoutError, with_pandas_lines
 from simstudy.io.options import ReadOptions, as_list, first_name
 from simstudy.io.panel import Panel
 from simstudy.io.paths import existing_file, is_pattern, matching_files
@@ -60,21 +63,45 @@ def read_quietly(source: Any, keywords: Mapping[str, Any]) -> Panel:
         _refuse_table_options(table_options)
         return _apply_missing(panel_of_array(source), options)
 
+    is_in_memory = isinstance(source, pd.DataFrame) or hasattr(source, "coords")  # as xarray has
+    if not is_in_memory and not is_pattern(source) and is_npy(existing_file(source)):
+        _refuse_table_options(table_options - {"value", "time"})
+        array = read_npy(existing_file(source), first_name(options.value))
+        return _apply_missing(panel_of_saved_array(array, first_name(options.time)), options)
+
     notes: list[str] = []
-    is_from_xarray = hasattr(source, "coords")  # found without the slow import of xarray
-    if isinstance(source, pd.DataFrame) or is_from_xarray:
-        table = as_table(source, options, notes)
-    elif is_pattern(source):
-        table = table_of_files(matching_files(source), options, notes)
-    else:
-        path = existing_file(source)
-        if is_npy(path):
-            _refuse_table_options(table_options - {"value"})
-            array = read_npy(path, first_name(options.value))
-            return _apply_missing(panel_of_array(array), options)
-        table = table_of_file(path, options, notes)
-    panel = assemble(table, options, notes)
+    with _explaining_failure(source, notes):
+        if is_in_memory:
+            table = as_table(source, options, notes)
+        elif is_pattern(source):
+            table = table_of_files(matching_files(source), options, notes)
+        else:
+            table = table_of_file(existing_file(source), options, notes)
+        panel = assemble(table, options, notes)
     return with_sentinels_noted(panel, options)
+
+
+@contextmanager
+def _explaining_failure(source: Any, notes: list[str]) -> Iterator[None]:
+    """Add to an error what the user needs in order to go on, and let no other kind escape.
+
+    An error that quotes garbled text gets the note on the encoding. One that no option settles gets
+    the lines of pandas, and so does a failure that nobody foresaw.
+    """
+    try:
+        yield
+    except (OSError, MemoryError, Warning):
+        raise
+    except InputError as error:
+        message = str(error)
+        if not message.replace("×", "").isascii():
+            message = " ".join([message, *(note for note in notes if "encoding=" in note)])
+        if isinstance(error, LayoutError):
+            message = with_pandas_lines(message, source)
+        raise InputError(message) from None
+    except Exception as error:
+        message = f"The reader could not make a panel of this ({describe_failure(error)})."
+        raise InputError(with_pandas_lines(message, source)) from error
 
 
 def _with_plain_lists(option: Any) -> Any:

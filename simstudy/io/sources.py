@@ -1,136 +1,194 @@
 """Makes one table of what a file, several files, a DataFrame or an xarray object holds."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from simstudy.checks import check_choice, first_few
 from simstudy.errors import InputError
-from simstudy.io.cells import Grid, as_cell
+from simstudy.io.assemble import assemble
+from simstudy.io.cells import Grid
+from simstudy.io.formats.contents import Noted, Objects, Parts
 from simstudy.io.formats.files import read_file
-from simstudy.io.formats.netcdf import array_of_dataset
-from simstudy.io.formats.parts import choose_part
-from simstudy.io.layout.tables import Table, from_frame, from_grid, join_tables, split_at_titles
-from simstudy.io.layout.time_columns import USUAL_TIME_HEADINGS, kind_of_time
-from simstudy.io.limits import ARRAY_WEIGHT, check_size
-from simstudy.io.options import ReadOptions, as_list, remedy
-
-_SAMPLE_LABELS = 50  # of an axis, to judge whether they are dates
+from simstudy.io.formats.netcdf import array_of_dataset, with_labels_on_axes
+from simstudy.io.formats.parts import ask_for_one, choose_among, large_parts
+from simstudy.io.giving_up import LayoutError
+from simstudy.io.labelled_arrays import table_of_labelled_array
+from simstudy.io.layout.grids import from_grid, split_at_titles
+from simstudy.io.layout.joining import join_tables, unlike_the_rest
+from simstudy.io.layout.tables import Table, from_frame
+from simstudy.io.limits import check_size
+from simstudy.io.lists import candidates_among
+from simstudy.io.options import ReadOptions
+from simstudy.io.panel import WARNING
 
 
 def table_of_files(paths: dict[str, Path], options: ReadOptions, notes: list[str]) -> Table:
     """Return the files' tables one beneath another, with the keys of `paths` in a column "file"."""
     check_size(sum(path.stat().st_size for path in paths.values()), "bytes")
     tables = {}
+    notes_by_file: dict[str, list[str]] = {}
     n_cells = 0
     for name, path in paths.items():
-        file_notes: list[str] = []
         try:
-            tables[name] = table_of_file(path, options, file_notes)
+            tables[name] = table_of_file(path, options, notes_by_file.setdefault(path.name, []))
         except InputError as error:
-            raise InputError(f"{path.name}: {error}") from None
+            raise type(error)(f"{path.name}: {error}") from None
         n_cells += tables[name].body.size
         check_size(n_cells, "cells")
-        notes.extend(f"{path.name}: {note}" for note in file_notes)
-    file_names = tuple(path.name for path in paths.values())  # for messages that name a line
-    return replace(join_tables(tables, "file"), parts=file_names)
+    notes += _notes_of_parts(notes_by_file)
+    return join_tables(tables, "file", {name: path.name for name, path in paths.items()})
 
 
 def table_of_file(path: Path, options: ReadOptions, notes: list[str]) -> Table:
-    """Return the table in a file. Where there are several, the option `table` chooses."""
-    content = read_file(path, options, notes)
-    if isinstance(content, Grid):
-        return _choose_table(split_at_titles(content), options, notes)
-    if isinstance(content, dict):
-        return _choose_table(content, options, notes)
-    return as_table(content, options, notes)
+    """Return the table in a file. Where there are several, the options choose or join them."""
+    return as_table(read_file(path, options, notes), options, notes)
 
 
 def as_table(content: Any, options: ReadOptions, notes: list[str]) -> Table:
-    """Return the table of a `Grid`, a DataFrame, or an xarray Dataset or DataArray."""
+    """Return the table of a DataFrame, an xarray object, or whatever a format's reader returns."""
+    if isinstance(content, Objects):
+        content = candidates_among(content, lambda members: _are_alike(members, options))
     if isinstance(content, Grid):
-        return from_grid(content, notes)
+        content = _titled_tables(content)
+
+    if isinstance(content, Parts):
+        return _table_of_parts(content, options, notes)
+    if isinstance(content, Noted):
+        notes += content.notes
+        table = as_table(content.content, options, notes)
+        return replace(table, is_consecutive=content.is_consecutive)
+    if isinstance(content, Table):
+        return content
     if isinstance(content, pd.DataFrame):
         return from_frame(content, notes)
+
+    content = with_labels_on_axes(content)
     is_dataset = hasattr(content, "data_vars")
     if is_dataset:
         content = array_of_dataset(content, options, notes)
-    return _table_of_labelled_array(content, options)
+    return table_of_labelled_array(content, options, notes)
 
 
-def _choose_table(contents: dict[str, Any], options: ReadOptions, notes: list[str]) -> Table:
-    """Return the table of one of a file's named contents, or with table=all of them all."""
-    if contents and options.table == "all" and "all" not in contents:
-        tables = {name: as_table(content, options, notes) for name, content in contents.items()}
-        return join_tables(tables, "table")
+def _titled_tables(grid: Grid) -> Parts:
+    """Return the tables in a grid. The largest is no likelier to be meant than another."""
+    grid_by_title = split_at_titles(grid)
 
-    sizes = {}
-    for name, content in contents.items():
-        # Among the titled tables of a grid, the largest is no likelier to be meant than another.
-        sizes[name] = 1 if isinstance(content, Grid) else content.size
+    def load(title: str) -> Noted:
+        notes: list[str] = []
+        return Noted(from_grid(grid_by_title[title], notes), notes)
+
+    return Parts("table", dict.fromkeys(grid_by_title, 1), load)
+
+
+def _table_of_parts(parts: Parts, options: ReadOptions, notes: list[str]) -> Table:
+    """Return the table of the chosen sheet, table or member, or with "all" of them all."""
+    choice = getattr(options, parts.option)
+    no_choice: dict[str, Any] = {parts.option: None}
+    options = replace(options, **no_choice)  # the choice is not for the parts within a part
+    wants_all = choice == "all" and "all" not in parts.sizes
+    if wants_all or (choice is None and parts.belong_together):
+        if len(parts.visible_sizes) > 1:
+            return _join_parts(parts, options, notes)
+        choice = None
+
     try:
-        name = choose_part(sizes, "table", options.table, notes)
+        name = choose_among(parts, choice, notes)
     except InputError as error:
-        if len(contents) > 1 and options.table is None and _are_alike(contents, options):
-            raise InputError(f"{error} Or set table=all, which makes their names a key.") from None
+        if choice is None and len(parts.visible_sizes) > 1:
+            raise InputError(_offer_to_join(parts, options) or str(error)) from None
         raise
-    return as_table(contents[name], options, notes)
+    return as_table(parts.load(name), options, notes)
 
 
-def _are_alike(contents: dict[str, Any], options: ReadOptions) -> bool:
-    """Return whether the contents all give tables with the same headings and number of lines."""
+def _join_parts(parts: Parts, options: ReadOptions, notes: list[str]) -> Table:
+    """Return the parts as one table. A few, such as a sheet of remarks, may be left out."""
+    tables = {}
+    notes_by_part: dict[str, list[str]] = {}
+    reasons: dict[str, str] = {}  # for each part that is left out
+    n_cells = 0
+    for name, full_name in _short_names(parts).items():
+        try:
+            content = parts.load(full_name)
+            tables[name] = as_table(content, options, notes_by_part.setdefault(name, []))
+        except InputError as error:
+            reasons[name] = str(error)
+            continue
+        n_cells += tables[name].body.size
+        check_size(n_cells, "cells")
+
+    if tables:
+        reasons |= dict.fromkeys(unlike_the_rest(tables), "Its headings are unlike the others'.")
+    if 2 * len(reasons) >= len(parts.visible_sizes):
+        name, reason = next(iter(reasons.items()))
+        choose_one = ask_for_one(parts.visible_sizes, parts.option, parts.likeliest)
+        raise LayoutError(f"{name!r} cannot be joined to the rest. {reason} {choose_one}")
+
+    kept = {name: table for name, table in tables.items() if name not in reasons}
+    for name, reason in reasons.items():
+        notes.append(f"{WARNING}Left out the {parts.option} {name!r}. {reason}")
+    notes += _notes_of_parts({name: notes_by_part[name] for name in kept})
+    notes += _doubts_about_alignment(kept)
+    return join_tables(kept, parts.option)
+
+
+def _doubts_about_alignment(tables: Mapping[str, Table]) -> list[str]:
+    """Return a warning if matrices without dates have different numbers of lines."""
+    are_undated = all(table.is_array and table.body.iat[0, 0] == 1 for table in tables.values())
+    if are_undated and len({len(table.body) for table in tables.values()}) > 1:
+        return [f"{WARNING}The tables differ in length and have no dates. All start at period 1."]
+    return []
+
+
+def _short_names(parts: Parts) -> dict[str, str]:
+    """Return the visible parts' full names by their short ones, as data/Alba.csv is by Alba."""
+    names = list(parts.visible_sizes)
+    name_by_stem = {Path(name).stem: name for name in names}
+    if parts.option == "member" and len(name_by_stem) == len(names):
+        return name_by_stem
+    return {name: name for name in names}
+
+
+def _notes_of_parts(notes_by_part: Mapping[str, list[str]]) -> list[str]:
+    """Return the parts' notes, each with the name of its part unless all the parts have it."""
+    n_parts = Counter(note for notes in notes_by_part.values() for note in set(notes))
+    all_notes = []
+    for name, notes in notes_by_part.items():
+        for note in notes:
+            if n_parts[note] == len(notes_by_part):
+                all_notes.append(note)
+            elif note.startswith(WARNING):
+                all_notes.append(f"{WARNING}{name}: {note.removeprefix(WARNING)}")
+            else:
+                all_notes.append(f"{name}: {note}")
+    return list(dict.fromkeys(all_notes))
+
+
+def _offer_to_join(parts: Parts, options: ReadOptions) -> str | None:
+    """Return the message that offers to join the parts, or None if they cannot be joined.
+
+    It gives one of them as an example of a choice only if that makes a panel by itself.
+    """
     try:
-        first, *others = [as_table(content, options, []).body for content in contents.values()]
+        _join_parts(parts, options, [])
+    except InputError:
+        return None
+    example: str | None = parts.likeliest or large_parts(parts.visible_sizes)[0]
+    try:
+        assemble(as_table(parts.load(str(example)), options, []), options, [])
+    except InputError:
+        example = None
+    choose_one = ask_for_one(parts.visible_sizes, parts.option, example)
+    return f"{choose_one} Or set {parts.option}=all, which makes their names a key."
+
+
+def _are_alike(contents: Mapping[str, Any], options: ReadOptions) -> bool:
+    """Return whether the contents all give tables, and those have like headings."""
+    try:
+        tables = {name: as_table(content, options, []) for name, content in contents.items()}
     except InputError:
         return False
-    return all(body.columns.equals(first.columns) and len(body) == len(first) for body in others)
-
-
-def _table_of_labelled_array(array: Any, options: ReadOptions) -> Table:
-    """Return a DataArray as a table with time down, and a level of headings for each other axis."""
-    if array.dtype.kind not in "biuf" or array.ndim < 2 or not array.size:
-        raise InputError(
-            f"The array must hold numbers by time, row and column; got {array.dtype} of shape "
-            f"{array.shape}."
-        )
-    check_size(array.size, "cells", ARRAY_WEIGHT)
-    labels_by_axis = {str(axis): array.get_index(axis) for axis in array.dims}
-    time_axis = _find_time_axis(labels_by_axis, options)
-    time_position = list(labels_by_axis).index(time_axis)
-    values = np.moveaxis(array.to_numpy(), time_position, 0).astype(float)
-
-    times = labels_by_axis[time_axis].to_flat_index().rename(time_axis)
-    other_axes = [axis for axis in labels_by_axis if axis != time_axis]
-    other_labels = [labels_by_axis[axis].to_flat_index() for axis in other_axes]
-    header = pd.MultiIndex.from_product(other_labels, names=other_axes)
-    if len(other_axes) == 1:
-        header = header.get_level_values(0)
-
-    frame = pd.DataFrame(values.reshape(len(times), -1), index=times, columns=header)
-    return replace(from_frame(frame, None), is_array=True, time=time_axis)
-
-
-def _find_time_axis(labels_by_axis: dict[str, pd.Index], options: ReadOptions) -> str:
-    """Return the name of the axis that holds the time. The first rule that finds any decides."""
-    named_by_user = [check_choice("time", name, labels_by_axis) for name in as_list(options.time)]
-    with_usual_name = [axis for axis in labels_by_axis if axis.casefold() in USUAL_TIME_HEADINGS]
-    with_dates = [axis for axis, labels in labels_by_axis.items() if _are_dates(labels)]
-    with_both = [axis for axis in with_usual_name if axis in with_dates]
-
-    for candidates in (named_by_user, with_both, with_usual_name, with_dates):
-        if len(candidates) > 1:
-            raise InputError(
-                f"It is not clear which of {first_few(candidates)} is the time. Name it, as with "
-                f"{remedy('time', candidates[0])}."
-            )
-        if candidates:
-            return candidates[0]
-    return next(iter(labels_by_axis))  # the first axis
-
-
-def _are_dates(labels: pd.Index) -> bool:
-    sample = [as_cell(label) for label in labels[:_SAMPLE_LABELS]]
-    return kind_of_time(sample) == "calendar"
+    return not unlike_the_rest(tables)

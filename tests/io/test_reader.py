@@ -192,6 +192,7 @@ def test_a_small_file_that_implies_a_huge_array_is_refused_first(read, name, con
     assert peak < 50e6
 
 
+@pytest.mark.filterwarnings("ignore:.*series have no value")
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(
     st.sampled_from([CLEAN, ACROSS.to_csv(), DOWN.to_csv()]),
@@ -209,7 +210,7 @@ def test_a_mangled_file_is_read_or_refused_but_never_crashes(tmp_path_factory, t
     try:
         panel = read_panel(path)
     except InputError as error:
-        assert str(error).endswith((".", "?"))
+        assert str(error).endswith((".", "?")) and error.__cause__ is None  # so it was foreseen
     else:
         assert panel.shape == (len(panel.periods), len(panel.rows), len(panel.columns))
 

@@ -71,6 +71,20 @@ def two_sheets(file):
         LONG.to_excel(book, sheet_name="new", index=False)
 
 
+def both_signs(*rows):
+    """The clean panel as one row and its negative as another, as joining the two gives them."""
+    columns = [f"{row} | {column}" for row in ROWS for column in COLUMNS]
+    values = VALUES.reshape(4, 1, 6) * np.array([[1], [-1]])
+    return Panel(values, PERIODS, rows, columns)
+
+
+NUMBERED = LONG.assign(id=[f"v{number}" for number in range(6)] * 4)
+DOUBLED_LABEL = LONG.assign(
+    series="other", id=[f"w{number}" for number in range(6)] * 4, value=LONG["value"] + 1
+)
+TIME_LAST = np.arange(40.0).reshape(2, 2, 10)
+
+
 def sparse_case():
     """Each of six firms has two of six items."""
     text, values = "year,firm name,item,x\n", np.full((4, 6, 6), NAN)
@@ -247,13 +261,27 @@ CASES = {
     "members": Case(
         zipped(**{"a b.csv": CLEAN, "c.csv": NEGATED.to_csv(index=False)}),
         "several members",
-        {"'member=a b.csv'": CLEAN_PANEL},
+        {"'member=a b.csv'": CLEAN_PANEL, "member=all": both_signs("a b", "c")},
     ),
-    "sheets": Case(saved(two_sheets), "several sheets", {"'sheet=old one'": clean_with(-VALUES)}),
+    "sheets": Case(
+        saved(two_sheets),
+        "several sheets",
+        {"'sheet=old one'": clean_with(-VALUES), "sheet=all": both_signs("new", "old one")},
+    ),
     "arrays.npz": Case(
         saved(lambda file: np.savez(file, a=VALUES, b=-VALUES)),
         "2 T×p×q",
         {"value=a": Panel(VALUES, "0123", (0, 1, 2), (0, 1))},
+    ),
+    "time last.npy": Case(
+        saved(lambda file: np.save(file, TIME_LAST)),
+        "axis1, of length 2, was taken",
+        {"time=axis3": Panel(TIME_LAST.transpose(2, 0, 1), "0123456789", (0, 1), (0, 1))},
+    ),
+    "a label for two series": Case(
+        pd.concat([NUMBERED, DOUBLED_LABEL]).to_csv(index=False),
+        "'other' stands for more than one series",
+        {"row=country col=series exclude.series=other": CLEAN_PANEL},
     ),
     "axes": Case(
         bytes(
@@ -312,6 +340,8 @@ def test_every_call_of_remedy_is_reached_by_a_case(tmp_path, monkeypatch):
     monkeypatch.setattr(options, "quote_for_shell", note_the_caller)
     for name, case in CASES.items():
         complaint_about(tmp_path / name, case)
+    with pytest.raises(InputError, match="is a folder"):  # test_sources.py follows this remedy
+        read_panel(tmp_path)
     calls = set()
     for path in (ROOT / "simstudy" / "io").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_bytes())):

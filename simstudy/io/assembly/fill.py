@@ -13,9 +13,11 @@ from simstudy.io.layout.layouts import DOWN, HEADINGS, Layout, along_axis
 from simstudy.io.layout.roles import Roles, names_without_role
 from simstudy.io.limits import check_shape
 from simstudy.io.options import ReadOptions, remedy
+from simstudy.io.panel import WARNING
 
 # Guessed keys are trusted only if at least this share of the panel gets a value.
 _LEAST_SHARE_FILLED = 0.5
+_MOST_SHARE_EMPTY = 0.25  # of the series; more draw a warning
 
 
 class Axes(NamedTuple):
@@ -72,7 +74,22 @@ def fill_array(
 
     flat_array = np.full(math.prod(axes.shape), np.nan)
     flat_array[value_by_entry.index.to_numpy()] = value_by_entry.to_numpy()
-    return flat_array.reshape(axes.shape)
+    array = flat_array.reshape(axes.shape)
+    if roles.are_sides_guessed:
+        _note_empty_series(array, axes, notes)
+    return array
+
+
+def _note_empty_series(array: np.ndarray, axes: Axes, notes: list[str]) -> None:
+    """Warn if many series have no value, as happens when one key is nested in the other."""
+    is_empty = np.isnan(array).all(axis=0)
+    if is_empty.mean() > _MOST_SHARE_EMPTY:
+        i, j = np.argwhere(is_empty)[0]
+        notes.append(
+            f"{WARNING}{is_empty.sum()} of the {is_empty.size} series have no value at all, such "
+            f"as {axes.rows.levels[i]} / {axes.columns.levels[j]}. Check that the rows and the "
+            "columns are the ones that you mean; row= and col= name others."
+        )
 
 
 def _check_size(axes: Axes, n_values: int) -> None:

@@ -4,15 +4,17 @@ Read `files.py` first. It unpacks a file, tells its format from its first bytes,
 module of that format. No reader runs code from a file.
 
     parquet, stata    give a DataFrame
-    xlsx              gives a grid
-    matlab, netcdf    give a labelled array
-    r_data            gives DataFrames and labelled arrays, by name
+    xlsx              gives a grid for each sheet
+    matlab            gives a labelled array
+    netcdf            does too, with the help of `calendars` and `fill_values`
+    r_data            gives DataFrames and labelled arrays, by way of `r_objects` and `r_times`
     text              gives a grid, by way of `encoding` and then `delimited` or `spaced`
     npy               gives a plain array; `simstudy.io.read` calls it, by the file's name
 
 They share these:
 
     packed            gzip, bzip2, xz and zip
+    contents          what a reader returns for a file with several parts, or with notes
     parts             the choice of one sheet, member or array among several
     axes              numbers for the axes that have no labels
     damage            the error for a file that a library cannot read

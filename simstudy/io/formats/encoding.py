@@ -91,5 +91,8 @@ def _decode_as(content: bytes, encoding: str) -> str:
         )
     text = content.decode(encoding)
     if "\0" in text:
-        raise InputError("The text is damaged: it holds binary zeros. Save or download it again.")
+        raise InputError(
+            "The file holds binary zeros among its text, so it is in a format that is not read, "
+            "or was not saved whole. Save it as CSV."
+        )
     return text

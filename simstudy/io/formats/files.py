@@ -1,11 +1,13 @@
 """Detects a file's format, and reads it. The first bytes mostly decide, since names mislead."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from simstudy.errors import InputError
 from simstudy.io.formats import matlab, netcdf, packed, parquet, r_data, stata, text, xlsx
+from simstudy.io.formats.contents import Parts
 from simstudy.io.limits import check_size
 from simstudy.io.options import ReadOptions
 
@@ -15,8 +17,8 @@ class Format(NamedTuple):
 
     `read` takes the file's bytes, the user's options, and a list to which it adds a note for
     whatever it assumes. It returns a `Grid` (cells with no header found yet), a DataFrame, an
-    xarray DataArray, or a dict of those by name. Where it can, it calls `check_size` before it
-    takes much memory.
+    xarray DataArray, or one of the classes in `contents`. Where it can, it calls `check_size`
+    before it takes much memory.
     """
 
     recognise: Callable[[bytes], bool]
@@ -34,36 +36,47 @@ FORMATS = (
     Format(netcdf.is_netcdf, netcdf.read_netcdf),
 )
 
-# Formats that are recognised only to be refused by name, each with the ways its files can begin.
+# Formats that are recognised only to be refused by name, each with a pattern for its first bytes.
 _REFUSED_FORMATS = {
-    "an old Excel workbook": (b"\xd0\xcf\x11\xe0",),
-    "a PDF": (b"%PDF",),
-    "an SPSS file": (b"$FL2",),
-    "a Feather file": (b"ARROW1",),
-    "a NumPy array under another name than .npy": (b"\x93NUMPY",),
-    "a pickle, which could run code": (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
+    "an old Excel workbook, or one with a password": b"\xd0\xcf\x11\xe0",
+    "a PDF": b"%PDF",
+    "an SPSS file": rb"\$FL[23]",
+    "a Feather file": b"ARROW1",
+    "a NetCDF file of the kind CDF-5": b"CDF\5",
+    "a tar archive": b".{257}ustar[\0 ]",
+    "a NumPy array under another name than .npy": b"\x93NUMPY",
+    "a pickle, which could run code": b"\x80[\x02-\x05]",
 }
 _MOST_LAYERS = 3  # of packing; a .csv.gz within a .zip has two
 
 
 def read_file(path: Path, options: ReadOptions, notes: list[str]) -> Any:
-    """Return what a file holds: a `Grid`, a DataFrame, a DataArray, or a dict of those by name."""
+    """Return what a file holds, as the `read` of its `Format` does."""
     check_size(path.stat().st_size, "bytes")
-    content = path.read_bytes()
-    suffix = path.suffix.lower()
+    return _read_bytes(path.read_bytes(), path.suffix.lower(), options, notes, _MOST_LAYERS)
 
-    for _ in range(_MOST_LAYERS):
-        if packed.is_compressed(content):
-            content = packed.decompress(content)
-        elif packed.is_archive(content):
-            content = packed.read_member(content, options.member, notes)
-            suffix = ""  # the archive's name says nothing of its member
+
+def _read_bytes(
+    content: bytes, suffix: str, options: ReadOptions, notes: list[str], layers_left: int
+) -> Any:
+    """Unpack the bytes as often as need be, and read them in the format that they then have."""
+    if packed.is_compressed(content) and layers_left:
+        return _read_bytes(packed.decompress(content), suffix, options, notes, layers_left - 1)
+    if packed.is_archive(content):
+        if not layers_left:
+            raise InputError("The file is packed too many times. Unpack it first.")
+
+        def load(name: str) -> Any:
+            member = packed.read_member(content, name)
+            return _read_bytes(member, "", options, notes, layers_left - 1)
+
+        return Parts("member", packed.member_sizes(content), load)
 
     for file_format in FORMATS:
         if file_format.recognise(content) or suffix == file_format.suffix:
             return file_format.read(content, options, notes)
     for name, first_bytes in _REFUSED_FORMATS.items():
-        if content.startswith(first_bytes):
+        if re.match(first_bytes, content, re.DOTALL):
             raise InputError(
                 f"This is {name}: a binary format that is not read. Save it as CSV or xlsx."
             )

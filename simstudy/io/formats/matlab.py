@@ -4,6 +4,7 @@ import io
 import math
 from typing import Any
 
+from simstudy.checks import first_few
 from simstudy.errors import InputError
 from simstudy.io.formats.axes import with_numbered_axes
 from simstudy.io.formats.damage import reporting_damage
@@ -30,10 +31,13 @@ def read_matlab(content: bytes, options: ReadOptions, notes: list[str]) -> Any:
         raise InputError("MATLAB's version 7.3 is not read. Save it again with save(..., '-v7').")
     with reporting_damage("MATLAB file"):
         sizes = {}
-        for name, shape, matlab_class in whosmat(io.BytesIO(content)):
+        listing = whosmat(io.BytesIO(content))
+        for name, shape, matlab_class in listing:
             if len(shape) >= 3 and matlab_class not in _CLASSES_WITHOUT_NUMBERS:
                 sizes[name] = math.prod(shape)
         name = choose_part(sizes, "value", first_name(options.value), notes)
         check_size(sizes[name], "cells", ARRAY_WEIGHT)
+        if others := [other for other, _, _ in listing if other not in sizes]:
+            notes.append(f"Left out {first_few(others)}: any dates or labels there are not used.")
         variables = loadmat(io.BytesIO(content), variable_names=[name])
         return with_numbered_axes(variables[name])

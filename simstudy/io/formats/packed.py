@@ -12,12 +12,12 @@ from typing import IO, Any
 
 from simstudy.errors import InputError
 from simstudy.io.formats.damage import reporting_damage
-from simstudy.io.formats.parts import choose_part
 from simstudy.io.limits import check_size
 
 ZIP_FIRST_BYTES = b"PK\x03\x04"
-_IN_EVERY_WORKBOOK = b"[Content_Types].xml"
+_IN_EVERY_OFFICE_FILE = "[Content_Types].xml"
 _IN_EVERY_OPENDOCUMENT = "mimetype"
+_ENCRYPTED = 1  # among a member's flags
 _BYTES_AT_A_TIME = 2**22
 
 _OPENERS: dict[bytes, Callable[..., Any]] = {  # by a regular expression for the first bytes
@@ -41,23 +41,29 @@ def decompress(content: bytes) -> bytes:
 
 def is_archive(content: bytes) -> bool:
     """Return whether this is a zip archive, other than the one that an xlsx workbook is."""
-    return content.startswith(ZIP_FIRST_BYTES) and _IN_EVERY_WORKBOOK not in content
+    if not content.startswith(ZIP_FIRST_BYTES):
+        return False
+    with reporting_damage("xlsx workbook or zip archive"):
+        return _IN_EVERY_OFFICE_FILE not in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
-def read_member(content: bytes, choice: str | None, notes: list[str]) -> bytes:
-    """Return the bytes of the chosen file in a zip archive. Hidden files do not count."""
-    with (
-        reporting_damage("xlsx workbook or zip archive"),  # a workbook cut short ends up here
-        zipfile.ZipFile(io.BytesIO(content)) as archive,
-    ):
-        sizes = {}
-        for member in archive.infolist():
-            is_hidden = Path(member.filename).name.startswith(".")
-            if not member.is_dir() and not is_hidden:
-                sizes[member.filename] = member.file_size
-        if _IN_EVERY_OPENDOCUMENT in sizes:
-            raise InputError("This is an OpenDocument file, which is not read. Save it as xlsx.")
-        name = choose_part(sizes, "member", choice, notes)
+def member_sizes(content: bytes) -> dict[str, int]:
+    """Return the size of each file in a zip archive, by name. Hidden files do not count."""
+    sizes = {}
+    for member in zipfile.ZipFile(io.BytesIO(content)).infolist():
+        is_hidden = Path(member.filename).name.startswith(".")
+        if not member.is_dir() and not is_hidden:
+            sizes[member.filename] = member.file_size
+    if _IN_EVERY_OPENDOCUMENT in sizes:
+        raise InputError("This is an OpenDocument file, which is not read. Save it as xlsx.")
+    return sizes
+
+
+def read_member(content: bytes, name: str) -> bytes:
+    """Return the bytes of one file in a zip archive."""
+    with reporting_damage("zip archive"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if archive.getinfo(name).flag_bits & _ENCRYPTED:
+            raise InputError("The zip archive has a password. Unpack it first.")
         return _read_within_limit(archive.open(name))
 
 

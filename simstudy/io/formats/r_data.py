@@ -1,18 +1,23 @@
-"""Reads the data frames and arrays in R's .rds and .rda files, without R."""
+"""Reads the data frames, arrays and time series in R's .rds and .rda files, without R."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from simstudy.io.formats.axes import floats_with_nan, with_numbered_axes
+from simstudy.errors import InputError
+from simstudy.io.formats.axes import with_numbered_axes
+from simstudy.io.formats.contents import Noted, Objects
 from simstudy.io.formats.damage import reporting_damage
+from simstudy.io.formats.r_objects import RObject
+from simstudy.io.formats.r_times import as_times, periods_of_series
 from simstudy.io.options import ReadOptions
 
 _RDA_FIRST_BYTES = (b"RDX", b"RDA")  # a workspace, in binary or as text
 _RDS_FIRST_BYTES = (b"X\n\0", b"A\n2\n", b"A\n3\n")  # a single object
+_LIKELY_YEARS = (1500, 2200)
 
 
 def is_r_data(content: bytes) -> bool:
@@ -20,77 +25,135 @@ def is_r_data(content: bytes) -> bool:
     return content.startswith(_RDA_FIRST_BYTES + _RDS_FIRST_BYTES) and has_short_first_line
 
 
-def read_r_data(content: bytes, options: ReadOptions, notes: list[str]) -> dict[str, Any]:
-    """Return the file's data frames and arrays by name, also those within lists."""
+def read_r_data(content: bytes, options: ReadOptions, notes: list[str]) -> Objects:
+    """Return the file's data frames, arrays and time series, also those within lists."""
     import rdata
 
-    converters: Any = {  # by R's class; each takes an object's values and its attributes
-        **rdata.conversion.DEFAULT_CLASS_MAP,
-        "Date": _convert_dates,
-        "POSIXct": _convert_times,
-        "yearmon": _convert_months,
-        "yearqtr": _convert_quarters,
-    }
-    extension = ".rda" if content.startswith(_RDA_FIRST_BYTES) else ".rds"
+    is_workspace = content.startswith(_RDA_FIRST_BYTES)
     with reporting_damage("R data file"), warnings.catch_warnings(action="ignore"):
-        parsed = rdata.parser.parse_data(content, extension=extension)
-        _replace_functions_by_null(parsed.object)
-        objects = rdata.conversion.convert(parsed, converters, default_encoding="utf-8")
-    return dict(_frames_and_arrays(objects, name=""))
+        parsed = rdata.parser.parse_data(content, extension=".rda" if is_workspace else ".rds")
+        content_by_path = dict(_tables_within(RObject(parsed.object), path=()))
+    if not content_by_path:
+        raise InputError(
+            "The file holds no data frame, no array of numbers and no time series. Save one of "
+            "those from R, with saveRDS."
+        )
+    return Objects(content_by_path, is_workspace)
 
 
-def _replace_functions_by_null(workspace: Any) -> None:
-    """Blank out the functions in a parsed workspace, since rdata cannot convert most of them.
+def _tables_within(
+    value: RObject, path: tuple[str, ...]
+) -> Iterator[tuple[tuple[str, ...], Noted]]:
+    """Yield each table or array within a value, with the names of the lists that lead to it.
 
-    A workspace is a linked list, in which each link holds an object and the next link.
+    An element whose name is missing or not unique gets its number.
     """
-    from rdata.parser import RObjectType
-
-    link = workspace
-    while link.info.type is RObjectType.LIST:
-        r_object, link = link.value
-        if r_object.info.type is RObjectType.CLO:  # a closure, which is R's word for a function
-            r_object.info.type = RObjectType.NILVALUE
-
-
-def _frames_and_arrays(value: Any, name: str) -> Iterator[tuple[str, Any]]:
-    """Yield each data frame or array within a value, with its name in R, such as results$gdp."""
-    if isinstance(value, Mapping):
-        for key, element in value.items():
-            element_name = f"{name}${key}" if name else str(key)
-            yield from _frames_and_arrays(element, element_name)
-    elif isinstance(value, pd.DataFrame):
-        if pd.api.types.is_numeric_dtype(value.index):  # R's row numbers are not data
-            value = value.reset_index(drop=True)
-        yield name, value
-    elif getattr(value, "ndim", 0) >= 2:
-        yield name, with_numbered_axes(value)
+    notes: list[str] = []
+    if value.inherits("data.frame"):
+        yield path, Noted(_data_frame(value, notes), notes)
+    elif value.holds_numbers:
+        array = _labelled_array(value, notes)
+        if array is not None:
+            yield path, Noted(array, notes)
+    else:
+        elements = value.elements()
+        names = [name for name, _ in elements]
+        for number, (name, element) in enumerate(elements, start=1):
+            is_unique = name != "" and names.count(name) == 1
+            unique_name = name if is_unique else f"{name} {number}".strip()
+            yield from _tables_within(element, (*path, unique_name))
 
 
-def _convert_dates(days_since_1970: Any, attributes: Mapping[str, Any]) -> np.ndarray:
-    return pd.to_datetime(floats_with_nan(days_since_1970), unit="D").to_numpy()
+def _data_frame(frame: RObject, notes: list[str]) -> pd.DataFrame:
+    """Return a data frame. A column that is a matrix gives several, named as R prints them."""
+    columns = []
+    for name, column in frame.elements():
+        values = _vector(column, notes)
+        if values is None:
+            notes.append(f"Left out {name!r}: a column of R objects.")
+        elif len(_shape(column)) == 2 and _shape(column)[1] > 1:
+            matrix = np.reshape(values, _shape(column), order="F")
+            _, (_, labels) = _axes(column)
+            for position, matrix_column in enumerate(matrix.T):
+                label = labels[position] if labels else position + 1
+                columns.append(pd.Series(matrix_column, name=f"{name}.{label}"))
+        else:
+            columns.append(pd.Series(values, name=name))
+    if not columns:
+        return pd.DataFrame()
+
+    table = pd.concat(columns, axis=1)
+    row_names = frame.attributes.get("row.names")
+    if row_names and (row_names.holds_texts or _are_years(row_names.numbers())):
+        table.index = pd.Index(_vector(row_names, notes))  # other numbers only count the lines
+    return table
 
 
-def _convert_times(seconds_since_1970: Any, attributes: Mapping[str, Any]) -> Any:
-    """Return the times in the zone that R has stored with them, or else in UTC."""
-    stored_zones = attributes.get("tzone", [])
-    zone = str(next(iter(stored_zones), "")) or "UTC"
-    times = pd.to_datetime(floats_with_nan(seconds_since_1970), unit="s", utc=True)
-    return times.round("us").tz_convert(zone).array
+def _are_years(numbers: np.ndarray) -> bool:
+    first_year, last_year = _LIKELY_YEARS
+    return bool(((first_year < numbers) & (numbers < last_year)).all())
 
 
-def _convert_months(years: Any, attributes: Mapping[str, Any]) -> np.ndarray:
-    return _spell_periods(years, 12, "{year}-{period:02}")
+def _vector(vector: RObject, notes: list[str]) -> Any:
+    """Return a vector's numbers, texts or times, or None if it holds something else."""
+    times = as_times(vector, notes)
+    if times is not None:
+        return times
+    if vector.holds_texts:
+        return np.array(vector.texts(), object)
+    if vector.inherits("factor"):
+        labels = np.array([None, *vector.texts_of("levels")], object)  # the codes count from 1
+        return labels[np.nan_to_num(vector.numbers()).astype(int)]
+    if vector.type == "LGL":
+        numbers = vector.numbers()
+        return pd.arrays.BooleanArray(numbers == 1, mask=np.isnan(numbers))
+    if vector.holds_numbers:
+        return vector.numbers()
+    return None
 
 
-def _convert_quarters(years: Any, attributes: Mapping[str, Any]) -> np.ndarray:
-    return _spell_periods(years, 4, "{year}-Q{period}")
+def _labelled_array(array: RObject, notes: list[str]) -> Any:
+    """Return an array or a time series as a DataArray, or None for a plain vector."""
+    import xarray
+
+    periods = periods_of_series(array, notes)
+    if periods is None and array.inherits("zoo") and "index" in array.attributes:
+        periods = _vector(array.attributes["index"], notes)
+
+    shape = _shape(array)
+    axes = _axes(array)
+    if len(shape) < 2:
+        if periods is None:
+            return None
+        shape = (len(periods), 1)
+        axes = [("", []), ("", ["value"])]
+
+    names = [name for name, _ in axes]
+    labels_by_axis: dict[str, Any] = {}
+    for position, (name, labels) in enumerate(axes):
+        if position == 0 and periods is not None:
+            labels_by_axis["time"] = periods
+        elif name and name not in labels_by_axis and names.count(name) == 1:
+            labels_by_axis[name] = np.array(labels, object)
+        else:
+            labels_by_axis[f"dim_{position}"] = np.array(labels, object)
+
+    values = array.numbers().reshape(shape, order="F")
+    coordinates = {axis: labels for axis, labels in labels_by_axis.items() if len(labels)}
+    return with_numbered_axes(xarray.DataArray(values, coordinates, dims=list(labels_by_axis)))
 
 
-def _spell_periods(years: Any, periods_per_year: int, template: str) -> np.ndarray:
-    """Spell out periods that the package zoo stores as fractional years: 2020.25 is 2020-Q2."""
-    spellings = []
-    for fractional_year in years:
-        year, n_earlier = divmod(round(fractional_year * periods_per_year), periods_per_year)
-        spellings.append(template.format(year=year, period=n_earlier + 1))
-    return np.array(spellings)
+def _shape(array: RObject) -> tuple[int, ...]:
+    if "dim" not in array.attributes:
+        return ()
+    return tuple(array.attributes["dim"].numbers().astype(int))
+
+
+def _axes(array: RObject) -> list[tuple[str, list[Any]]]:
+    """Return the name and the labels of each of an array's axes. Either may be empty."""
+    if "dimnames" not in array.attributes:
+        return [("", [])] * len(_shape(array))
+    axes = []
+    for name, labels in array.attributes["dimnames"].elements():
+        axes.append((name, labels.texts() if labels.holds_texts else []))
+    return axes

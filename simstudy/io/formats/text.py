@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from itertools import islice
 
+from simstudy.errors import InputError
 from simstudy.io.cells import Grid
 from simstudy.io.formats.delimited import read_delimited, split_rows
 from simstudy.io.formats.encoding import decode
@@ -14,16 +15,39 @@ from simstudy.io.options import ReadOptions
 _DELIMITERS = ("\t", ";", "|", ",")
 _ANY_DELIMITER = re.compile(r"[\t;|]|,(?!\d)|(?<!\d),")  # but not a comma between two digits
 _QUOTED = re.compile('".*?"')
+_MARKUP = re.compile(r'\s*(<\?xml|<!doctype|<html|<table|\[?\s*\{\s*")', re.IGNORECASE)
 _SAMPLE_LINES = 60
 _SAMPLE_CHARACTERS = 100_000
 
 
 def read_text(content: bytes, options: ReadOptions, notes: list[str]) -> Grid:
-    """Return the file's cells, split at whatever gives the most lines of one width.
+    """Return the cells of a text file."""
+    text = decode(content, options.encoding, notes)
+    if _MARKUP.match(text):
+        raise InputError(
+            "This is a web page, or XML or JSON, which are not read. Download the data as CSV."
+        )
+    return split_single_column(_split_text(text))
+
+
+def split_single_column(grid: Grid) -> Grid:
+    """Return the grid, or if it has only one column, the cells that the texts in it hold.
+
+    A spreadsheet that expects semicolons puts each line of a CSV file into one cell, and saves it
+    within quotes.
+    """
+    if grid.cells.shape[1] > 1:
+        return grid
+    column = grid.cells.iloc[:, 0]
+    lines = column.astype(object).reindex(range(1, column.index[-1] + 1), fill_value="")
+    return _split_text("\n".join(str(line) for line in lines))
+
+
+def _split_text(text: str) -> Grid:
+    """Return the text's cells, split at whatever gives the most lines of one width.
 
     A line's width is its number of cells. In a tie, a delimiter is preferred to spaces.
     """
-    text = decode(content, options.encoding, notes)
     sample = text[:_SAMPLE_CHARACTERS]
 
     best_delimiter, best_width, most_lines = _DELIMITERS[0], 1, 0

@@ -1,17 +1,21 @@
-"""Reads one sheet of an xlsx workbook as a grid."""
+"""Reads the sheets of an xlsx workbook as grids."""
 
 import io
 import re
 import zipfile
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from simstudy.errors import InputError
 from simstudy.io.cells import Grid, as_cell, grid_of
+from simstudy.io.formats.contents import Parts
 from simstudy.io.formats.damage import reporting_damage
 from simstudy.io.formats.packed import ZIP_FIRST_BYTES
-from simstudy.io.formats.parts import choose_part
+from simstudy.io.formats.text import split_single_column
 from simstudy.io.limits import check_size
 from simstudy.io.options import ReadOptions
 
@@ -27,37 +31,41 @@ def is_xlsx(content: bytes) -> bool:
     return content.startswith(ZIP_FIRST_BYTES)
 
 
-def read_xlsx(content: bytes, options: ReadOptions, notes: list[str]) -> Grid:
-    """Return the cells of the sheet that `sheet=` names, or else of by far the fullest."""
+def read_xlsx(content: bytes, options: ReadOptions, notes: list[str]) -> Parts:
+    """Return the workbook's sheets, each of which gives a grid. Empty ones count as hidden."""
     import openpyxl
 
     with reporting_damage("xlsx workbook"):
         members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+        if not any(re.fullmatch(r"xl/[^/]*\.xml", member.filename) for member in members):
+            raise InputError("This is an Office file, but no xlsx workbook. Save it as xlsx.")
         check_size(sum(member.file_size for member in members), "bytes", _BYTE_WEIGHT)
         book = openpyxl.load_workbook(io.BytesIO(content))
-    sheet = _choose_sheet(book, options.sheet, notes)
 
+    @cache
+    def book_of_results() -> Any:
+        return openpyxl.load_workbook(io.BytesIO(content), data_only=True)
+
+    sizes = {}
+    hidden = []
+    for sheet in book.worksheets:
+        sizes[sheet.title] = len(_filled_cells(sheet))
+        if not sizes[sheet.title] or sheet.sheet_state != "visible":
+            hidden.append(sheet.title)
+    return Parts("sheet", sizes, lambda title: _read_sheet(book[title], book_of_results), hidden)
+
+
+def _read_sheet(sheet: Any, book_of_results: Callable[[], Any]) -> Grid:
+    """Return a sheet's cells. A formula gives the result that was saved with it, if one was."""
     cells = _filled_cells(sheet)
     values = {address: _shown_value(cell) for address, cell in cells.items()}
-    formulas = [address for address, cell in cells.items() if cell.data_type == "f"]
-    if formulas:
-        values.update(_saved_results(content, sheet.title, formulas))
+    for address, cell in cells.items():
+        if cell.data_type == "f":
+            result = book_of_results()[sheet.title].cell(*address).value
+            if result is not None:
+                values[address] = result
     _repeat_merged_labels(sheet, values)
-    return _as_grid(values)
-
-
-def _choose_sheet(book: Any, choice: str | None, notes: list[str]) -> Any:
-    """Return the sheet to read. A hidden or empty one is read only if chosen, or if all are so."""
-    sizes = {}
-    visible_sizes = {}
-    for sheet in book.worksheets:
-        size = len(_filled_cells(sheet))
-        sizes[sheet.title] = size
-        if size and sheet.sheet_state == "visible":
-            visible_sizes[sheet.title] = size
-    if choice is None and visible_sizes:
-        sizes = visible_sizes
-    return book[choose_part(sizes, "sheet", choice, notes)]
+    return split_single_column(_as_grid(values))
 
 
 def _filled_cells(sheet: Any) -> dict[_Address, Any]:
@@ -70,19 +78,6 @@ def _shown_value(cell: Any) -> Any:
     if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format):
         return str(cell.value).zfill(len(cell.number_format))
     return cell.value
-
-
-def _saved_results(content: bytes, title: str, formulas: list[_Address]) -> dict[_Address, Any]:
-    """Return the results that were saved with these formulas, for those that have one."""
-    import openpyxl
-
-    sheet = openpyxl.load_workbook(io.BytesIO(content), data_only=True)[title]
-    results = {}
-    for line, column in formulas:
-        result = sheet.cell(line, column).value
-        if result is not None:
-            results[line, column] = result
-    return results
 
 
 def _repeat_merged_labels(sheet: Any, values: dict[_Address, Any]) -> None:

@@ -1,11 +1,16 @@
-"""Cuts off a table's footer: remarks, a legend or totals below the last line of data."""
+"""Cuts off the lines that are no data, at either end of a table's body.
 
+Its footer is the remarks, legend or totals below the data. Its annotations are the lines of units
+or codes between the header and the data.
+"""
+
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
 
 from simstudy.io.cells import REMARK, as_cell
-from simstudy.io.layout.header import text_of
+from simstudy.io.layout.header import MOST_LINES_TO_DATA, text_of
 from simstudy.io.periods.spellings import is_period
 from simstudy.io.values.numbers import is_gap, is_number
 
@@ -35,6 +40,37 @@ def without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         text = text_of(body.iloc[end].map(as_cell).to_numpy())
         notes.append(f"Skipped the footer from line {body.index[end]}: {text[:_LONGEST_QUOTE]!r}.")
     return body.iloc[:end]
+
+
+def without_annotations(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Return the body without its first lines, as far as they describe the columns."""
+    first_lines = _last_lines(body.iloc[:MOST_LINES_TO_DATA])
+    starts = [position for position, line in enumerate(first_lines) if is_period(line[0])]
+    if not starts:
+        starts = [
+            position for position, line in enumerate(first_lines) if any(map(is_number, line))
+        ]
+    if not starts or starts[0] == 0:
+        return body
+
+    data = without_footer(body.iloc[starts[0] :], notes=[])
+    annotations = list(takewhile(lambda line: _is_annotation(line, data), first_lines[: starts[0]]))
+    for number, line in zip(body.index, annotations, strict=False):
+        text = text_of(line)[:_LONGEST_QUOTE]
+        notes.append(f"Skipped line {number}, which describes the columns: {text!r}.")
+    return body.iloc[len(annotations) :]
+
+
+def _is_annotation(line: list[Any], data: pd.DataFrame) -> bool:
+    """Return whether a line is unlike the data, and is not just a series that has no values."""
+    samples = list(zip(*_last_lines(data), strict=True))
+    has_a_word_above_numbers = any(
+        _are_words((cell,)) and any(map(is_number, sample))
+        for cell, sample in zip(line, samples, strict=True)
+    )
+    return (_are_periods(samples[0]) or has_a_word_above_numbers) and _is_unlike_the_data(
+        line, data
+    )
 
 
 def _last_lines(body: pd.DataFrame) -> list[list[Any]]:

@@ -8,15 +8,14 @@ long             any other table; `roles` then finds its keys and values
 import numpy as np
 import pandas as pd
 
-from simstudy.errors import InputError
+from simstudy.io.giving_up import LayoutError
 from simstudy.io.layout.keys import sample_of
 from simstudy.io.layout.layouts import DOWN, Layout
+from simstudy.io.layout.periods_across import FEWEST_PERIODS_ACROSS
 from simstudy.io.layout.tables import Table
 from simstudy.io.options import ReadOptions, as_list, remedy
 from simstudy.io.periods.spellings import is_period
 from simstudy.io.values.numbers import numeric_share
-
-_FEWEST_PERIODS_ACROSS = 3
 
 
 def recognise_layout(table: Table, options: ReadOptions) -> Layout:
@@ -30,7 +29,7 @@ def recognise_layout(table: Table, options: ReadOptions) -> Layout:
 
     headings = layout.frames[DOWN].columns
     if headings.has_duplicates:
-        raise InputError(
+        raise LayoutError(
             f"The heading {headings[headings.duplicated()][0]!r} stands twice. Rename one; in a "
             "two-level header, give every column both labels."
         )
@@ -70,13 +69,13 @@ def _find_period_columns(table: Table, options: ReadOptions) -> range | None:
     if table.time or _names_a_column(options, headings):
         return None
     positions = [position for position, heading in enumerate(headings) if is_period(heading)]
-    if len(positions) < _FEWEST_PERIODS_ACROSS or len(positions) == len(headings):
+    if len(positions) < FEWEST_PERIODS_ACROSS or len(positions) == len(headings):
         return None
 
     period_columns = range(positions[0], positions[-1] + 1)
     if strays := set(period_columns) - set(positions):
         name_the_time = remedy("time", headings[0])
-        raise InputError(
+        raise LayoutError(
             f"In the header, {headings[min(strays)]!r} stands among the periods but is not one. "
             "Correct or remove that column. If the others are no periods either, name the column "
             f"that is, as with {name_the_time}."

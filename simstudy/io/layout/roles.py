@@ -27,6 +27,7 @@ class Roles:
     col: list[str]
     value: list[str]
     guessed_keys: list[str] = field(default_factory=list)  # key columns that we chose, not the user
+    are_sides_guessed: bool = False  # whether we chose any key, also one in the header
 
     @property
     def names(self) -> list[str]:
@@ -79,6 +80,8 @@ def settle_roles(layout: Layout, roles: Roles, options: ReadOptions) -> None:
     roles.row = roles.row or _first_headed(layout, roles, ("row",))
     roles.col = roles.col or _first_headed(layout, roles, ("col", "column"))
 
+    roles.are_sides_guessed = not (roles.row and roles.col) and not layout.table.is_array
+
     columns = [Column(layout, name, options) for name in names_without_role(layout, roles, DOWN)]
     names_across = names_without_role(layout, roles, ACROSS)
     keys_across = [name for name in names_across if len(layout.key(name).levels) > 1]
@@ -113,7 +116,8 @@ def _best_proposal(
 ) -> _Proposal:
     """Return the best set of keys that makes a matrix, or the best of all if none does.
 
-    A matrix needs two keys. The headings of several value columns count as one.
+    A matrix needs two keys. The headings of several value columns count as one. But beside a column
+    headed "value", other numbers are taken for variables only if no set makes a matrix without.
     """
     known = _lines_by_known_roles(layout, roles)
     candidates = {}
@@ -133,14 +137,14 @@ def _best_proposal(
         values = roles.value
         if layout.is_long and not values:
             values = choose_values(layout, others, reasons, n_keys)
-        if len(values) > 1:
-            n_keys += 1
 
         proposal = _Proposal(keys, values, reasons)
-        if n_keys >= 2:
+        has_value_heading = any(column.has_value_heading for column in others)
+        if n_keys >= 2 or (n_keys == 1 and len(values) > 1 and not has_value_heading):
             return proposal
         proposals.append(proposal)
-    return proposals[0]
+    with_several_values = [proposal for proposal in proposals if len(proposal.values) > 1]
+    return (with_several_values or proposals)[0]
 
 
 def _lines_by_known_roles(layout: Layout, roles: Roles) -> Lines:
@@ -172,7 +176,7 @@ def _with_file_key_first(layout: Layout, keys: list[str]) -> list[str]:
 
     The titles of several tables in one file stay last, since they tend to name variables.
     """
-    part_key = layout.table.part_key  # the column, "file" or "table", that joining has added
+    part_key = layout.table.part_key  # the column, such as "file", that joining has added
     if part_key not in keys or part_key == "table":
         return keys
     return [part_key] + [name for name in keys if name != part_key]

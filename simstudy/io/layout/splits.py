@@ -5,6 +5,7 @@ A split is judged by how full a grid it makes:
     fullness = distinct pairs / (distinct first parts × distinct second parts)
 """
 
+from collections import Counter
 from collections.abc import Sequence
 
 from simstudy.errors import InputError
@@ -13,7 +14,7 @@ from simstudy.io.options import remedy
 
 Pairs = Sequence[Pair | None]  # None for a label that the separator does not part
 
-_SEPARATORS = (" | ", "|", " - ", "__", " ", "_", ".", ":", "/", "-", ",")
+_SEPARATORS = (" | ", "|", " - ", "__", " ", "_", ".", ":", "/", "-", ",", "$")
 _FULL_ENOUGH_TO_SPLIT = 0.75  # without being asked
 _FULL_ENOUGH_TO_SUGGEST = 0.4
 
@@ -40,9 +41,19 @@ def split_advice(labels: Sequence[str]) -> str:
     for separator in _SEPARATORS:
         pairs = _split_at(labels, separator)
         parts_most = 2 * pairs.count(None) < len(pairs)
-        if parts_most and _fullness(pairs) >= _FULL_ENOUGH_TO_SUGGEST:
+        if parts_most and _are_crossed(pairs) and _fullness(pairs) >= _FULL_ENOUGH_TO_SUGGEST:
             return f" If the labels hold two keys, part them with {_split_option(separator)}."
     return ""
+
+
+def _are_crossed(pairs: Pairs) -> bool:
+    """Return whether most labels share each of their parts, as a ticker and its exchange do not."""
+    complete_pairs = [pair for pair in pairs if pair]
+    for parts in zip(*complete_pairs, strict=True):
+        n_alone = list(Counter(parts).values()).count(1)
+        if 2 * n_alone >= len(parts):
+            return False
+    return True
 
 
 def _split_unasked(labels: Sequence[str], notes: list[str]) -> Pairs | None:

@@ -1,27 +1,20 @@
-"""Makes a Table, which has headings and nothing but lines of data, from a grid or a DataFrame."""
+"""Defines the Table, which has headings and only lines of data, and makes one of a DataFrame."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from simstudy.errors import InputError
-from simstudy.io.cells import Grid, as_cell, as_label
+from simstudy.io.cells import as_cell, as_label
+from simstudy.io.giving_up import LayoutError
 from simstudy.io.layout.footer import without_footer
-from simstudy.io.layout.header import (
-    TwoLevelHeader,
-    find_header,
-    find_two_level_header,
-    first_lines,
-)
-from simstudy.io.layout.stacked import find_table_starts
 from simstudy.io.limits import check_size
-from simstudy.io.periods.spellings import is_period
 
 UNNAMED = "Unnamed: 0"  # a first column with no heading, as pandas too calls it
-_LINES_PER_PART = 10**9  # line n of the joined part k has the index k × _LINES_PER_PART + n
+LINES_PER_PART = 10**9  # line n of the joined part k has the index k × LINES_PER_PART + n
 
 
 @dataclass(frozen=True)
@@ -35,71 +28,14 @@ class Table:
     part_key: str = ""  # the column that says which part a line is from
     is_array: bool = False  # whether it was a labelled array
     time: str = ""  # the column that holds the time, if the source says so
+    is_consecutive: bool = False  # whether the source says that no period is skipped
 
     def name_line(self, index: int) -> str:
         """Return "Line 7" or "Line 7 of a.csv", for an index of the body."""
-        part, line = divmod(int(index), _LINES_PER_PART)
+        part, line = divmod(int(index), LINES_PER_PART)
         if self.parts:
             return f"Line {line} of {self.parts[part]}"
         return f"Line {line}"
-
-
-def split_at_titles(grid: Grid) -> dict[str, Grid]:
-    """Cut a grid into the tables that stand one below another in it, and return them by title.
-
-    A title that is missing or not unique gets the table's number.
-    """
-    starts = find_table_starts(grid.cells)
-    titles = [start.title for start in starts]
-    bounds = [start.position for start in starts] + [len(grid.cells)]
-
-    grid_by_name = {}
-    for i, title in enumerate(titles):
-        is_unique = title != "" and titles.count(title) == 1
-        name = title if is_unique else f"{title} {i + 1}".strip()
-        grid_by_name[name] = grid._replace(cells=grid.cells.iloc[bounds[i] : bounds[i + 1]])
-    return grid_by_name
-
-
-def from_grid(grid: Grid, notes: list[str]) -> Table:
-    """Return the table in a grid, without the titles above it and the footer below it."""
-    head = first_lines(grid.cells)
-    header_position = find_header(head)
-    if two_levels := find_two_level_header(head, header_position):
-        return _under_two_levels(grid, head, two_levels, notes)
-
-    headings = head.iloc[header_position].to_numpy()
-    if is_period(headings[0]) and not all(is_period(heading) for heading in headings):
-        raise InputError(
-            f"Line {grid.cells.index[header_position]} looks like data. Add a header line, such as "
-            "time,row,col,value. Under a two-level header, time must be the first column."
-        )
-    lines = _without_repeated_headers(grid.cells.iloc[header_position + 1 :], headings)
-    return Table(_body(lines, list(headings), notes), grid.delimiter)
-
-
-def _under_two_levels(
-    grid: Grid, head: pd.DataFrame, header: TwoLevelHeader, notes: list[str]
-) -> Table:
-    """Return a table whose first column is the time, and whose other headings are pairs."""
-    upper = head.iloc[header.upper, 1:].map(as_label)
-    lower = head.iloc[header.lower, 1:].map(as_label)
-    upper = upper.mask(upper == "").ffill()  # a merged cell has its label only on the left
-    headings = ["time", *zip(upper, lower, strict=True)]
-
-    level_names = grid.cells.iloc[[header.upper, header.lower], 0]
-    body = _body(grid.cells.iloc[header.first_data :], headings, notes)
-    return Table(body, grid.delimiter, tuple(str(name) for name in level_names), time="time")
-
-
-def _without_repeated_headers(lines: pd.DataFrame, headings: np.ndarray) -> pd.DataFrame:
-    """Drop the lines that repeat the header, as they do in files that were joined end to end."""
-    ends_like_header = (lines.iloc[:, -1] == headings[-1]).to_numpy(bool)
-    suspects = lines[ends_like_header]  # comparing only these in full is much faster
-    is_repeat = (suspects.to_numpy(object) == headings).all(axis=1)
-    if not is_repeat.any():
-        return lines
-    return lines.drop(index=suspects.index[is_repeat])
 
 
 def from_frame(frame: pd.DataFrame, notes: list[str] | None) -> Table:
@@ -120,7 +56,7 @@ def from_frame(frame: pd.DataFrame, notes: list[str] | None) -> Table:
     other_columns = frame.reset_index(drop=True).set_axis(range(frame.shape[1]), axis=1)
     lines = pd.concat([index_columns, other_columns], axis=1)
     lines = lines.set_axis(np.arange(len(frame)) + n_levels + 1)
-    return Table(_body(lines, index_headings + headings, notes), levels=levels)
+    return Table(tidy_body(lines, index_headings + headings, notes), levels=levels)
 
 
 def _heading_of_levels(labels: tuple[Any, ...]) -> Any:
@@ -152,7 +88,9 @@ def _index_as_columns(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Any]]:
     return columns, headings
 
 
-def _body(lines: pd.DataFrame, headings: Sequence[Any], notes: list[str] | None) -> pd.DataFrame:
+def tidy_body(
+    lines: pd.DataFrame, headings: Sequence[Any], notes: list[str] | None
+) -> pd.DataFrame:
     """Return the lines under tidy headings, without columns that have neither heading nor cells.
 
     The footer is cut off if there are `notes` in which to say so.
@@ -185,37 +123,7 @@ def _keeps_column_without_heading(lines: pd.DataFrame, position: int) -> bool:
     if position == 0:
         return True
     line, cell = next(iter(cells.items()))
-    raise InputError(
+    raise LayoutError(
         f"Line {line} has {cell!r} in a column with no heading. Name the column, or put quotes "
         "round a cell that holds the separator."
     )
-
-
-def join_tables(tables: Mapping[str, Table], key: str) -> Table:
-    """Return the tables one below another, matched by heading, with their names in a new column.
-
-    That column is headed `key`, with " name" added if the heading is taken.
-    """
-    first_name, first_table = next(iter(tables.items()))
-    check_size(sum(table.body.size for table in tables.values()), "cells")
-    while key in first_table.body:
-        key += " name"
-
-    bodies = []
-    for part, (name, table) in enumerate(tables.items()):
-        if not _can_be_matched(table.body.columns, first_table.body.columns):
-            raise InputError(f"{name} has other headings than {first_name}. Give them the same.")
-        body = table.body.set_axis(table.body.index + part * _LINES_PER_PART)
-        name_column = pd.Series(name, index=body.index, dtype=object, name=key)
-        bodies.append(pd.concat([body, name_column], axis=1))
-    return replace(first_table, body=pd.concat(bodies), parts=tuple(tables), part_key=key)
-
-
-def _can_be_matched(headings: pd.Index, first_headings: pd.Index) -> bool:
-    """Return whether the headings are the same, or share more than half of the shorter list."""
-    if headings.equals(first_headings):
-        return True
-    if headings.has_duplicates:
-        return False
-    n_shared = headings.isin(first_headings).sum()
-    return 2 * n_shared > min(len(headings), len(first_headings))

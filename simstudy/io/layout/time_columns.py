@@ -10,13 +10,16 @@ import numpy as np
 
 from simstudy.checks import first_few
 from simstudy.errors import InputError
+from simstudy.io.giving_up import LayoutError
 from simstudy.io.layout.key_search import best_keys
 from simstudy.io.layout.keys import determines, sample_of
 from simstudy.io.layout.layouts import DOWN, Layout
 from simstudy.io.layout.tables import UNNAMED
 from simstudy.io.layout.time_parts import PARTS_OF_A_YEAR, year_with_finer_parts
 from simstudy.io.options import remedy
+from simstudy.io.periods.column import TimeColumn, parse_column
 from simstudy.io.periods.spellings import parse_in_either_order
+from simstudy.io.periods.ticks import scale_of
 from simstudy.io.values.numbers import is_number
 
 USUAL_TIME_HEADINGS = {
@@ -113,13 +116,18 @@ def time_columns(layout: Layout, names: list[str]) -> list[str]:
     if parts and not _has_the_whole_time_in_one(columns):
         return parts
 
+    if with_a_line_each := _with_a_line_for_each_period(layout, columns):
+        return with_a_line_each
+
     candidates = _by_the_first_rule_that_applies(columns)
     candidates = _much_better_rivals(layout, columns, candidates) or candidates
     if len(candidates) > 1:
-        candidates = _recurring(layout, candidates) or candidates
+        usual = [column.name for column in columns if column.has_usual_heading]
+        if not set(candidates) <= set(usual):
+            candidates = _recurring(layout, candidates) or candidates
         candidates = _finest(layout, candidates) or candidates
     if len(candidates) != 1:
-        raise _unclear_time_error(columns, candidates)
+        raise _unclear_time_error(layout, columns, candidates)
     return candidates
 
 
@@ -129,6 +137,39 @@ def _has_the_whole_time_in_one(columns: list[_Column]) -> bool:
         _calendar_periods_under_a_usual_heading(column) and column.name.casefold() != "year"
         for column in columns
     )
+
+
+def _with_a_line_for_each_period(layout: Layout, columns: list[_Column]) -> list[str]:
+    """Return a column of dates, months or quarters that are all different and follow one another.
+
+    The table is then wide, and a year or a month beside that column is neither the time nor a key.
+    """
+    usual_first = sorted(columns, key=lambda column: not column.has_usual_heading)
+    for column in usual_first:
+        if not _calendar_periods(column) or len(column.sample) < min(
+            len(layout.cells), _CELLS_TRIED
+        ):
+            continue
+        spellings = layout.key(column.name).levels
+        if len(spellings) == len(layout.cells) and _steps_evenly(spellings):
+            are_plain_years = all(len(str(spelling)) == 4 for spelling in spellings)
+            if column.has_usual_heading or not are_plain_years:
+                return [column.name]
+    return []
+
+
+def _steps_evenly(spellings: list[Any]) -> bool:
+    """Return whether most steps between these periods are equal, as those between data are not."""
+    try:
+        moments, _ = parse_column(TimeColumn(spellings, [""], str), day_first=None)
+    except InputError:  # perhaps only the order of day and month is in doubt
+        moments = [moment for moment in map(parse_in_either_order, spellings) if moment]
+    if len({moment.kind for moment in moments}) != 1:
+        return False
+    steps = np.diff(np.unique(scale_of(moments).ticks))
+    if not len(steps):
+        return False
+    return np.isclose(steps, np.quantile(steps, 0.5, method="lower"), rtol=0.15).mean() > _MOSTLY
 
 
 def _by_the_first_rule_that_applies(columns: list[_Column]) -> list[str]:
@@ -179,13 +220,16 @@ def _finest(layout: Layout, names: list[str]) -> list[str]:
     return []
 
 
-def _unclear_time_error(columns: list[_Column], candidates: list[str]) -> InputError:
-    likely = candidates or [column.name for column in columns if column.varies and column.kind]
+def _unclear_time_error(
+    layout: Layout, columns: list[_Column], candidates: list[str]
+) -> InputError:
+    numeric = [column.name for column in columns if column.varies and column.kind]
+    likely = candidates or [name for name in numeric if _steps_evenly(layout.key(name).levels)]
     if not likely:
         names = first_few([column.name for column in columns], 12)
-        return InputError(
+        return LayoutError(
             f"None of the columns ({names}) holds periods, such as 2020, 2020-Q1, 2020-01-31 or "
-            "1, 2, 3. Add one, or put the periods in the header."
+            "1, 2, 3. Add one, name one with time=NAME, or put the periods in the header."
         )
     name_the_time = remedy("time", likely[0])
     return InputError(

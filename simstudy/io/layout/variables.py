@@ -1,5 +1,6 @@
 """Tells a table's variables from its other columns, such as line numbers, units and remarks."""
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from simstudy.checks import first_few
 from simstudy.errors import InputError
+from simstudy.io.giving_up import LayoutError
 from simstudy.io.layout.keys import determines, sample_of
 from simstudy.io.layout.layouts import DOWN, Layout
 from simstudy.io.layout.tables import UNNAMED
@@ -16,6 +18,11 @@ from simstudy.io.options import ReadOptions, remedy
 from simstudy.io.values.numbers import is_gap, numeric_share
 
 _VALUE_NAMES = {"value", "values", "val", "obs_value", "observation", "observation value"}
+# What statistical agencies call the numbers that say how a value is to be read.
+_ABOUT_THE_VALUES = re.compile(
+    r"decimals|(uom|scalar)[ _]id|unit[ _]mult(iplier)?|power ?code( code)?|base[ _]per(iod)?"
+    r"|(obs|conf)[ _](status|conf)"
+)
 _EMPTY = "empty"
 
 
@@ -107,6 +114,10 @@ def _describes_a_series(column: Column, lines: Lines) -> bool:
     return bool(lines.time.any()) and determines(lines.series, column.codes())
 
 
+def _is_about_the_values(column: Column, lines: Lines) -> bool:
+    return _ABOUT_THE_VALUES.fullmatch(column.name.casefold()) is not None
+
+
 def _is_text(column: Column, lines: Lines) -> bool:
     return not column.is_numeric
 
@@ -120,6 +131,7 @@ _REASONS: tuple[tuple[Callable[[Column, Lines], bool], str | None], ...] = (
     (_follows_from_the_time, "follows from the time"),
     (_describes_a_series, "describes a series, and does not change over time"),
     (_is_text, "text that is not needed to tell the lines apart"),
+    (_is_about_the_values, "says how the values are written"),
 )
 
 
@@ -160,7 +172,7 @@ def choose_values(
             f"as with {name_the_values}."
         )
     names = [column.name for column in columns] or layout.names
-    raise InputError(
+    raise LayoutError(
         f"None of the columns ({first_few(names, 12)}) holds numbers. Add the values, and write "
         "each as a plain number."
     )

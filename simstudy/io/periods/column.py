@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from simstudy.errors import InputError
+from simstudy.io.giving_up import LayoutError
 from simstudy.io.options import remedy
 from simstudy.io.panel import WARNING
 from simstudy.io.periods.moment import SECONDS_PER_DAY, Moment
@@ -69,7 +70,8 @@ def _require_periods(column: TimeColumn, reading: list[Moment | None]) -> list[M
     if are_few and len(column.headings) == 1 and "" not in unread:
         exclude = remedy(f"exclude.{column.headings[0]}", *unread)
         advice += f", or leave it out with {exclude}"
-    raise InputError(
+    kind_of_error = InputError if are_few else LayoutError
+    raise kind_of_error(
         f"{column.name_line(reading.index(None))}: {unread[0]!r} is not a period such as 2020, "
         f"2020-Q1, 2020-01 or 2020-01-31, or is spelt unlike the others. {advice}."
     )

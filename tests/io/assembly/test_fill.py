@@ -61,11 +61,16 @@ def diagonal(size, years=(2001, 2002, 2003)):
 
 
 def test_keys_that_were_guessed_must_fill_half_the_panel(read):
-    assert np.isnan(read(diagonal(4)).values).mean() == 0.5
+    with pytest.warns(
+        UserWarning, match="8 of the 16 series have no value at all, such as f0 / i2"
+    ):
+        assert np.isnan(read(diagonal(4)).values).mean() == 0.5
+    assert not read(diagonal(4), row="firm", col="item").warnings()
     with pytest.raises(InputError, match="5 × 5 and 60% gaps.* among: year, firm, item, x.$"):
         read(diagonal(5))
 
 
+@pytest.mark.filterwarnings("ignore:8 of the 16 series")
 def test_skipped_periods_do_not_count_against_the_keys(read):
     panel = read(diagonal(4, years=(2001, 2002, 2003, 2009)), skipped="gap")
     assert panel.shape == (9, 4, 4) and panel.values[8, 1, 2] == 2009 + 1 / 8 + 2 / 64

@@ -1,6 +1,7 @@
 """A MATLAB file gives the array that was saved in it."""
 
 import numpy as np
+import pytest
 from scipy.io import savemat
 
 from simstudy import read_panel
@@ -13,3 +14,9 @@ def test_the_axes_are_numbered_from_one_and_any_can_be_the_time(tmp_path):
     savemat(tmp_path / "x.mat", {"X": VALUES.transpose(1, 2, 0), "note": "hi"}, do_compression=True)
     panel = read_panel(tmp_path / "x.mat", time="axis3")
     assert np.array_equal(panel.values, VALUES) and panel.periods == ("1", "2", "3", "4")
+
+
+def test_a_first_axis_that_is_not_the_longest_is_the_time_only_with_a_warning(tmp_path):
+    savemat(tmp_path / "x.mat", {"X": VALUES.transpose(1, 2, 0)})
+    with pytest.warns(UserWarning, match="axis1, of length 3, was taken.* add time=axis3"):
+        assert read_panel(tmp_path / "x.mat").shape == (3, 2, 4)

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import zipfile
 
 import pytest
 
@@ -10,7 +11,9 @@ from simstudy import InputError
 from simstudy.io import limits
 from tests.io.panels import (
     CLEAN,
+    LONG,
     assert_clean,
+    saved,
     zipped,
 )
 
@@ -31,3 +34,11 @@ def test_the_limits_apply_to_the_unpacked_size(read, monkeypatch, pack):
     monkeypatch.setattr(limits, "available_memory", lambda: 10**7)
     with pytest.raises(InputError, match="past the limit"):
         read(pack(b"1,2\n" * 10**6))
+
+
+def test_a_workbook_in_an_uncompressed_archive_is_a_member_like_any_other(read):
+    def write(file):
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_STORED) as archive:
+            archive.writestr("panel.xlsx", saved(lambda book: LONG.to_excel(book, index=False)))
+
+    assert_clean(read(saved(write)))

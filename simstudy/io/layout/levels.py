@@ -1,0 +1,96 @@
+"""Finds which lines of a header name the columns, where time runs down the first column.
+
+    country, FR,  FR,  DE,  DE      a level
+    series,  cpi, gdp, cpi, gdp     a level
+    unit,    %,   bn,  %,   bn      not needed to tell the columns apart
+    2020,    1.5, 2.5, 3.5, 4.5     the first line of data
+
+As with the keys of a long table, the levels are the fewest lines that tell the columns apart.
+"""
+
+import math
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from simstudy.io.cells import as_label
+from simstudy.io.layout.header import first_line_with_a_period
+from simstudy.io.values.numbers import is_number
+
+_MOST_LEVELS = 3
+
+
+class Levels(NamedTuple):
+    """The positions of the lines that name the columns, and of the first line of data."""
+
+    positions: list[int]
+    first_data: int
+
+
+def find_levels(head: pd.DataFrame, header: int) -> Levels | None:
+    """Return the levels round the line that `find_header` gave, or None if it stands alone.
+
+    Upper levels may come before that line, since merged cells leave them mostly empty.
+    """
+    first_data = first_line_with_a_period(head, header)
+    if first_data is None:
+        return None
+    above_data = range(max(header - _MOST_LEVELS + 1, 0), first_data)
+    labels_by_line = {}
+    for line in above_data:
+        if head.iat[line, 1] != "":
+            labels_by_line[line] = labels_of_level(head, line)
+    if len(labels_by_line) < 2:
+        return None
+
+    complete = [line for line in labels_by_line if all(head.iloc[line, 1:] != "")]
+    alone = [line for line in complete if _tell_columns_apart([labels_by_line[line]])]
+    in_words = [line for line in alone if not all(map(is_number, labels_by_line[line]))]
+    others = {line: labels for line, labels in labels_by_line.items() if line not in alone}
+    crossed, fullness = _fullest_crossing(others, complete)
+
+    if crossed and (fullness == 1 or not alone):
+        return Levels(crossed, first_data)
+    if header in alone:
+        return Levels([header], first_data)
+    if in_words or alone:
+        return Levels((in_words or alone)[:1], first_data)
+
+    # Some column stands twice. The error will name it, if the last two lines are taken for levels.
+    upper, lower = list(labels_by_line)[-2:]
+    if lower == upper + 1 and lower in complete:
+        return Levels([upper, lower], first_data)
+    return None
+
+
+def labels_of_level(head: pd.DataFrame, line: int) -> list[Any]:
+    """Return a line's labels. An empty cell continues the one on its left, as merged cells do."""
+    labels: list[Any] = []
+    for cell in head.iloc[line, 1:]:
+        labels.append(labels[-1] if cell == "" else as_label(cell))
+    return labels
+
+
+def _tell_columns_apart(levels: list[list[Any]]) -> bool:
+    return len(set(zip(*levels, strict=True))) == len(levels[0])
+
+
+def _fullest_crossing(
+    labels_by_line: dict[int, list[Any]], complete: list[int]
+) -> tuple[list[int], float]:
+    """Return the fewest lines that tell the columns apart, and the share of their grid they fill.
+
+    The lowest of them must be `complete`. Of equally few, the fullest wins, and then the first.
+    """
+    for n_levels in range(2, _MOST_LEVELS + 1):
+        fullness_by_lines = {}
+        for lines in combinations(labels_by_line, n_levels):
+            levels = [labels_by_line[line] for line in lines]
+            if lines[-1] in complete and _tell_columns_apart(levels):
+                grid_size = math.prod(len(set(labels)) for labels in levels)
+                fullness_by_lines[lines] = len(levels[0]) / grid_size
+        if fullness_by_lines:
+            fullest = max(fullness_by_lines, key=fullness_by_lines.__getitem__)
+            return list(fullest), fullness_by_lines[fullest]
+    return [], 0
