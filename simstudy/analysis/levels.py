@@ -10,7 +10,6 @@ import numpy as np
 
 from simstudy.estimators.adaptive.dependence import Views
 from simstudy.estimators.adaptive.estimator import AdaptiveBiclustering, views_of
-from simstudy.estimators.adaptive.graph import link_weights
 from simstudy.estimators.adaptive.hierarchy import cut, tree_around
 from simstudy.estimators.adaptive.side_clusters import tree_by_route
 from simstudy.estimators.linalg import Pair
@@ -46,6 +45,6 @@ def all_levels(tree: np.ndarray) -> dict[int, np.ndarray]:
 
 def _trees_around(labels: Pair, views: Views) -> Pair:
     row_labels, column_labels = labels
-    row_tree = tree_around(row_labels, link_weights(views.of_rows().whitened))
-    column_tree = tree_around(column_labels, link_weights(views.of_columns().whitened))
+    row_tree = tree_around(row_labels, views.of_rows().whitened)
+    column_tree = tree_around(column_labels, views.of_columns().whitened)
     return row_tree, column_tree

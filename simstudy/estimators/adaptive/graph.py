@@ -7,11 +7,14 @@ from simstudy.estimators.adaptive.dependence import Dependence, partial_correlat
 _LEAST_DEGREE = 1e-300  # lets a row with no link at all be divided by its degree
 
 
-def link_weights(dependence: Dependence) -> np.ndarray:
-    """Return the squared partial correlations, each weighted by how common its sign is."""
+def link_weights(dependence: Dependence, power: int = 2) -> np.ndarray:
+    """Return the partial correlations' sizes to a power, each weighted by how common its sign is.
+
+    The weights lie between 0 and 1.
+    """
     partial = partial_correlation(dependence.correlation)
     share = positive_share(partial)
-    weights = np.square(partial)
+    weights = np.abs(partial) ** power
     weights *= np.where(partial > 0, share, 1 - share)
     # Scaled by their degrees, rows with weak links count too, and near-copies do not dominate.
     root_degrees = np.sqrt(np.maximum(weights.sum(axis=1), _LEAST_DEGREE))

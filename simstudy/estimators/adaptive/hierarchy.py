@@ -10,18 +10,17 @@ import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
+from simstudy.estimators.adaptive.dependence import Dependence
+from simstudy.estimators.adaptive.graph import link_weights
 from simstudy.estimators.clustering.labels import by_first_appearance
 
 _BETWEEN_CLUSTERS = 2.0  # added to a distance across clusters; none within a cluster exceeds 1
 
 
-def tree_around(labels: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Return a tree that has these labels as a cut, from the rows' `link_weights`.
-
-    The weights are squares, between 0 and 1. Two rows are as close as the root of their weight, so
-    that a few strong links do not decide an average.
-    """
-    distances = 1 - np.sqrt(weights)
+def tree_around(labels: np.ndarray, dependence: Dependence) -> np.ndarray:
+    """Return a tree over the rows that has these labels as a cut."""
+    # The links are not squared here, or a few strong ones would decide an average.
+    distances = 1 - link_weights(dependence, power=1)
     distances[labels[:, None] != labels] += _BETWEEN_CLUSTERS
     tree = linkage(squareform(distances, checks=False), method="average")
     tree[:, 2] = np.arange(1, len(labels))  # the heights; without ties, every level can be cut

@@ -84,15 +84,14 @@ def tree_by_route(view: RowView, route: str) -> np.ndarray:
 
 def _group_by_graph(view: RowView) -> Pair:
     """Return the communities of the rows' graph, and the tree around them."""
-    weights = link_weights(view.whitened)
-    labels = communities(weights)
-    return labels, tree_around(labels, weights)
+    labels = communities(link_weights(view.whitened))
+    return labels, tree_around(labels, view.whitened)
 
 
 def _group_by_blocks(view: RowView, model: BlockModel, fit: BlockFit) -> Pair:
     """Return the labels of a fit of the block model, and the tree around them."""
     labels = final_labels(model, fit, view.whitened.variances)
-    return labels, tree_around(labels, link_weights(model.dependence))
+    return labels, tree_around(labels, model.dependence)
 
 
 def _likeliest_blocks(view: RowView) -> tuple[BlockModel, BlockFit]:

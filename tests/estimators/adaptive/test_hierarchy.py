@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 from scipy.cluster.hierarchy import is_valid_linkage
 
 from simstudy import AdaptiveBiclustering, Design, generate
+from simstudy.estimators.adaptive.dependence import Dependence
+from simstudy.estimators.adaptive.graph import link_weights
 from simstudy.estimators.adaptive.hierarchy import cut, tree_around
 
 
@@ -16,7 +18,7 @@ def partition(labels):
 
 def closeness(pair, weights):
     first, second = pair
-    return np.mean([weights[i, j] ** 0.5 for i in first for j in second])
+    return np.mean([weights[i, j] for i in first for j in second])
 
 
 def levels_by_trying_every_merger(labels, weights):
@@ -36,9 +38,10 @@ def levels_by_trying_every_merger(labels, weights):
 @given(labels=st.lists(st.integers(0, 3), min_size=2, max_size=9), seed=st.integers(0, 999))
 def test_each_level_is_the_best_merger_of_the_one_below(labels, seed):
     labels = np.array(labels)
-    weights = np.random.default_rng(seed).random((len(labels), len(labels))) ** 4
-    weights = (weights + weights.T) / 2
-    tree = tree_around(labels, weights)
+    correlation = np.corrcoef(np.random.default_rng(seed).standard_normal((len(labels), 12)))
+    dependence = Dependence.from_scatter(correlation, n_vectors=12)
+    weights = link_weights(dependence, power=1)
+    tree = tree_around(labels, dependence)
     assert is_valid_linkage(tree)
     for n_clusters, expected in levels_by_trying_every_merger(labels, weights).items():
         assert partition(cut(tree, n_clusters)) == expected
@@ -46,7 +49,7 @@ def test_each_level_is_the_best_merger_of_the_one_below(labels, seed):
 
 
 def test_a_graph_without_links_still_has_every_level():
-    tree = tree_around(np.array([0, 1, 0, 1, 2]), np.zeros((5, 5)))
+    tree = tree_around(np.array([0, 1, 0, 1, 2]), Dependence.from_scatter(np.eye(5), n_vectors=12))
     assert [cut(tree, k).max() + 1 for k in range(1, 6)] == [1, 2, 3, 4, 5]
     assert cut(tree, 3).tolist() == [0, 1, 0, 1, 2]
 
