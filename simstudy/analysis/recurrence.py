@@ -22,7 +22,6 @@ from simstudy.estimators.adaptive.graph import link_weights
 from simstudy.estimators.adaptive.hierarchy import cut
 from simstudy.estimators.clustering.labels import by_first_appearance, count_clusters
 from simstudy.estimators.inputs import SIDES, too_sparse, varying
-from simstudy.estimators.linalg.correlation import or_one, standardised
 from simstudy.threads import one_thread
 
 FEWEST_MEMBERS = 7  # six can be shuffled into only 10 to 60 different groupings
@@ -79,29 +78,19 @@ def _middle_period(X: np.ndarray) -> int:
 
 
 def _study_half(model: Any, X: np.ndarray) -> dict[str, _Half]:
-    row_tree, column_tree = trees_found_again(model, X)
-    views = views_of(innovations(X))
-    row_weights = link_weights(views.of_rows().whitened)
-    column_weights = link_weights(views.of_columns().whitened)
+    """Cluster one half of the periods, and make its graphs."""
+    views = views_of(X)
+    rows, columns = views.of_rows(), views.of_columns()
+    row_tree, column_tree = trees_found_again(model, X, rows, columns)
+    # Persistent series correlate by chance in any stretch of periods. Among other series they
+    # would pass for a group that recurs, so the graphs are made from the innovations.
+    row_weights = link_weights(rows.innovations())
+    column_weights = link_weights(columns.innovations())
     is_informative = varying(X) & ~too_sparse(X)
     return {
         "row": _Half(row_tree, row_weights, is_informative.any(axis=1)),
         "column": _Half(column_tree, column_weights, is_informative.any(axis=0)),
     }
-
-
-def innovations(X: np.ndarray) -> np.ndarray:
-    """Return what is left of each series after its own first-order autoregression.
-
-    Persistent series correlate with each other by chance in any stretch of periods. Among series
-    that are not persistent, they would pass for a group that recurs.
-    """
-    Z = standardised(X).values
-    previous, current = Z[:-1], Z[1:]
-    slopes = (previous * current).sum(axis=0) / or_one(np.square(previous).sum(axis=0))
-    residuals = current - slopes * previous
-    residuals[np.isnan(X[1:])] = np.nan
-    return residuals
 
 
 def _compare_halves(

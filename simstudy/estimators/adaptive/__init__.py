@@ -9,7 +9,8 @@ side_clusters   steps 2 to 4: two groupings, the test, and the choice between th
   communities     the grouping of a graph by modularity
   block_model     the model of a correlation matrix with blocks, and its criterion
   links           how well each cluster explains each row under that model
-  block_search    the search for the model's best labels, and the test against no clusters
+  block_search    the search for the model's best labels
+  significance    the test of those labels against its rivals, one of which is neighbour_model
   hierarchy       the tree of coarser and finer groupings around the chosen one
 given_clusters  step 5: the two-level model, for clusters that are known, by way of
   first_loadings  its start

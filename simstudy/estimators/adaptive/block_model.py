@@ -25,7 +25,7 @@ from simstudy.estimators.linalg.spectra import (
 # No row is taken to be explained beyond this share of its variance. Without it, faint patterns
 # in the noise would count for as much as the factors.
 _RIDGE = 0.05
-_LEAST_PSI = 0.4 * _RIDGE  # under the ridge, so that it only stops a fit that overshoots
+LEAST_PSI = 0.4 * _RIDGE  # under the ridge, so that it only stops a fit that overshoots
 # No model of real data is right to better than about 0.05 in a correlation, which is the
 # sampling error of this many vectors. A longer series is weighed as if it had no more.
 _MOST_TRUSTED_VECTORS = 400
@@ -94,7 +94,7 @@ class BlockModel:
         self.n_trusted = min(dependence.n_vectors, _MOST_TRUSTED_VECTORS)
         self.S = (1 - _RIDGE) * dependence.correlation
         np.fill_diagonal(self.S, 1.0)
-        self._log_det_S = 2 * np.log(np.linalg.cholesky(self.S).diagonal()).sum()
+        self.log_det_S = 2 * np.log(np.linalg.cholesky(self.S).diagonal()).sum()
 
         # Ψ starts as what the other rows leave unexplained, allowing for their overfitting.
         lifted = self.S + self.size / dependence.n_vectors * np.eye(self.size)
@@ -122,8 +122,8 @@ class BlockModel:
         psi = self._first_psi
         for _ in range(_FINAL_ROUNDS):
             previous_psi = psi
-            R = self._likeliest_global(R, R / psi[:, None], n_factors)
-            psi = np.maximum(1 - np.square(R).sum(axis=1), _LEAST_PSI)
+            R = self.likeliest_global(R, R / psi[:, None], n_factors)
+            psi = np.maximum(1 - np.square(R).sum(axis=1), LEAST_PSI)
             if np.abs(psi / previous_psi - 1).max() < _SETTLED:
                 break
         one_cluster = np.zeros(self.size, int)
@@ -150,14 +150,14 @@ class BlockModel:
     def remaining(self, R: np.ndarray) -> np.ndarray:
         """Return the correlations that remain after the global loadings R."""
         rest = self.S - R @ R.T
-        deviations = np.sqrt(np.maximum(rest.diagonal(), _LEAST_PSI))
+        deviations = np.sqrt(np.maximum(rest.diagonal(), LEAST_PSI))
         rest /= deviations
         rest /= deviations[:, None]
         return rest
 
     def unexplained_variances(self, fit: BlockFit) -> np.ndarray:
         """Return Ψ's diagonal without the ridge, on the scale of the rows' variances."""
-        return np.maximum(fit.psi - _RIDGE, _LEAST_PSI) * self.dependence.variances
+        return np.maximum(fit.psi - _RIDGE, LEAST_PSI) * self.dependence.variances
 
     def _global_start(self, labels: np.ndarray, n_global: int) -> np.ndarray:
         """Fit R with the blocks left free, so that only correlations between clusters shape it."""
@@ -171,7 +171,7 @@ class BlockModel:
             for members, block in blocks:
                 rest = block - R[members] @ R[members].T
                 solved_basis[members] = np.linalg.solve(rest, basis[members])
-            R = self._likeliest_global(basis, solved_basis, n_global)
+            R = self.likeliest_global(basis, solved_basis, n_global)
         return R
 
     def _alternate(
@@ -190,7 +190,7 @@ class BlockModel:
                 Gamma = np.hstack(Gamma_by_cluster)
                 solved_R = R / psi[:, None]
                 solved_R -= score_weights(Gamma, psi) @ (Gamma.T @ solved_R)  # (ΓΓ' + Ψ)⁻¹R
-                R = self._likeliest_global(R, solved_R, R.shape[1])
+                R = self.likeliest_global(R, solved_R, R.shape[1])
             Gamma_by_cluster, psi = self._local_step(blocks, R, psi, ranks)
         return self._scored(labels, R, Gamma_by_cluster, psi)
 
@@ -213,7 +213,7 @@ class BlockModel:
             rank = None if ranks is None else ranks[cluster]
             loadings = self._likeliest_local(rest, psi[members], rank)
             unexplained = rest.diagonal() - np.square(loadings).sum(axis=1)
-            new_psi[members] = np.maximum(unexplained, _LEAST_PSI)
+            new_psi[members] = np.maximum(unexplained, LEAST_PSI)
             columns = np.zeros((self.size, loadings.shape[1]))
             columns[members] = loadings
             Gamma_by_cluster.append(columns)
@@ -230,12 +230,12 @@ class BlockModel:
         values = np.maximum(values, 1)
         if rank is None:
             gains = self.n_trusted * (values - np.log(values) - 1)
-            is_worth_it = gains > self._prices(values - 1, len(rest))
+            is_worth_it = gains > self.prices(values - 1, len(rest))
             n_before_first_refusal = np.logical_and.accumulate(is_worth_it).sum()
             rank = min(max(n_before_first_refusal, 1), len(rest) - 1)
         return deviations[:, None] * vectors[:, :rank] * np.sqrt(values[:rank] - 1)
 
-    def _likeliest_global(
+    def likeliest_global(
         self, basis: np.ndarray, solved_basis: np.ndarray, count: int
     ) -> np.ndarray:
         """Return the likeliest R in S ≈ RR' + B near `basis`, where `solved_basis` is B⁻¹·basis.
@@ -259,9 +259,9 @@ class BlockModel:
         """Return the fit with its criterion: the deviance, plus a price for each factor."""
         Gamma = np.hstack(Gamma_by_cluster)
         deviance = self._deviance(np.hstack([R, Gamma]), psi)
-        price = self._prices(factor_strengths(R, psi), self.size).sum()
+        price = self.prices(factor_strengths(R, psi), self.size).sum()
         for columns, cluster_size in zip(Gamma_by_cluster, np.bincount(labels), strict=True):
-            price += self._prices(factor_strengths(columns, psi), cluster_size).sum()
+            price += self.prices(factor_strengths(columns, psi), cluster_size).sum()
 
         n_pairs = max(math.comb(self.size, 2), 1)
         ranks = [columns.shape[1] for columns in Gamma_by_cluster]
@@ -283,11 +283,11 @@ class BlockModel:
         """
         H = L / psi[:, None]
         M = np.eye(L.shape[1]) + L.T @ H
-        with_no_factors = np.sum(np.log(psi) + 1 / psi - 1) - self._log_det_S
+        with_no_factors = np.sum(np.log(psi) + 1 / psi - 1) - self.log_det_S
         _, log_det_M = np.linalg.slogdet(M)
         return with_no_factors + log_det_M - np.trace(np.linalg.solve(M, H.T @ self.S @ H))
 
-    def _prices(self, strengths: np.ndarray, n_rows: int) -> np.ndarray:
+    def prices(self, strengths: np.ndarray, n_rows: int) -> np.ndarray:
         """Return what each factor adds to −2·log marginal likelihood, if its loadings are normal.
 
         Each factor has one free loading fewer than the one before, to which it is orthogonal.

@@ -1,6 +1,6 @@
-"""The search for the labels that the block model favours, and the test against no clusters.
+"""The search for the labels that the block model favours, and for the best model with none.
 
-Sections 2 and 3 of docs/adaptive.md list the steps. Every choice goes to the fit with the lower
+Section 2 of docs/adaptive.md lists the steps. Every choice goes to the fit with the lower
 criterion, and in a tie to the earlier one.
 """
 
@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from functools import cache
 
 import numpy as np
-from scipy.special import chdtri, gammaln
+from scipy.special import chdtri
 
 from simstudy.estimators.adaptive.block_model import BlockFit, BlockModel
 from simstudy.estimators.adaptive.communities import (
@@ -27,7 +27,6 @@ _PATIENCE = 2  # further global factors that are tried after the best number so 
 _MOST_REGROUPINGS = 3  # fits from one start, at one number of global factors
 _AMPLE_VARIANCE = 3  # a row has factors of its own if this many times the typical variance is left
 _LONG_STRIDE = 8  # factors added or dropped at once on a large side, where each fit is slow
-_MOST_LOG_BAYES_FACTOR = 700  # beyond this the p-value would round to 0
 
 # Takes a model, labels to start from and a number of global factors, and returns a fit.
 _FitAt = Callable[[BlockModel, np.ndarray, int], BlockFit]
@@ -183,16 +182,3 @@ def without_clusters(model: BlockModel, guesses: Iterable[int]) -> BlockFit:
                 break
             fit = neighbour
     return fit
-
-
-def pvalue(fit: BlockFit, null: BlockFit) -> float:
-    """Return the p-value of the clusters in `fit` against the ordinary factor model `null`.
-
-    It is one over their Bayes factor, which has mean 1 under the null. Markov's inequality then
-    makes it valid. The labels were chosen, so they pay for themselves: the prior is 2^(1−m) on
-    the number of clusters m, spread evenly over its m^p / m! partitions or so.
-    """
-    p, m = len(fit.labels), fit.n_clusters
-    price_of_labels = p * np.log(m) - gammaln(m + 1) + (m - 1) * np.log(2)
-    log_bayes_factor = (null.criterion - fit.criterion) / 2 - price_of_labels
-    return float(np.exp(-np.clip(log_bayes_factor, 0, _MOST_LOG_BAYES_FACTOR)))

@@ -153,12 +153,45 @@ class RowView:
 
     def weighted(self, weight_roots: list[np.ndarray]) -> Dependence:
         """Return the rows' dependence under the weights that `focus` gave."""
-        folds, covariances = [], []
+        folds = []
         for fold, root in zip(self._folds, weight_roots, strict=True):
-            n_directions = len(root)
-            folds.append(root.T @ fold[:n_directions])
-            covariances.append((root.T * self._direction_variances[:n_directions]) @ root)
-        return self._pooled(folds, covariances)
+            folds.append(root.T @ fold[: len(root)])
+        return self._pooled(folds, self._covariances(weight_roots))
+
+    def innovations(self, weight_roots: list[np.ndarray] | None = None) -> Dependence:
+        """Return the rows' dependence after each row's first-order autoregression is removed.
+
+        The weights are those that `focus` gave, or else equal. A row has one coefficient for all
+        the directions.
+        """
+        p = self._n_rows
+        if weight_roots is None:
+            n_directions = len(self._direction_variances)
+            weight_roots = [np.eye(n_directions, dtype=np.float32)] * len(self._folds)
+
+        # Each fold's weighted series, direction × period × row, after the period before it.
+        stretches = []
+        period_before = np.zeros_like(self._folds[0][:, :p])
+        for fold, root in zip(self._folds, weight_roots, strict=True):
+            stretch = root.T @ np.hstack([period_before[: len(root)], fold[: len(root)]])
+            stretches.append(stretch.reshape(len(stretch), -1, p))
+            period_before = fold[:, -p:]
+
+        products, squares = np.zeros(p), np.zeros(p)
+        for stretch in stretches:
+            previous, current = stretch[:, :-1], stretch[:, 1:]
+            products += np.einsum("dti,dti->i", previous, current)
+            squares += np.einsum("dti,dti->i", previous, previous)
+        slopes = (products / or_one(squares)).astype(np.float32)
+
+        residuals = [stretch[:, 1:] - slopes * stretch[:, :-1] for stretch in stretches]
+        residuals[0][:, 0] = 0.0  # the very first period has none before it
+        return self._pooled(residuals, self._covariances(weight_roots))
+
+    def _covariances(self, weight_roots: list[np.ndarray]) -> list[np.ndarray]:
+        """Return the covariance of the weighted directions in each fold."""
+        variances = self._direction_variances
+        return [(root.T * variances[: len(root)]) @ root for root in weight_roots]
 
     def _pooled(self, folds: list[np.ndarray], covariances: list[np.ndarray]) -> Dependence:
         """Return the rows' dependence over all the folds, whose directions have these covariances.

@@ -70,7 +70,8 @@ class AdaptiveBiclustering(TwoLevelModel):
         A hierarchy of groupings, as a linkage matrix of SciPy's. The labels are one of its cuts,
         and a given `n_clusters` chooses which.
     row_pvalue_, column_pvalue_ : float
-        Small if there are clusters, and not just factors that all share.
+        Small if there are clusters, and not just shared factors, persistent series, or noise that
+        is correlated between neighbours.
     row_correlation_, column_correlation_ : ndarray
         The correlations that remain after the global factors.
 

@@ -15,7 +15,6 @@ from simstudy.estimators.adaptive.block_search import (
     final_labels,
     fit_to_labels,
     pruned,
-    pvalue,
     search,
     without_clusters,
 )
@@ -23,6 +22,7 @@ from simstudy.estimators.adaptive.communities import communities
 from simstudy.estimators.adaptive.dependence import Dependence, RowView, partial_correlation
 from simstudy.estimators.adaptive.graph import link_weights, positive_share
 from simstudy.estimators.adaptive.hierarchy import cut, tree_around
+from simstudy.estimators.adaptive.significance import pvalue_against, pvalue_against_all_rivals
 from simstudy.estimators.clustering.labels import count_clusters
 from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.spectra import eigenvalues_of
@@ -52,8 +52,9 @@ def find_clusters(view: RowView, n_clusters: int | None, most_clusters: int | No
     `n_clusters` fixes their number, or else `most_clusters` caps it. Either only chooses the level
     at which the tree is cut, and affects neither the tree nor the test.
     """
-    model, fit = _likeliest_blocks(view)
+    model, fit, column_weights = _likeliest_blocks(view)
     null = without_clusters(model, guesses=[fit.n_global, fit.loadings.shape[1]])
+    pvalue = pvalue_against_all_rivals(fit, null, view.innovations(column_weights))
     route = _choose_route(view, model, fit, null)
     if route == "graph":
         labels, tree = _group_by_graph(view)
@@ -69,7 +70,7 @@ def find_clusters(view: RowView, n_clusters: int | None, most_clusters: int | No
 
     remaining = _remaining_correlation(view.whitened, labels)
     eigenvalues = eigenvalues_of(view.whitened.correlation)
-    return SideClusters(labels, tree, pvalue(fit, null), route, remaining, eigenvalues)
+    return SideClusters(labels, tree, pvalue, route, remaining, eigenvalues)
 
 
 def tree_by_route(view: RowView, route: str) -> np.ndarray:
@@ -77,7 +78,7 @@ def tree_by_route(view: RowView, route: str) -> np.ndarray:
     if route == "graph":
         _, tree = _group_by_graph(view)
     else:
-        model, fit = _likeliest_blocks(view)
+        model, fit, _ = _likeliest_blocks(view)
         _, tree = _group_by_blocks(view, model, fit)
     return tree
 
@@ -94,8 +95,11 @@ def _group_by_blocks(view: RowView, model: BlockModel, fit: BlockFit) -> Pair:
     return labels, tree_around(labels, model.dependence)
 
 
-def _likeliest_blocks(view: RowView) -> tuple[BlockModel, BlockFit]:
-    """Search for the best block model twice, with the columns' weights sharper the second time."""
+def _likeliest_blocks(view: RowView) -> tuple[BlockModel, BlockFit, list[np.ndarray]]:
+    """Search for the best block model twice, with the columns' weights sharper the second time.
+
+    Return the model of the second search, its best fit, and those weights.
+    """
     # The first search focuses on any dependence among the rows. A sample of them will do for it.
     pilot = view.pilot()
     dependence = pilot.whitened
@@ -113,7 +117,7 @@ def _likeliest_blocks(view: RowView) -> tuple[BlockModel, BlockFit]:
     # The labels of a sample are no start for all the rows.
     start = pilot_fit.labels if pilot is view else np.zeros(model.size, int)
     fit = search(model, start)
-    return model, pruned(model, fit)
+    return model, pruned(model, fit), weights
 
 
 def _choose_route(view: RowView, model: BlockModel, fit: BlockFit, null: BlockFit) -> str:
@@ -122,7 +126,7 @@ def _choose_route(view: RowView, model: BlockModel, fit: BlockFit, null: BlockFi
     The block model is the better judge where blocks are exact. But it ignores signs, and the
     members of a real group nearly always correlate positively.
     """
-    if pvalue(fit, null) > LEVEL:
+    if pvalue_against(fit, null.criterion) > LEVEL:
         null_wins = fit.criterion >= null.criterion
         is_like_signed = _is_like_signed(np.triu(view.whitened.correlation, 1))
         if null_wins and not is_like_signed and model.size > SMALL_SIDE:
