@@ -61,7 +61,7 @@ def measure_recurrence(model: Any, X: np.ndarray, seed: int) -> dict[str, Recurr
             earlier = _study_half(model, X[:middle])
             later = _study_half(model, X[middle:])
     except InputError:
-        return dict.fromkeys(SIDES, _unmeasured("half of the periods are too little to fit"))
+        return dict.fromkeys(SIDES, _unmeasured("one half of the periods cannot be fitted alone"))
 
     rng = np.random.default_rng(seed)
     recurrences = {}
@@ -101,26 +101,43 @@ def _compare_halves(
     members = np.flatnonzero(earlier.is_seen & later.is_seen)
     if n_members < FEWEST_MEMBERS:
         return _unmeasured(f"{n_members} {side}s are too few")
-    if len(members) < FEWEST_MEMBERS:
+    if len(members) < max(FEWEST_MEMBERS, n_fitted):
         return _unmeasured(f"only {len(members)} {side}s vary in both halves of the periods")
 
-    finest = max(n_fitted, min(_MOST_LEVELS, n_members // 2))
+    finest = max(n_fitted, min(_MOST_LEVELS, len(members) // 2))
     levels = range(2, finest + 1)
-    earlier_labels = np.array([cut(earlier.tree, n_clusters) for n_clusters in levels])
-    later_labels = np.array([cut(later.tree, n_clusters) for n_clusters in levels])
+    earlier_labels = _cuts_among(earlier.tree, members, levels)
+    later_labels = _cuts_among(later.tree, members, levels)
     agreements = []
     for of_earlier, of_later in zip(earlier_labels, later_labels, strict=True):
-        agreements.append(adjusted_rand_score(of_earlier[members], of_later[members]))
+        agreements.append(adjusted_rand_score(of_earlier, of_later))
 
-    tested = rng.permutation(members)[:LARGE_SIDE]  # so many are ample
+    sample = rng.permutation(len(members))[:LARGE_SIDE]  # so many are ample for the test
+    pairs = np.ix_(members[sample], members[sample])
     pvalues = shuffling_pvalues(
-        earlier_labels[:, tested],
-        later_labels[:, tested],
-        modularity_gains(earlier.weights[np.ix_(tested, tested)]),
-        modularity_gains(later.weights[np.ix_(tested, tested)]),
+        earlier_labels[:, sample],
+        later_labels[:, sample],
+        modularity_gains(earlier.weights[pairs]),
+        modularity_gains(later.weights[pairs]),
         rng,
     )
     return Recurrence(_table(levels, pvalues, agreements), obstacle="")
+
+
+def _cuts_among(tree: np.ndarray, members: np.ndarray, levels: range) -> np.ndarray:
+    """Return the labels of some of a tree's members, in a line for each number of their clusters.
+
+    The other members have no data, and the clusters that they form do not count.
+    """
+    cuts = []
+    n_in_tree = 1
+    for n_clusters in levels:
+        labels = np.zeros(len(members), int)
+        while len(set(labels)) < n_clusters:
+            n_in_tree += 1
+            labels = cut(tree, n_in_tree)[members]
+        cuts.append(labels)
+    return np.array(cuts)
 
 
 def shuffling_pvalues(
