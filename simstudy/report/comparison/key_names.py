@@ -28,7 +28,7 @@ class KeyNames:
         """Return only the symbol that ends a key's name, if it has one, such as "σ²"."""
         name = self.in_table(key)
         tex = name.tex or ""
-        if "$" not in tex or key.startswith("method."):
+        if "$" not in tex or key.startswith("method.") or self._users_parameter(key):
             return name
         return Text(name.plain.split()[-1], tex[tex.index("$") :])
 

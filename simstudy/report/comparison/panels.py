@@ -101,8 +101,10 @@ def set_up_value_axis(
     axes.tick_params(labelsize=8)
 
 
-def with_fixed_keys(axis_label: str, fixed: Mapping[str, str], key_names: KeyNames) -> str:
+def with_fixed_keys(
+    axis_label: str, fixed: Mapping[str, str], key_names: KeyNames, line_length: int = 36
+) -> str:
     """Return an axis label, and beneath it the values that the other keys have in this panel."""
     if not fixed:
         return axis_label
-    return f"{axis_label}\nat {textwrap.fill(key_names.settings_in_picture(fixed), 36)}"
+    return f"{axis_label}\nat {textwrap.fill(key_names.settings_in_picture(fixed), line_length)}"

@@ -5,7 +5,6 @@ the top, and with the right coverage they begin at the nominal level.
 """
 
 import math
-import textwrap
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from matplotlib.lines import Line2D
 from simstudy.report.comparison.coverage import RankedIntervals
 from simstudy.report.comparison.grid import ScenarioGrid
 from simstudy.report.comparison.legend import drawn_label
-from simstudy.report.comparison.panels import COLUMN_INCHES, PAGE_INCHES
+from simstudy.report.comparison.panels import COLUMN_INCHES, PAGE_INCHES, with_fixed_keys
 from simstudy.report.comparison.point import GridPoint
 from simstudy.report.figures import COLOURS, drawing
 from simstudy.report.study.wording import as_letter
@@ -24,7 +23,8 @@ from simstudy.report.text import decimal
 
 _MOST_DESIGNS = 8  # of one estimand
 _MOST_ACROSS = {"page": 4, "column": 2}
-_PANEL_INCHES = 1.9
+_PANEL_INCHES = 2.0
+_CHARACTERS_ACROSS = 19  # of a panel's label
 _COVERS, _MISSES, _NOMINAL = COLOURS[5], COLOURS[1], "black"
 _SHARE_CUT_OFF = 0.005  # of the ends on each side, so that one wild interval does not hide the rest
 
@@ -106,7 +106,9 @@ def _draw_intervals(
     lows, highs = np.clip([intervals.lows, intervals.highs], *limits)
     colours = np.where(intervals.covers, _COVERS, _MISSES)
     thickness = np.clip(90 / len(lows), 0.35, 2)  # in points, so that the lines about touch
-    axes.hlines(intervals.centiles, lows, highs, colors=list(colours), linewidth=thickness)
+    axes.hlines(
+        intervals.centiles, lows, highs, colors=list(colours), linewidth=thickness, capstyle="round"
+    )
     axes.axvline(0, color="black", linewidth=0.7)
     axes.axhline(100 * level, color=_NOMINAL, linewidth=0.7, linestyle="--")
     axes.set(xlim=limits, ylim=(0, 101), yticks=[0, 25, 50, 75, 100])
@@ -119,8 +121,7 @@ def _label_panel(
     coverage = decimal(strip.coverages[method])
     axes.set_title(f"{drawn_label(grid.labels[method])}: {coverage}", fontsize=8, parse_math=True)
     x_label = f"interval − true {as_letter(strip.estimand)}"
-    if strip.fixed:
-        x_label += "\n" + textwrap.fill(f"at {grid.key_names.settings_in_picture(strip.fixed)}", 26)
+    x_label = with_fixed_keys(x_label, strip.fixed, grid.key_names, _CHARACTERS_ACROSS)
     axes.set_xlabel(x_label, fontsize=8)
     if is_at_left:
         axes.set_ylabel("centile of |z|", fontsize=8)
