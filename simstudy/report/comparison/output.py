@@ -1,5 +1,6 @@
 """Decides which tables and pictures a comparison has, and writes them with its CSV files."""
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 PICTURES = ("errors", "distributions", "nested_loop", "zip")
 _METRICS_IN_PLACE_OF_HEADLINES = 3  # how many are shown if no method gives a headline metric
 _MOST_COLUMNS_IF_NARROW = 3  # of values, with width=column
+log = logging.getLogger("simstudy")
 
 
 class Comparison:
@@ -53,6 +55,7 @@ class Comparison:
         for grid in self._grids.values():
             self._quantities |= grid.quantities
         self._chosen_metrics = _chosen_metrics(style, self._quantities)
+        self._check_chosen_metrics()
 
     def summaries(self) -> list[tuple[Experiment, pd.DataFrame]]:
         """Return each point's experiment, with its rows of summary.csv."""
@@ -95,6 +98,22 @@ class Comparison:
                 yield grid, point
 
     # Which metrics are shown
+
+    def _check_chosen_metrics(self) -> None:
+        """Refuse a metric that no method gave, unless a method that never ran might give it.
+
+        In that case an error would hide why the method failed, which is said after the tables.
+        """
+        counts = pd.concat(point.timing for _, point in self._points())
+        have_all_run = counts.groupby("method")["completed"].any().all()
+        for name in self._chosen_metrics:
+            if name in self._quantities:
+                continue
+            problem = f"No method gave the metric {name!r}, so it cannot be shown."
+            if have_all_run:
+                advice = suggest(name, self._quantities)
+                raise InputError(f"{problem} The results are stored. {advice}")
+            log.warning(problem)
 
     def _main_metrics(self, rows: pd.DataFrame) -> list[str]:
         """Return the metrics for a picture or a grid's table, which has no room for them all.
@@ -193,10 +212,4 @@ def _chosen_metrics(style: Style, quantities: dict[str, Quantity]) -> list[str]:
     if style.built_in and not chosen:
         others = [name for name in headlines_among(quantities) if name not in METRICS]
         chosen = [*style.built_in, *others]
-    for name in chosen:
-        if name not in quantities:
-            raise InputError(
-                f"No method gave the metric {name!r}, so it cannot be shown. The results are "
-                f"stored. {suggest(name, quantities)}"
-            )
     return chosen

@@ -153,3 +153,11 @@ def test_another_level_or_picture_comes_from_the_stored_estimates(no_workers):
     assert halves.plot(kind="zip").axes[0].get_xlabel() == "interval − true μ"
     with pytest.raises(InputError, match="three swept keys"):
         halves.plot(kind="nested_loop")
+
+
+def test_a_measure_in_show_does_not_hide_that_its_method_failed(said):
+    results = own_results({"a": {"seconds": [nan]}}, problems=[("a", 1, 0, "failed")])
+    [table] = comparison_of(results, show=["theta_bias"]).tables()
+    assert lines_of(table)[1:] == [["failed", "1"]] and "'theta_bias'" in said()
+    with pytest.raises(InputError, match="Did you mean 'theta_bias'"):
+        comparison_of(own_results({"a": estimator()}), show=["theta_bais"])
