@@ -43,6 +43,7 @@ class ImportScope:
         self.modules: dict[str, ModuleType] = {}
         self._folder, self._sent = folder, sent
         self._packages = {_top(file.name) for file in sent}
+        self._foreign_names: set[str] = set()  # of modules that are known to be in none of those
         # The plug-in's folder comes last, so that a file there cannot hide a library by chance.
         lacking = [entry for entry in search_path if entry not in sys.path]
         self.search_path = [*lacking, *sys.path, str(folder)]
@@ -124,11 +125,18 @@ class ImportScope:
             ImportScope.shared_files.extend(Path(spec.origin) for spec in located)
         else:
             self._packages.add(package)
+            self._foreign_names.clear()
 
     def _take_out_packages(self) -> dict[str, ModuleType]:
         """Remove from `sys.modules`, and return, all that goes by one of this plug-in's names."""
-        names = [name for name in list(sys.modules) if _top(name) in self._packages]
-        return {name: sys.modules.pop(name) for name in names}
+        taken = {}
+        # This runs at every call of a plug-in, and there are thousands of foreign modules.
+        for name in sys.modules.keys() - self._foreign_names:
+            if _top(name) in self._packages:
+                taken[name] = sys.modules.pop(name)
+            else:
+                self._foreign_names.add(name)
+        return taken
 
 
 class _SentLoader(SourceFileLoader):
