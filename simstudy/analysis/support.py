@@ -2,7 +2,7 @@
 
 The first asks whether the grouping recurs in periods that it was not found on (recurrence.py).
 The second, which only the adaptive method has, asks whether clusters with factors of their own
-explain the data better than shared factors or smooth dependence do.
+explain the data better than shared factors or a chain of neighbours do.
 
     clusters      it recurs, and it beats those rivals
     recurs        it recurs, but those rivals could explain that
@@ -59,40 +59,36 @@ def judge(
 
     pvalue = float(recurrence.by_level.at[n_clusters, "recurrence_pvalue"])
     ari = float(recurrence.by_level.at[n_clusters, "halves_ari"])
-    figures = f"(p = {pvalue:.2g}; the halves' groupings agree at {ari:.2f}, where 1 is fully)"
+    figures = f"p = {pvalue:.2g}; adjusted Rand index between the halves {ari:.2f}"
+    across_halves = f"from one half of the periods to the other ({figures})"
     if pvalue <= LEVEL:
         verdict, conclusion = _weigh_blocks(blocks_pvalue)
-        sentence = (
-            f"The grouping of the {side}s recurs from one half of the periods to the other "
-            f"{figures}, {conclusion}."
-        )
+        sentence = f"The grouping of the {side}s recurs {across_halves}, {conclusion}."
     elif len(labels) < _AMPLE_MEMBERS or count_arrangements(labels) < _AMPLE_ARRANGEMENTS:
         verdict = "untestable"
         sentence = (
-            f"The grouping of the {side}s was not shown to recur {figures}, but with so few "
+            f"The grouping of the {side}s was not shown to recur {across_halves}, but with so few "
             f"{side}s to shuffle between the clusters, the test misses many real groupings."
         )
     else:
         verdict = "unsupported"
         sentence = (
-            f"The grouping of the {side}s does not recur from one half of the periods to the other "
-            f"{figures}, so it may well be chance."
+            f"The grouping of the {side}s does not recur {across_halves}, so it may be chance."
         )
     return Support(pvalue, ari, verdict, sentence)
 
 
 def _weigh_blocks(pvalue: float | None) -> tuple[str, str]:
     """Return the verdict on a grouping that recurs, and the clause that ends its sentence."""
+    doubt = "but shared factors or smooth dependence could explain that"
     if pvalue is None:
-        return "recurs", (
-            "but shared factors or smooth dependence could explain that, and only the adaptive "
-            "method tests for them"
-        )
+        return "recurs", f"{doubt}, and only the adaptive method tests for them"
     figure = "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.2g}"
     if pvalue > LEVEL:
-        return "recurs", f"but shared factors or smooth dependence could explain that ({figure})"
+        return "recurs", f"{doubt} ({figure})"
     return "clusters", (
-        f"and clusters explain the data better than shared factors or smooth dependence ({figure})"
+        f"and clusters beat shared factors ({figure}), though noise that is correlated between "
+        "neighbours, as on a map, can look the same"
     )
 
 

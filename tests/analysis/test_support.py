@@ -14,8 +14,8 @@ TWELVE = np.arange(12) % 3
 @pytest.mark.parametrize(
     ("labels", "recurrence_pvalue", "blocks_pvalue", "verdict", "words"),
     [
-        (TWELVE, 0.05, 0.05, "clusters", "(p = 0.05)."),
-        (TWELVE, 0.001, 1e-9, "clusters", "(p < 0.001)."),
+        (TWELVE, 0.05, 0.05, "clusters", "(p = 0.05), though noise"),
+        (TWELVE, 0.001, 1e-9, "clusters", "(p < 0.001), though noise"),
         (TWELVE, 0.05, 0.051, "recurs", "smooth dependence could explain that (p = 0.051)."),
         (TWELVE, 0.001, None, "recurs", "only the adaptive method tests"),
         (TWELVE, 0.051, 1e-9, "unsupported", "does not recur"),
