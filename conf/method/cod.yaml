@@ -1,4 +1,4 @@
-label: COD
+label: Adapted from COD
 target: simstudy.estimators.rivals.CovarianceDifferenceClustering
 revision: 1
 place: 13

@@ -1,6 +1,6 @@
-label: ZPYZ
+label: Adapted from ZPYZ
 target: simstudy.estimators.rivals.VectorFactorClustering
-revision: 1
+revision: 2
 place: 12
 uses_l0: true
 params:

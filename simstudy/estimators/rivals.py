@@ -1,6 +1,6 @@
 """Three ways from the literature to cluster the rows and the columns, with which we compare.
 
-All take gaps. docs/compare.md cites their sources, and states how each was adapted to a series of
+All take gaps. docs/rivals.md cites their sources, and states how each was adapted to a series of
 matrices.
 """
 
@@ -28,6 +28,8 @@ from simstudy.estimators.linalg.correlation import plain_correlations, standardi
 from simstudy.estimators.linalg.products import column_scatter, transposed
 from simstudy.estimators.linalg.spectra import complement, eigen, eigenvalue_ratios, peaks
 from simstudy.threads import one_thread
+
+_NEAR_T = 2 / 3  # a side is near T from this share of it; in simulations, false peaks begin there
 
 
 def checked_for_clustering(X: Any, n_clusters: Any) -> tuple[np.ndarray, OptionalCounts]:
@@ -116,7 +118,7 @@ def covariance_differences(covariance: np.ndarray) -> np.ndarray:
 
 
 class CovarianceDifferenceClustering(_Hierarchical):
-    """Lee, Deng and Ning's clustering by differences of weighted covariances, in two steps.
+    """Clustering by differences of weighted covariances, adapted from Lee, Deng and Ning.
 
     Parameters
     ----------
@@ -161,7 +163,7 @@ class CovarianceDifferenceClustering(_Hierarchical):
 
 
 class VectorFactorClustering(Checkerboard):
-    """Zhang, Pan, Yao and Zhou's factor clustering of a vector series, applied to each side.
+    """Factor clustering of each side, adapted from Zhang, Pan, Yao and Zhou's for vectors.
 
     Parameters
     ----------
@@ -243,7 +245,7 @@ def _weak_loadings(Z: np.ndarray, n_strong: int | None, n_weak: int | None, l0: 
     moments = lagged_squares(Z, l0)
     eigenvalues_by_lag = [np.maximum(eigen(moment).values, 0) for moment in moments]
     ratios = eigenvalue_ratios(np.sum(eigenvalues_by_lag, axis=0))
-    two_highest = peaks(ratios)[:2]
+    two_highest = _credible_peaks(ratios, len(Z), Z.shape[2])[:2]
     if n_strong is None:
         n_strong = min(two_highest) if len(two_highest) == 2 else 0
     if n_weak is None:
@@ -254,6 +256,16 @@ def _weak_loadings(Z: np.ndarray, n_strong: int | None, n_weak: int | None, l0: 
     strong_loadings = eigen(np.sum(moments, axis=0)).leading(n_strong)
     rest = Z @ complement(strong_loadings)
     return eigen(np.sum(lagged_squares(rest, l0), axis=0)).leading(n_weak)
+
+
+def _credible_peaks(ratios: np.ndarray, T: int, size: int) -> list[int]:
+    """Return the peaks, highest first, but only in the first half if the side is near T or above.
+
+    The smallest eigenvalues then fall towards zero, and their ratios can exceed any factor's.
+    """
+    if size < _NEAR_T * T:
+        return peaks(ratios)
+    return [peak for peak in peaks(ratios) if peak <= size // 2]
 
 
 def lagged_squares(Z: np.ndarray, l0: int) -> list[np.ndarray]:

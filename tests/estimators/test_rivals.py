@@ -12,6 +12,7 @@ from simstudy import (
     WardClustering,
     generate,
 )
+from simstudy.estimators import rivals
 from simstudy.estimators.rivals import covariance_differences, lagged_squares
 
 RIVALS = [
@@ -57,6 +58,33 @@ def test_strong_and_weak_factors_are_clustered_with_their_numbers_given():
     draw = generate(Design(p1=25, q1=20), 0)
     model = VectorFactorClustering(1, (3, 2), (9, 6), random_state=0).fit(draw.X)
     assert model.n_clusters_ == (3, 3) and ari(model.row_labels_, draw.row_labels) > 0.9
+
+
+def vector_series(T, seed):
+    """Return 60 series with 1 strong and 3 weak factors, repeated as three equal columns."""
+    rng = np.random.default_rng(seed)
+    labels = np.arange(60) % 3
+    strong = 3 * rng.standard_normal((T, 1)) * rng.uniform(-1, 1, 60)
+    weak = rng.standard_normal((T, 3))[:, labels] * rng.uniform(1, 1.5, 60)
+    values = strong + weak + rng.standard_normal((T, 60))
+    return np.repeat(values[:, :, None], 3, axis=2), labels
+
+
+def test_false_peaks_are_passed_over_when_p_is_near_T(monkeypatch):
+    def mean_ari():
+        model = VectorFactorClustering(n_clusters=(3, 1), n_global=(1, 0), random_state=0)
+        draws = [vector_series(62, seed) for seed in range(6)]
+        return np.mean([ari(model.fit(data).row_labels_, labels) for data, labels in draws])
+
+    assert mean_ari() > 0.9
+    monkeypatch.setattr(rivals, "_NEAR_T", np.inf)
+    assert mean_ari() < 0.7
+
+
+def test_factors_may_fill_more_than_half_of_a_side_that_is_far_below_T():
+    draw = generate(Design(p1=7, q1=7, noise_variance=0.01), 0)
+    Z = draw.X.transpose(0, 2, 1)
+    assert rivals._weak_loadings(Z, n_strong=3, n_weak=None, l0=1).shape == (21, 9)
 
 
 @pytest.mark.parametrize("rival", RIVALS)

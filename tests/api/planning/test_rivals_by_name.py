@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from simstudy.shipped import known_methods, shipped
-from tests.studies import COMPARE, means, summary
+from tests.studies import means, summary
 
 BY_NAME = ["ando_bai", "huber", "kendall"]
+SMALL = ["compare", "scenario=base", "scenario.T=30", "sizes=[6,8]", "reps=2", "n_jobs=1"]
 
 
 def test_they_are_not_in_the_default_set_unless_the_file_is_the_users(tmp_path):
@@ -18,12 +19,13 @@ def test_they_are_not_in_the_default_set_unless_the_file_is_the_users(tmp_path):
 
 def test_they_join_by_name_with_their_arguments(cli, no_workers):
     small = "method.huber.max_factors=3", "method.ando_bai.max_clusters=3"
-    cli(*COMPARE, "reps=2", f"methods={','.join(BY_NAME)}", *small)
+    cli(*SMALL, f"methods={','.join(BY_NAME)}", *small)
     assert summary("tables/compare")["failed"].max() == 0
-    assert means()["dist_R", "huber"] < 0.5 and means()["m_hat", "ando_bai"] <= 3
-    assert "Kendall & Huber & Ando" in Path("tables/compare/compare_I.tex").read_text()
+    assert means()["row_total_hit", "huber"] == 0  # the true 5 factors are out of its reach
+    assert means()["m_hat", "ando_bai"] <= 3
+    assert "Kendall & Huber & Ando" in Path("tables/compare/compare_base.tex").read_text()
 
 
 def test_a_variant_may_still_have_one_of_their_names(cli, no_workers):
-    cli(*COMPARE, "reps=2", "variants.huber=pe", "methods=pe,huber")
+    cli(*SMALL, "variants.huber=pe", "methods=pe,huber")
     assert means()["dist_R", "huber"] == means()["dist_R", "pe"]
