@@ -72,8 +72,8 @@ def vector_series(T, seed):
 
 def test_false_peaks_are_passed_over_when_p_is_near_T(monkeypatch):
     def mean_ari():
-        model = VectorFactorClustering(n_clusters=(3, 1), n_global=(1, 0), random_state=0)
-        draws = [vector_series(62, seed) for seed in range(6)]
+        model = VectorFactorClustering(n_clusters=(3, 1), random_state=0)
+        draws = [vector_series(61, seed) for seed in range(6)]
         return np.mean([ari(model.fit(data).row_labels_, labels) for data, labels in draws])
 
     assert mean_ari() > 0.9

@@ -17,7 +17,7 @@ def test_they_are_not_in_the_default_set_unless_the_file_is_the_users(tmp_path):
     assert "huber" in shipped("method", str(tmp_path))
 
 
-def test_they_join_by_name_with_their_arguments(cli, no_workers):
+def test_they_join_by_name_with_their_arguments(cli, no_workers, no_pictures):
     small = "method.huber.max_factors=3", "method.ando_bai.max_clusters=3"
     cli(*SMALL, f"methods={','.join(BY_NAME)}", *small)
     assert summary("tables/compare")["failed"].max() == 0
@@ -26,6 +26,6 @@ def test_they_join_by_name_with_their_arguments(cli, no_workers):
     assert "Kendall & Huber & Ando" in Path("tables/compare/compare_base.tex").read_text()
 
 
-def test_a_variant_may_still_have_one_of_their_names(cli, no_workers):
+def test_a_variant_may_still_have_one_of_their_names(cli, no_workers, no_pictures):
     cli(*SMALL, "variants.huber=pe", "methods=pe,huber")
     assert means()["dist_R", "huber"] == means()["dist_R", "pe"]

@@ -29,7 +29,7 @@ def test_ranks_match_the_r_package(rule, name):
 
 @pytest.mark.parametrize("unit", [2.0**-20, 2.0**600])
 def test_the_datas_units_change_nothing(unit):
-    plain, scaled = IterativeHuber().fit(X), IterativeHuber().fit(X * unit)
+    plain, scaled = IterativeHuber((3, 2)).fit(X), IterativeHuber((3, 2)).fit(X * unit)
     oracles.assert_same_spaces(loadings_of(scaled), loadings_of(plain), 1e-6)
     np.testing.assert_allclose(scaled.reconstruct(X * unit) / unit, plain.reconstruct(X), atol=1e-5)
 
