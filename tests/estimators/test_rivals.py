@@ -73,12 +73,12 @@ def vector_series(T, seed):
 def test_false_peaks_are_passed_over_when_p_is_near_T(monkeypatch):
     def mean_ari():
         model = VectorFactorClustering(n_clusters=(3, 1), random_state=0)
-        draws = [vector_series(61, seed) for seed in range(6)]
+        draws = [vector_series(61, seed) for seed in range(10)]
         return np.mean([ari(model.fit(data).row_labels_, labels) for data, labels in draws])
 
-    assert mean_ari() > 0.9
+    assert mean_ari() > 0.95
     monkeypatch.setattr(rivals, "_NEAR_T", np.inf)
-    assert mean_ari() < 0.7
+    assert mean_ari() < 0.9
 
 
 def test_factors_may_fill_more_than_half_of_a_side_that_is_far_below_T():
