@@ -16,7 +16,7 @@ from sklearn.metrics import adjusted_rand_score
 from simstudy.analysis.levels import trees_found_again
 from simstudy.errors import InputError
 from simstudy.estimators.adaptive.communities import modularity_gains
-from simstudy.estimators.adaptive.dependence import LARGE_SIDE
+from simstudy.estimators.adaptive.dependence import LARGE_SIDE, RowView, partial_correlation
 from simstudy.estimators.adaptive.estimator import views_of
 from simstudy.estimators.adaptive.graph import link_weights
 from simstudy.estimators.adaptive.hierarchy import cut
@@ -82,15 +82,26 @@ def _study_half(model: Any, X: np.ndarray) -> dict[str, _Half]:
     views = views_of(X)
     rows, columns = views.of_rows(), views.of_columns()
     row_tree, column_tree = trees_found_again(model, X, rows, columns)
-    # Persistent series correlate by chance in any stretch of periods. Among other series they
-    # would pass for a group that recurs, so the graphs are made from the innovations.
-    row_weights = link_weights(rows.innovations())
-    column_weights = link_weights(columns.innovations())
+    m, n = model.n_clusters_
+    row_weights = _graph(rows, cut(row_tree, m))
+    column_weights = _graph(columns, cut(column_tree, n))
     is_informative = varying(X) & ~too_sparse(X)
     return {
         "row": _Half(row_tree, row_weights, is_informative.any(axis=1)),
         "column": _Half(column_tree, column_weights, is_informative.any(axis=0)),
     }
+
+
+def _graph(view: RowView, own_labels: np.ndarray) -> np.ndarray:
+    """Return the weights of the links between the rows of one half, from that half alone.
+
+    The columns are weighted by how well they show the half's own clusters, since a few of their
+    combinations may hold all the signal. Each row's autoregression is removed, since persistent
+    series correlate by chance in any stretch of periods, and so would pass for a group that recurs.
+    """
+    same_cluster = own_labels[:, None] == own_labels
+    pattern = partial_correlation(view.whitened.correlation) * same_cluster
+    return link_weights(view.innovations(view.focus(pattern)))
 
 
 def _compare_halves(

@@ -22,7 +22,7 @@ from simstudy.analysis.recurrence import Recurrence
 from simstudy.estimators.adaptive.block_search import LEVEL
 from simstudy.estimators.clustering.labels import count_clusters
 
-# With fewer members or arrangements, the test misses many real groupings, so a miss says nothing.
+# With fewer members or arrangements, the test misses too many real groupings for a miss to count.
 _AMPLE_MEMBERS = 10
 _AMPLE_ARRANGEMENTS = 100
 
@@ -68,7 +68,7 @@ def judge(
         verdict = "untestable"
         sentence = (
             f"The grouping of the {side}s was not shown to recur {across_halves}, but with so few "
-            f"{side}s to shuffle between the clusters, the test misses many real groupings."
+            f"{side}s to shuffle between the clusters, the test may miss a real grouping."
         )
     else:
         verdict = "unsupported"

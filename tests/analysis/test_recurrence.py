@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score as ari
 
-from simstudy import AdaptiveBiclustering, bicluster
+from simstudy import AdaptiveBiclustering, Design, bicluster, generate
 from simstudy.analysis.recurrence import measure_recurrence, shuffling_pvalues
 from tests.analysis.panels import DRAW
 
@@ -54,6 +54,12 @@ def test_groups_that_last_recur_in_full():
         0.001,
         1,
     )
+
+
+def test_clusters_that_few_rows_carry_recur_under_large_shocks():
+    design = Design(T=200, m=4, p1=8, q1=5, k0=1, r0=1, k_i=1, r_j=1, col_shocks=1, row_shocks=1)
+    fit = bicluster(generate(design, 0).X, bootstrap=0)
+    assert [support.verdict for support in fit.support.values()] == ["clusters", "clusters"]
 
 
 def test_groups_that_change_halfway_are_unsupported():

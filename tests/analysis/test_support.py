@@ -20,9 +20,9 @@ TWELVE = np.arange(12) % 3
         (TWELVE, 0.001, None, "recurs", "only the adaptive method tests"),
         (TWELVE, 0.051, 1e-9, "unsupported", "does not recur"),
         (np.arange(10) % 2, 0.051, 1, "unsupported", "does not recur"),
-        (np.arange(9) % 3, 0.051, 1, "untestable", "misses many real groupings"),
+        (np.arange(9) % 3, 0.051, 1, "untestable", "may miss a real grouping"),
         (np.arange(9) % 3, 0.05, 1, "recurs", "recurs from one half"),
-        (np.array([0] * 29 + [1]), 0.051, 1, "untestable", "misses many real groupings"),
+        (np.array([0] * 29 + [1]), 0.051, 1, "untestable", "may miss a real grouping"),
     ],
 )
 def test_each_verdict_follows_from_the_two_tests(

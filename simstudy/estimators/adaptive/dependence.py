@@ -158,17 +158,12 @@ class RowView:
             folds.append(root.T @ fold[: len(root)])
         return self._pooled(folds, self._covariances(weight_roots))
 
-    def innovations(self, weight_roots: list[np.ndarray] | None = None) -> Dependence:
+    def innovations(self, weight_roots: list[np.ndarray]) -> Dependence:
         """Return the rows' dependence after each row's first-order autoregression is removed.
 
-        The weights are those that `focus` gave, or else equal. A row has one coefficient for all
-        the directions.
+        The weights are those that `focus` gave. A row has one coefficient for all the directions.
         """
         p = self._n_rows
-        if weight_roots is None:
-            n_directions = len(self._direction_variances)
-            weight_roots = [np.eye(n_directions, dtype=np.float32)] * len(self._folds)
-
         # Each fold's weighted series, direction × period × row, after the period before it.
         stretches = []
         period_before = np.zeros_like(self._folds[0][:, :p])

@@ -55,7 +55,8 @@ def test_innovations_are_each_rows_own_regression_on_the_period_before():
     scatter = np.array(residuals) @ np.array(residuals).T
     expected = scatter / np.sqrt(np.outer(scatter.diagonal(), scatter.diagonal()))
     view = RowView(Z, column_correlation=np.eye(3), gaps=np.isnan(Z))
-    np.testing.assert_allclose(view.innovations().correlation, expected, atol=1e-5)
+    equal_weights = [np.eye(3)] * 5
+    np.testing.assert_allclose(view.innovations(equal_weights).correlation, expected, atol=1e-5)
 
 
 def criterion_of_chain(S, links, n):
