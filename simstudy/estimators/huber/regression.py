@@ -22,6 +22,7 @@ from simstudy.estimators.linalg.spectra import EPS
 _C = 1.345  # residuals beyond cσ lose weight
 _GAMMA = chi2.cdf(_C**2, 3) + _C**2 * chi2.sf(_C**2, 1)  # E min(Z², c²), for a standard normal Z
 _MEDIAN_TO_SD = 1.4826
+_ZERO_SCALE = 1e-100  # of the largest residual; in smaller units, its square could overflow
 _STEPS_PER_DIGIT = 5  # of tol; so 1e-4 allows 20 steps, as in R
 # A weighted fit is only a step on the way, so it ends once its gradient has shrunk by this factor.
 # That changes the route to the solution a little, and the solution not at all.
@@ -77,11 +78,12 @@ def _regress_batch(responses: np.ndarray, basis: Basis | ProductBasis, tol: floa
     if degrees_of_freedom == 0:
         return coefficients
     residuals = responses - basis.fitted(coefficients)
-    units = _MEDIAN_TO_SD * np.median(np.abs(residuals), axis=1, keepdims=True)
+    sizes = np.abs(residuals)
+    units = _MEDIAN_TO_SD * np.median(sizes, axis=1, keepdims=True)
 
     # `residuals` and `sigma` hold only the unfinished regressions, each in units of its first σ.
     # One whose first σ is zero fits most of its values exactly, and is finished already.
-    unfinished = np.flatnonzero(units > 0)
+    unfinished = np.flatnonzero(units[:, 0] > _ZERO_SCALE * sizes.max(axis=1))
     residuals = residuals[unfinished] / units[unfinished]
     sigma = np.ones((len(unfinished), 1))
     digits = round(-np.log10(np.clip(tol, EPS, 1e-4)))

@@ -49,6 +49,15 @@ def test_as_many_factors_as_values_fit_exactly():
     np.testing.assert_allclose(IterativeHuber((8, 6)).fit(X).reconstruct(X), X, atol=1e-10)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:.*converged")
+def test_a_series_that_is_mostly_zero_is_fitted():
+    rng = np.random.default_rng(0)
+    data = rng.standard_normal((20, 6, 5))
+    data *= rng.random(data.shape) < 0.05
+    model = IterativeHuber((1, 1), center=False, max_iter=8).fit(data)
+    assert np.linalg.norm(model.reconstruct(data) - data) <= np.linalg.norm(data) * 1.01
+
+
 def test_rounds_that_are_cut_short_warn():
     with pytest.warns(ConvergenceWarning, match="max_iter=1 "):
         assert IterativeHuber((3, 2), max_iter=1).fit(X).n_iter_ == 1
