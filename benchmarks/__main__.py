@@ -14,6 +14,7 @@ from benchmarks import clustering, commands, fits, reading
 
 BENCHMARKS = {
     "peer": fits.against_mavats,
+    "robust": fits.robust_against_mavats,
     "grid": fits.against_plain_numpy,
     "profile": fits.where_the_time_goes,
     "adaptive": clustering.adaptive_against_refined,

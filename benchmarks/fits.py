@@ -14,6 +14,8 @@ from simstudy import (
     Design,
     Draw,
     FactorBiclustering,
+    IterativeHuber,
+    MatrixKendall,
     ProjectedEstimation,
     clustering_accuracy,
     generate,
@@ -123,9 +125,53 @@ def _beside_mavats(
     }
 
 
-def _check_same_space(ours: np.ndarray, theirs: np.ndarray) -> None:
+def robust_against_mavats() -> Rows:
+    """One fit at 400×60×60 with heavy tails: median CPU seconds, the two sides in turn."""
+    from mavats.ihr import fit_ihr_factor
+    from mavats.robust import fit_matrix_kendall
+
+    X = generate(Design(p1=20, q1=20, tail_df=3), 0).X
+    ranks = 3, 2
+    kendall = MatrixKendall(ranks, center=False)
+    huber = IterativeHuber(ranks, center=False, tol=1e-4)
+    acce = ACCE(ranks, center=False)
+
+    def their_kendall() -> Any:
+        return fit_matrix_kendall(X, ranks)
+
+    def their_huber() -> Any:
+        return fit_ihr_factor(X, ranks, tol=1e-4, inner_tol=1e-4)
+
+    kendall_row, their_fit = _in_turn("Kendall against mavats", kendall, their_kendall, X, 3)
+    _check_same_space(kendall.row_loadings_, their_fit.loadings[0])
+    _check_same_space(kendall.column_loadings_, their_fit.loadings[1])
+    # mavats fixes one threshold for all its regressions, so its answer is only close to ours.
+    huber_row, their_fit = _in_turn("Huber against mavats", huber, their_huber, X, 3)
+    _check_same_space(huber.row_loadings_, their_fit.loadings[0], 1e-2)
+    _check_same_space(huber.column_loadings_, their_fit.loadings[1], 1e-2)
+    acce_row, _ = _in_turn("Kendall against our ACCE", kendall, lambda: acce.fit(X), X, 9)
+    return [kendall_row, huber_row, acce_row]
+
+
+def _in_turn(
+    title: str, model: Any, other_fit: Callable[[], Any], X: np.ndarray, n_rounds: int
+) -> tuple[dict[str, Any], Any]:
+    """Return the CPU times of a model's fit and of another, and the other's result."""
+    our_seconds, other_seconds = [], []
+    for _ in range(n_rounds):
+        start = time.process_time()
+        model.fit(X)
+        middle = time.process_time()
+        result = other_fit()
+        our_seconds.append(middle - start)
+        other_seconds.append(time.process_time() - middle)
+    ours, other = np.median(our_seconds), np.median(other_seconds)
+    return {"work": title, "the other": other, "simstudy": ours, "ratio": other / ours}, result
+
+
+def _check_same_space(ours: np.ndarray, theirs: np.ndarray, tolerance: float = 1e-8) -> None:
     """Check that two matrices with orthonormal columns have the same projector."""
-    np.testing.assert_allclose(ours @ ours.T, theirs @ theirs.T, rtol=0, atol=1e-8)
+    np.testing.assert_allclose(ours @ ours.T, theirs @ theirs.T, rtol=0, atol=tolerance)
 
 
 # Against plain NumPy
