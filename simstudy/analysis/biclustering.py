@@ -6,6 +6,7 @@ either must leave those in tests/released_runs/ able to load.
 
 from dataclasses import dataclass
 from functools import cached_property
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,9 @@ from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.correlation import standardised, unit_diagonal
 from simstudy.estimators.linalg.products import scatters
 from simstudy.io.panel import Panel
+
+# It imports this module, so it is found by its name, and only when a page is asked for.
+_PAGE_MODULE = "simstudy.report.fit.page"
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,8 +166,15 @@ class Biclustering:
             text += "\n" + summary.warnings_section(self.warnings)
         return text
 
+    def to_html(self) -> str:
+        """Return the report as the text of one HTML file, which needs no other."""
+        return resolve_name(_PAGE_MODULE).page_html(self)
+
     def __repr__(self) -> str:
         return self.summary()
+
+    def _repr_html_(self) -> str:
+        return resolve_name(_PAGE_MODULE).notebook_html(self)
 
 
 def _label_index(labels: tuple[Any, ...]) -> pd.Index:

@@ -221,3 +221,7 @@ def test_a_notebook_shows_the_same_with_every_style_rule_confined_to_it(fit):
     styles = re.search(r"<style>(.*)</style>", fragment, re.S)[1].replace("@media print {", "")
     selectors = ",".join(re.findall(r"([^{}]+)\{", styles)).split(",")
     assert {selector.split()[0] for selector in selectors} == {".simstudy-report"}
+
+
+def test_the_result_gives_its_own_page(fit):
+    assert fit.to_html() == page_html(fit) and fit._repr_html_() == notebook_html(fit)
