@@ -22,6 +22,8 @@ from simstudy.io.limits import fit_memory
 from simstudy.memory import INTERPRETER, available_memory
 from simstudy.threads import one_thread
 
+SHAKY = 0.8  # a membership that is less stable than this is in doubt, and is marked
+
 _WORTH_WORKERS = 6.0  # seconds of work; twice what it takes to start worker processes
 
 

@@ -8,12 +8,11 @@ import pandas as pd
 from tabulate import tabulate
 
 from simstudy.analysis.agreement import Agreement
-from simstudy.analysis.stability import Stability
+from simstudy.analysis.stability import SHAKY, Stability
 from simstudy.checks import first_few
 from simstudy.estimators.inputs import Counts
 from simstudy.io.panel import Panel
 
-_SHAKY = 0.8  # a membership that is less stable than this is printed with its stability
 _LONG_LABEL = 30  # characters
 _WRAPPER = textwrap.TextWrapper(
     width=100, subsequent_indent="     ", break_long_words=False, break_on_hyphens=False
@@ -50,7 +49,7 @@ def clusters_section(side: str, memberships: pd.DataFrame, caveat: str) -> str:
 
 
 def _member_name(label: Any, stability: float) -> str:
-    if stability < _SHAKY:
+    if stability < SHAKY:
         return f"{label} ({stability:.0%})"
     return str(label)
 
@@ -86,10 +85,10 @@ def _describe_stability(side: str, shares: np.ndarray, n_clusters: int) -> str:
             f"{side} stability says nothing, as there is one cluster. "
             "To force a split, set n_clusters."
         )
-    n_shaky = np.sum(shares < _SHAKY)
+    n_shaky = np.sum(shares < SHAKY)
     return (
         f"{side} stability: {shares.mean():.0%} on average; "
-        f"{n_shaky} below {_SHAKY:.0%}, marked above."
+        f"{n_shaky} below {SHAKY:.0%}, marked above."
     )
 
 

@@ -25,6 +25,7 @@ from simstudy.estimators.clustering.labels import count_clusters
 # With fewer members or arrangements, the test misses too many real groupings for a miss to count.
 _AMPLE_MEMBERS = 10
 _AMPLE_ARRANGEMENTS = 100
+_FAIR_AGREEMENT = 0.5  # between the halves; it chooses a word of the sentence, and never a verdict
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ def judge(
     across_halves = f"from one half of the periods to the other ({figures})"
     if pvalue <= LEVEL:
         verdict, conclusion = _weigh_blocks(blocks_pvalue)
-        sentence = f"The grouping of the {side}s recurs {across_halves}, {conclusion}."
+        recurs = "recurs" if ari >= _FAIR_AGREEMENT else "recurs in part"
+        sentence = f"The grouping of the {side}s {recurs} {across_halves}, {conclusion}."
     elif len(labels) < _AMPLE_MEMBERS or count_arrangements(labels) < _AMPLE_ARRANGEMENTS:
         verdict = "untestable"
         sentence = (

@@ -21,7 +21,7 @@ TWELVE = np.arange(12) % 3
         (TWELVE, 0.051, 1e-9, "unsupported", "does not recur"),
         (np.arange(10) % 2, 0.051, 1, "unsupported", "does not recur"),
         (np.arange(9) % 3, 0.051, 1, "untestable", "may miss a real grouping"),
-        (np.arange(9) % 3, 0.05, 1, "recurs", "recurs from one half"),
+        (np.arange(9) % 3, 0.05, 1, "recurs", "recurs in part from one half"),
         (np.array([0] * 29 + [1]), 0.051, 1, "untestable", "may miss a real grouping"),
     ],
 )
@@ -32,6 +32,11 @@ def test_each_verdict_follows_from_the_two_tests(
     assert (support.verdict, support.recurrence_pvalue) == (verdict, recurrence_pvalue)
     assert support.halves_ari == 0.456 and "0.46" in support.sentence
     assert words in support.sentence and "the columns" in support.sentence
+
+
+def test_the_sentence_says_in_part_only_if_the_halves_agree_poorly():
+    sentences = [judge("row", TWELVE, recurrence(0.01, ari), 1).sentence for ari in (0.49, 0.5)]
+    assert ["recurs in part" in sentence for sentence in sentences] == [True, False]
 
 
 def test_one_cluster_is_untestable():

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from simstudy.analysis.biclustering import Biclustering
+from simstudy.analysis.stability import SHAKY
 from simstudy.checks import first_few
 from simstudy.estimators.adaptive.block_search import LEVEL
 from simstudy.estimators.inputs import SIDES
@@ -15,7 +16,6 @@ from simstudy.report.fit.heat_maps import short_labels
 from simstudy.settings import as_typed
 from simstudy.shell import quote_for_shell
 
-SHAKY = 0.8  # a membership that is less stable than this is in doubt
 _CLEARLY_BETTER = 0.1  # a difference between two adjusted Rand indices
 
 

@@ -13,12 +13,13 @@ import pandas as pd
 
 from simstudy import __version__
 from simstudy.analysis.biclustering import Biclustering
+from simstudy.analysis.stability import SHAKY
 from simstudy.estimators.adaptive.block_search import LEVEL
 from simstudy.estimators.inputs import SIDES
 from simstudy.report.fit import svg
 from simstudy.report.fit.heat_maps import correlation_map, short_labels
 from simstudy.report.fit.movements import Movement, common_movement
-from simstudy.report.fit.next_steps import SHAKY, next_steps
+from simstudy.report.fit.next_steps import next_steps
 from simstudy.report.fit.python_call import python_call
 
 _MOST_ROW_CLUSTERS = 24  # whose biclusters are drawn
