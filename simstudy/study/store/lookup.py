@@ -30,7 +30,11 @@ from simstudy.study.plugins.plug_in import PlugIn
 from simstudy.study.plugins.python_code import PythonObject
 from simstudy.study.plugins.users_files import ABSENT, fingerprint_of, path_named
 from simstudy.study.store.folder import SUPERSEDED, Store, Stored, are_among, once_each
-from simstudy.study.store.older_releases import OlderReleases, is_from_older_release
+from simstudy.study.store.older_releases import (
+    OlderReleases,
+    is_from_older_release,
+    needs_computing_again,
+)
 from simstudy.study.store.pieces import Header, PlugInRecord
 
 
@@ -91,7 +95,7 @@ class Lookup:
         method = f"method {evaluation.method.name}"
         if SUPERSEDED in code:
             return _stale(method, "they were set aside, to be computed afresh")
-        if evaluation.plug_ins and is_from_older_release(header):
+        if is_from_older_release(header) and needs_computing_again(evaluation):
             return _Verdict(*self._older.judge(evaluation, rows, study, self._only_reporting))
 
         # Without a plug-in, a row's code is the version of the built-in code alone.

@@ -6,10 +6,14 @@ Versions 0.1.0 and 0.2.0 wrote the same files as this one, but made a row's `cod
 - Neither recorded which files a plug-in read. They hashed the files that its import statements
   led to, which misses some. So a run computes such results again, while `tables` and `status`
   report them, with a note, for as long as that old hash comes out the same.
+
+In both, all built-in code was at revision 1. The results of code that has been revised since are
+treated like those of a plug-in: a run computes them again, and until then they are reported.
 """
 
 import ast
 import hashlib
+import re
 import sys
 from collections.abc import Sequence
 from functools import cached_property
@@ -60,6 +64,30 @@ def is_from_older_release(header: Header) -> bool:
     return "plug_ins" not in header
 
 
+def needs_computing_again(evaluation: Evaluation) -> bool:
+    """Return whether an earlier release's rows of an evaluation may only be reported."""
+    return bool(evaluation.plug_ins or _revised_parts(evaluation))
+
+
+def _revised_parts(evaluation: Evaluation) -> list[str]:
+    """Return the roles of the built-in parts that are past their first revision."""
+    revised = []
+    for role, code in evaluation.parts.items():
+        if isinstance(code, BuiltIn) and _at_first_revision(code) != code.version:
+            revised.append(role)
+    return revised
+
+
+def _at_first_revision(code: BuiltIn) -> str:
+    """Return the version that built-in code had in the earlier releases, with any user's edit."""
+    return re.sub(r"^revision \d+", "revision 1", code.version)
+
+
+def _users_edits(plug_in: PlugIn) -> list[str]:
+    """Return the hash of a user's edits to simstudy, if any, without the raised revisions."""
+    return [change for change in plug_in.simstudy_changes if isinstance(change, str)]
+
+
 class _Scan(NamedTuple):
     """What the earlier releases took a Python file to depend on."""
 
@@ -97,7 +125,13 @@ class OlderReleases:
         study: Sequence[Evaluation],
         only_reporting: bool,
     ) -> tuple[bool, list[str]]:
-        """Return whether to use an earlier release's rows of a plug-in, and a note for the user."""
+        """Return whether to use an earlier release's rows, and a note for the user.
+
+        The evaluation is one that `needs_computing_again`.
+        """
+        if not evaluation.plug_ins:
+            return self._judge_revised(evaluation, rows["code"].iloc[0], only_reporting)
+
         roles = " and the ".join(evaluation.plug_ins)
         unrecorded = (
             f"An earlier release stored the results of the {roles}, and did not record which "
@@ -123,15 +157,24 @@ class OlderReleases:
             return False, [f"The stored results of the {roles} are stale: {reason}."]
         return True, [f"{unrecorded} To be sure that they are current, run the study again."]
 
+    def _judge_revised(
+        self, evaluation: Evaluation, code: str, only_reporting: bool
+    ) -> tuple[bool, list[str]]:
+        roles = " and the ".join(_revised_parts(evaluation))
+        revised = f"The {roles} has been revised since an earlier release stored its results."
+        if only_reporting and code == self._code_of_0_2_0(evaluation):
+            return True, [f"{revised} They are reported as stored. To renew them, run the study."]
+        return False, [f"{revised} A run computes them again."]
+
     @staticmethod
     def without_replaced(stored: Stored, evaluations: Sequence[Evaluation]) -> pd.DataFrame:
-        """Drop a plug-in's older rows once this release has stored any, so that none are pooled."""
+        """Drop older rows once this release has begun to replace them, so that none are pooled."""
         rows = stored.rows
         headers = stored.headers
         older_pieces = [piece for piece in headers if is_from_older_release(headers[piece])]
         is_older = rows["piece"].isin(older_pieces)
-        of_plug_ins = {evaluation.key for evaluation in evaluations if evaluation.plug_ins}
-        begun_again = of_plug_ins.intersection(rows.loc[~is_older, "cell"])
+        to_replace = {evaluation.key for evaluation in filter(needs_computing_again, evaluations)}
+        begun_again = to_replace.intersection(rows.loc[~is_older, "cell"])
         return rows[~(is_older & rows["cell"].isin(list(begun_again)))]
 
     @staticmethod
@@ -148,13 +191,15 @@ class OlderReleases:
         return digest(versions, evaluation.harness_version)
 
     def _hash_in_0_2_0(self, code: Code) -> str:
+        if isinstance(code, BuiltIn):
+            return _at_first_revision(code)
         if not isinstance(code, PlugIn) or not code.file:  # the hash of a dotted name is as today
             return code.version
         if code.file.suffix != ".py":
             files = files_named_in_source_calls(code.file)
             return digest([(file.name, _sha256(file.text)) for file in files])
         scan = self._scan(code.file)
-        return digest(scan.hashes, code.simstudy_changes if scan.imports_simstudy else [])
+        return digest(scan.hashes, _users_edits(code) if scan.imports_simstudy else [])
 
     def _hash_in_0_1_0(self, code: Code, metrics_hash: str) -> str | None:
         """Return None for code that 0.1.0 could not run, or that gave other figures there."""
@@ -167,7 +212,7 @@ class OlderReleases:
         if not scan.imports_simstudy:
             return digest(scan.hashes, [])
         del modules["simstudy.dgp.model"]
-        return None if code.simstudy_changes else digest(scan.hashes, sorted(modules.values()))
+        return None if _users_edits(code) else digest(scan.hashes, sorted(modules.values()))
 
     def _is_doubtful_in_0_1_0(
         self, evaluation: Evaluation, rows: pd.DataFrame, study: Sequence[Evaluation]

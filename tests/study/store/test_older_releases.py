@@ -123,3 +123,19 @@ def test_an_earlier_releases_plug_ins_are_reported_until_they_are_run_again(
     np.testing.assert_allclose(means(), before)
     assert "earlier release" not in cli("tables").err
     assert read_runs().query("method == 'naive' and scorer == 'tables'")["rep"].tolist() == [0, 1]
+
+
+def test_a_revised_methods_results_are_reported_until_they_are_run_again(cli, no_workers):
+    shutil.copytree(RELEASED / "0.2.0_revised", "runs")
+    expected = pd.read_csv("runs/summary.csv")
+    assert "The method adaptive has been revised since" in cli("tables").err
+    reported = summary("tables/compare")[expected.columns]
+    pd.testing.assert_frame_equal(reported.drop(columns="best"), expected.drop(columns="best"))
+
+    # One replication of two is computed again, and the other is not pooled with it.
+    rerun = cli(*COMPARE, "reps=1", "methods=naive,adaptive,zpyz")
+    assert computed(rerun) == 1 and "A run computes them again" in rerun.err
+    lines = cli("status", *TINY, "reps=2", "methods=naive,adaptive,zpyz").out.splitlines()
+    for method, n_stored in {"naive": "2", "adaptive": "1", "zpyz": "1"}.items():
+        [line] = [line for line in lines if f" {method} " in line]
+        assert line.split()[-5] == n_stored
