@@ -3,10 +3,14 @@
 Each half is clustered on its own, and gives a graph of how closely its members move together. A
 grouping's *score* in the other half is its modularity in that half's graph. The statistic is the
 sum of both halves' scores. Its p-value comes from shuffling the members of the later half, which
-changes nothing on average if the halves have no structure in common.
+changes nothing on average if the members are independent and alike.
+
+So it is the method's groupings of the halves that are tested. That of the whole series cannot be,
+since it leaves no periods to test it on.
 """
 
 import warnings
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +42,7 @@ class Recurrence(NamedTuple):
 
     by_level: pd.DataFrame  # recurrence_pvalue and halves_ari, indexed by n_clusters
     obstacle: str  # why `by_level` is empty, as a clause; otherwise ""
+    members: np.ndarray  # the indices of those that vary in both halves; the test uses no others
 
 
 class _Half(NamedTuple):
@@ -83,25 +88,27 @@ def _study_half(model: Any, X: np.ndarray) -> dict[str, _Half]:
     rows, columns = views.of_rows(), views.of_columns()
     row_tree, column_tree = trees_found_again(model, X, rows, columns)
     m, n = model.n_clusters_
-    row_weights = _graph(rows, cut(row_tree, m))
-    column_weights = _graph(columns, cut(column_tree, n))
     is_informative = varying(X) & ~too_sparse(X)
     return {
-        "row": _Half(row_tree, row_weights, is_informative.any(axis=1)),
-        "column": _Half(column_tree, column_weights, is_informative.any(axis=0)),
+        "row": _study_side(rows, row_tree, m, is_seen=is_informative.any(axis=1)),
+        "column": _study_side(columns, column_tree, n, is_seen=is_informative.any(axis=0)),
     }
 
 
-def _graph(view: RowView, own_labels: np.ndarray) -> np.ndarray:
-    """Return the weights of the links between the rows of one half, from that half alone.
+def _study_side(view: RowView, tree: np.ndarray, n_fitted: int, is_seen: np.ndarray) -> _Half:
+    """Make the graph of one side's members, from one half of the periods alone.
 
-    The columns are weighted by how well they show the half's own clusters, since a few of their
-    combinations may hold all the signal. Each row's autoregression is removed, since persistent
+    The other side is weighted by how well it shows this half's own clusters, since a few of its
+    combinations may hold all the signal. Each member's autoregression is removed, since persistent
     series correlate by chance in any stretch of periods, and so would pass for a group that recurs.
     """
+    seen = np.flatnonzero(is_seen)
+    own_labels = np.zeros(len(is_seen), int)  # that of a member with no data has no effect
+    [own_labels[seen]] = _cuts_among(tree, seen, levels=[min(n_fitted, len(seen))])
     same_cluster = own_labels[:, None] == own_labels
     pattern = partial_correlation(view.whitened.correlation) * same_cluster
-    return link_weights(view.innovations(view.focus(pattern)))
+    weights = link_weights(view.innovations(view.focus(pattern)))
+    return _Half(tree, weights, is_seen)
 
 
 def _compare_halves(
@@ -132,10 +139,10 @@ def _compare_halves(
         modularity_gains(later.weights[pairs]),
         rng,
     )
-    return Recurrence(_table(levels, pvalues, agreements), obstacle="")
+    return Recurrence(_table(levels, pvalues, agreements), obstacle="", members=members)
 
 
-def _cuts_among(tree: np.ndarray, members: np.ndarray, levels: range) -> np.ndarray:
+def _cuts_among(tree: np.ndarray, members: np.ndarray, levels: Sequence[int]) -> np.ndarray:
     """Return the labels of some of a tree's members, in a line for each number of their clusters.
 
     The other members have no data, and the clusters that they form do not count.
@@ -161,7 +168,7 @@ def shuffling_pvalues(
     """Return, for each level, the share of orders of the members that score as the real one does.
 
     The labels have a line for each level, from coarse to fine. The gains are each half's
-    `modularity_gains`. The real order counts among the orders, so no p-value is 0.
+    modularity matrix. The real order counts among the orders, so no p-value is 0.
     """
     n_members = len(earlier_gains)
     orders = np.tile(np.arange(n_members), (1 + _SHUFFLES, 1))
@@ -194,7 +201,7 @@ def _scores(labels: np.ndarray, gains: np.ndarray, orders: np.ndarray) -> np.nda
 
 
 def _unmeasured(obstacle: str) -> Recurrence:
-    return Recurrence(_table(range(0), [], []), obstacle)
+    return Recurrence(_table(range(0), [], []), obstacle, members=np.arange(0))
 
 
 def _table(levels: range, pvalues: Any, agreements: Any) -> pd.DataFrame:

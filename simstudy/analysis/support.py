@@ -2,7 +2,8 @@
 
 The first asks whether the grouping recurs in periods that it was not found on (recurrence.py).
 The second, which only the adaptive method has, asks whether clusters with factors of their own
-explain the data better than shared factors or a chain of neighbours do.
+explain the data better than shared factors, persistence or a chain of neighbours do. Each test
+passes at a p-value of LEVEL, which is 0.05, or less.
 
     clusters      it recurs, and it beats those rivals
     recurs        it recurs, but those rivals could explain that
@@ -66,7 +67,7 @@ def judge(
         verdict, conclusion = _weigh_blocks(blocks_pvalue)
         recurs = "recurs" if ari >= _FAIR_AGREEMENT else "recurs in part"
         sentence = f"The grouping of the {side}s {recurs} {across_halves}, {conclusion}."
-    elif len(labels) < _AMPLE_MEMBERS or count_arrangements(labels) < _AMPLE_ARRANGEMENTS:
+    elif _is_too_small(labels[recurrence.members]):
         verdict = "untestable"
         sentence = (
             f"The grouping of the {side}s was not shown to recur {across_halves}, but with so few "
@@ -78,6 +79,10 @@ def judge(
             f"The grouping of the {side}s does not recur {across_halves}, so it may be chance."
         )
     return Support(pvalue, ari, verdict, sentence)
+
+
+def _is_too_small(labels: np.ndarray) -> bool:
+    return len(labels) < _AMPLE_MEMBERS or count_arrangements(labels) < _AMPLE_ARRANGEMENTS
 
 
 def _weigh_blocks(pvalue: float | None) -> tuple[str, str]:
@@ -96,7 +101,7 @@ def _weigh_blocks(pvalue: float | None) -> tuple[str, str]:
 
 def count_arrangements(labels: np.ndarray) -> int:
     """Count the different groupings of the members that have clusters of these sizes."""
-    sizes = np.bincount(labels).tolist()
+    sizes = Counter(labels.tolist()).values()
     count = math.factorial(len(labels))
     for size in sizes:  # the order within a cluster does not matter
         count //= math.factorial(size)

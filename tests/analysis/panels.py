@@ -63,10 +63,11 @@ def made_up_fit(columns=None):
     return MadeUpFit(panel, "adaptive", model, stability, evidence, [], None, {}, {}, recurrences)
 
 
-def recurrence(pvalue, ari):
+def recurrence(pvalue, ari, n_members=3):
     """The same figures at 2 and at 3 clusters."""
     figures = {"recurrence_pvalue": pvalue, "halves_ari": ari}
-    return Recurrence(pd.DataFrame(figures, index=pd.Index([2, 3], name="n_clusters")), "")
+    by_level = pd.DataFrame(figures, index=pd.Index([2, 3], name="n_clusters"))
+    return Recurrence(by_level, "", np.arange(n_members))
 
 
 class MadeUpFit(Biclustering):

@@ -28,7 +28,8 @@ TWELVE = np.arange(12) % 3
 def test_each_verdict_follows_from_the_two_tests(
     labels, recurrence_pvalue, blocks_pvalue, verdict, words
 ):
-    support = judge("column", labels, recurrence(recurrence_pvalue, 0.456), blocks_pvalue)
+    measured = recurrence(recurrence_pvalue, 0.456, len(labels))
+    support = judge("column", labels, measured, blocks_pvalue)
     assert (support.verdict, support.recurrence_pvalue) == (verdict, recurrence_pvalue)
     assert support.halves_ari == 0.456 and "0.46" in support.sentence
     assert words in support.sentence and "the columns" in support.sentence
@@ -37,6 +38,10 @@ def test_each_verdict_follows_from_the_two_tests(
 def test_the_sentence_says_in_part_only_if_the_halves_agree_poorly():
     sentences = [judge("row", TWELVE, recurrence(0.01, ari), 1).sentence for ari in (0.49, 0.5)]
     assert ["recurs in part" in sentence for sentence in sentences] == [True, False]
+
+
+def test_only_the_members_that_were_tested_make_a_side_large_enough_to_stamp():
+    assert judge("row", TWELVE, recurrence(0.5, 0, n_members=9), 1).verdict == "untestable"
 
 
 def test_one_cluster_is_untestable():

@@ -171,7 +171,9 @@ def test_the_smallest_panel_has_a_page_with_no_missing_number_in_it():
 def with_row_levels(fit, pvalues, agreements):
     figures = {"recurrence_pvalue": pvalues, "halves_ari": agreements}
     by_level = pd.DataFrame(figures, index=range(2, 2 + len(pvalues)))
-    return replace(fit, recurrences=fit.recurrences | {"row": Recurrence(by_level, "")})
+    return replace(
+        fit, recurrences=fit.recurrences | {"row": Recurrence(by_level, "", np.arange(5))}
+    )
 
 
 @pytest.mark.parametrize(

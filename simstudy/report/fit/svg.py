@@ -77,7 +77,7 @@ def _layout(
 ) -> MapLayout:
     middles = {str(span.cluster): width * span.middle for span in heat_map.spans}
     on_top = list(spaced_out(middles, 1.3 * _LINE).items())
-    marks = spaced_out(heat_map.tree.x_by_number, 0.15)
+    marks = spaced_out(heat_map.tree.x_by_number, 0.15)  # apart by this share of the width
     tree_marks = [(str(number), x) for number, x in marks.items()]
     return MapLayout(width, height, on_top, on_the_right, beneath, tree_marks)
 
