@@ -9,8 +9,12 @@ import pandas as pd
 
 from simstudy.api.config import StudyConfig, Sweep
 from simstudy.api.keys.kinds import Keys, texts_from_keys
+from simstudy.api.keys.nested import keys_from_python
+from simstudy.api.real_data_config import DATA_KEYS, RealDataConfig
 from simstudy.checks import first_few
 from simstudy.dgp.mechanism import FactorMechanism
+from simstudy.dgp.real_panel import RealPanel
+from simstudy.dgp.users_model import UsersModel
 from simstudy.report.study.wording import title_of_experiment
 from simstudy.scoring.outputs import OUTPUTS
 from simstudy.shell import quote_for_shell
@@ -86,6 +90,8 @@ class Advice:
     def _outputs_that_are_scored(self) -> str:
         if self._in_truth:
             return f"Have it estimate one of the truth's numbers: {first_few(self._in_truth)}."
+        if isinstance(self._config, RealDataConfig):
+            return "On real data, only row_labels_ and column_labels_ are scored."
         if self._config.own_models:
             return (
                 "An estimate is scored if the draw's truth has a single number of the same name, "
@@ -102,7 +108,7 @@ class Advice:
             infinite = results.values[np.isinf(results.values[metric])].index.to_frame(index=False)
             for method, count in infinite.groupby("method")["rep"].nunique().items():
                 self.add_note(
-                    f"{title_of_experiment(experiment)}, {method}: {metric} is infinite in {count} "
+                    f"{title_for_messages(experiment)}, {method}: {metric} is infinite in {count} "
                     f"of {experiment.reps} replications, so it has no finite mean."
                 )
 
@@ -121,7 +127,7 @@ class Advice:
         for status, alike in problems.groupby("status"):
             retry = " retry_failed=true tries them again." if status == "failed" else ""
             self._problems.append(
-                f"{title_of_experiment(experiment)}, {culprit}: {alike['rep'].nunique()} of "
+                f"{title_for_messages(experiment)}, {culprit}: {alike['rep'].nunique()} of "
                 f"{experiment.reps} replications {status}.{retry}"
             )
             differs_only_in_numbers = (
@@ -135,11 +141,19 @@ class Advice:
         can_be_typed = method.arguments.is_plain and experiment.stream.mechanism.arguments.is_plain
         if self._config.names_python_objects or not can_be_typed:
             return f"The result's .replay({method.name!r}, {rep}) runs it here."
-        texts = texts_from_keys(StudyConfig, _replay_keys(experiment, method, self._config))
+        texts = texts_from_keys(type(self._config), _replay_keys(experiment, method, self._config))
         words = [f"{key}={text}" for key, text in texts.items()]
-        if isinstance(experiment.stream.mechanism, FactorMechanism):
+        if not isinstance(experiment.stream.mechanism, UsersModel):
             words.append(f"l0={l0}")
         return command_line(["replay", *words, f"rep={rep}"])
+
+
+def title_for_messages(experiment: Experiment) -> str:
+    """Return what messages call an experiment, be it on simulated or on real data."""
+    if not isinstance(experiment.stream.mechanism, RealPanel):
+        return title_of_experiment(experiment)
+    changes = [f"{key}={text}" for key, text in experiment.changes.items()]
+    return ", ".join([f"Panel {experiment.scenario}", *changes])
 
 
 def command_line(words: Sequence[str], system: str | None = None) -> str:
@@ -149,15 +163,25 @@ def command_line(words: Sequence[str], system: str | None = None) -> str:
 
 def _on_one_draw(experiment: Experiment) -> str:
     return (
-        f"{title_of_experiment(experiment)}: every replication has the same data, so the standard "
+        f"{title_for_messages(experiment)}: every replication has the same data, so the standard "
         f"errors mean nothing. The generator {experiment.stream.generator_name} should draw from "
         "its argument rng, or in R from the usual functions, and set no seed of its own."
     )
 
 
+def _keys_of_the_data(experiment: Experiment, config: StudyConfig) -> Keys:
+    """Return the keys that give just this experiment's scenario, or just its panel."""
+    if not isinstance(config, RealDataConfig):
+        return {"scenario": [config.scenarios[experiment.scenario]]}
+    values = config.values_of(DATA_KEYS)
+    if config.panels:
+        values["panels"] = config.sources[experiment.scenario]
+    return keys_from_python(RealDataConfig, values)
+
+
 def _replay_keys(experiment: Experiment, method: Method, config: StudyConfig) -> Keys:
     """Return the keys that give just this method on this design."""
-    keys: Keys = {"scenario": [config.scenarios[experiment.scenario]]}
+    keys = _keys_of_the_data(experiment, config)
     for key, value in experiment.chosen.items():
         is_anothers = key.startswith("method.") and not key.startswith(f"method.{method.name}.")
         if key != "reps" and not is_anothers:

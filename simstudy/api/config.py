@@ -32,6 +32,7 @@ Lags = Sequence[int]
 Sizes = Sequence[Sequence[int]]
 TextByName = Mapping[str, str]
 SpecByName = Mapping[str, Spec]
+Source = Any  # a path or, in Python, the data themselves
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class Sweep:
     as_given: Any = field(default=None, compare=False)
 
 
-def _check_lags(name: str, lags: Any) -> tuple[int, ...]:
+def check_lags(name: str, lags: Any) -> tuple[int, ...]:
+    """Return the distinct lags, in order."""
     if not lags:
         raise InputError("l0 must hold at least one lag, such as l0=[1,5].")
     return tuple(sorted({check_integer(name, lag) for lag in lags}))
@@ -59,7 +61,8 @@ def _check_sizes(name: str, sizes: Any) -> tuple[tuple[int, int], ...]:
     return tuple(sorted({(check_integer(name, p1), check_integer(name, q1)) for p1, q1 in sizes}))
 
 
-def _check_not_empty(name: str, specs: Any) -> Any:
+def check_not_empty(name: str, specs: Any) -> Any:
+    """Return a list of names or files, which may be None but not empty."""
     if specs is not None and not specs:
         raise InputError(f"{name} must hold at least one name.")
     return specs
@@ -85,15 +88,13 @@ class StudyConfig(Execution):
 
     HAS_ALL_METRICS: ClassVar = False  # if not, it has those of the paper's tables
 
-    scenario: Specs = setting(
-        ("I", "II"), "names in conf/scenario, or your files", _check_not_empty
-    )
+    scenario: Specs = setting(("I", "II"), "names in conf/scenario, or your files", check_not_empty)
     sizes: Sizes = setting(_PAPERS_SIZES, "(p1,q1): a cluster's size", _check_sizes)
-    l0: Lags = setting((1, 2, 3, 4, 5), "largest lags", _check_lags)
+    l0: Lags = setting((1, 2, 3, 4, 5), "largest lags", check_lags)
     reps: int = setting(500, "replications", check_integer, 1, _MOST_REPS)
     seed: int = setting(0, "of all random numbers", check_integer, 0, 2**63 - 1)
     methods: Specs | None = setting(
-        ("paper",), "names in conf/method, or your files", _check_not_empty
+        ("paper",), "names in conf/method, or your files", check_not_empty
     )
     variants: SpecByName = setting({}, "variants.NAME=METHOD adds it again, under that name")
     labels: TextByName = setting({}, "labels.NAME=TEXT is what tables and figures call a method")
@@ -134,9 +135,9 @@ class CompareConfig(Presentation, StudyConfig):
 
     HAS_ALL_METRICS: ClassVar = True
 
-    scenario: Specs = setting(("I",), "names in conf/scenario, or your files", _check_not_empty)
-    l0: Lags = setting((1,), "largest lags", _check_lags)
-    methods: Specs | None = setting(None, "null: all of conf/method", _check_not_empty)
+    scenario: Specs = setting(("I",), "names in conf/scenario, or your files", check_not_empty)
+    l0: Lags = setting((1,), "largest lags", check_lags)
+    methods: Specs | None = setting(None, "null: all of conf/method", check_not_empty)
     target_metric: str | None = setting(None, "with target_se, in place of reps")
     target_se: float | None = setting(
         None, "add replications until target_metric has this standard error", check_number, 0
@@ -168,9 +169,9 @@ class ReplayConfig(StudyConfig):
 
     HAS_ALL_METRICS: ClassVar = True
 
-    scenario: Specs = setting(("I",), "a name in conf/scenario, or your file", _check_not_empty)
+    scenario: Specs = setting(("I",), "a name in conf/scenario, or your file", check_not_empty)
     sizes: Sizes = setting(((10, 10),), "(p1,q1): a cluster's size", _check_sizes)
-    l0: Lags = setting((1,), "largest lags", _check_lags)
+    l0: Lags = setting((1,), "largest lags", check_lags)
     rep: int = setting(0, "the replication's index, from 0", check_integer, 0)
 
 

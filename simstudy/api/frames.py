@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from simstudy.dgp import users_model
 from simstudy.dgp.design import Design
 from simstudy.errors import InputError
 from simstudy.study.store.folder import SUPERSEDED, Store
@@ -72,7 +73,8 @@ def _without_design(rows: pd.DataFrame, config: Config) -> pd.DataFrame:
     if "mechanism" not in config:
         return rows.drop(columns=_FIRST_COLUMNS, errors="ignore")
     parameters = [f"scenario.{name}" for name in config["design"]]
-    return rows.drop(columns=["seed", TUNING, *parameters], errors="ignore")
+    lag = [TUNING] if config["mechanism"] == users_model.KIND else []
+    return rows.drop(columns=["seed", *lag, *parameters], errors="ignore")
 
 
 def _settings_of(config: Config) -> dict[str, Any]:

@@ -11,13 +11,14 @@ from typing import Any
 import yaml
 
 from simstudy.api.config import CompareConfig, StudyConfig, name_of_scenario
-from simstudy.api.keys.study_file import PATH_KEYS
+from simstudy.api.keys.study_file import DATA_PATHS, PATH_KEYS
+from simstudy.api.real_data_config import name_of_source
 from simstudy.errors import InputError
 from simstudy.files import remove_file, write_file
 from simstudy.settings import Settings, keys_of
 from simstudy.shipped import read_yaml, shipped
 from simstudy.study.config import Execution
-from simstudy.study.plugins.specs import as_text, names_a_file
+from simstudy.study.plugins.specs import as_text, names_a_file, stands_for_an_object
 
 Recipe = dict[str, Any]
 _FIRST_LINE = (
@@ -61,6 +62,9 @@ def all_keys_of(verb: str, config: Settings) -> Recipe:
 
     for key in config.unused_keys:
         del values[key]
+    for key in values.keys() & DATA_PATHS:
+        if not isinstance(values[key], str | None):  # such as a DataFrame
+            values[key] = f"<{type(values[key]).__name__}>"
     values["methods"] = config.methods or shipped("method", config.config_dir)
     if isinstance(config, CompareConfig) and config.target_se:
         del values["reps"]
@@ -85,7 +89,10 @@ def write_recipe(verb: str, config: Settings, folder: Path) -> None:
     earlier = _recipes_in(folder)
     files = {}
     for old in earlier.values():
-        if old.get("verb") == verb:
+        if old.get("verb") == verb and (_real_data_in(old) or _real_data_in(recipe)):
+            if _real_data_in(old) == _real_data_in(recipe):
+                continue
+        elif old.get("verb") == verb:
             replaced = {name_of_scenario(spec) for spec in recipe.get("scenario", [])}
             remaining = [
                 spec for spec in old.get("scenario", []) if name_of_scenario(spec) not in replaced
@@ -130,6 +137,12 @@ def _recipes_in(folder: Path) -> dict[Path, Recipe]:
     return recipes
 
 
+def _real_data_in(recipe: Recipe) -> list[str]:
+    """Return the name of the real data that a recipe compares methods on, or an empty list."""
+    source = recipe.get("panels") or recipe.get("data")
+    return [name_of_source(source)] if source and recipe.get("verb") == "compare" else []
+
+
 def _differ_only_in_scenario(first: Recipe, second: Recipe) -> bool:
     return as_yaml(first | {"scenario": None}) == as_yaml(second | {"scenario": None})
 
@@ -137,7 +150,8 @@ def _differ_only_in_scenario(first: Recipe, second: Recipe) -> bool:
 def _file_name_of_earlier(recipe: Recipe) -> str:
     """Return a name such as experiment_run_II.yaml."""
     first_scenario = [name_of_scenario(spec) for spec in recipe.get("scenario", [])[:1]]
-    return "_".join(["experiment", str(recipe.get("verb")), *first_scenario]) + ".yaml"
+    subject = first_scenario or _real_data_in(recipe)
+    return "_".join(["experiment", str(recipe.get("verb")), *subject]) + ".yaml"
 
 
 def _with_paths_from(folder: Path, key: str, value: Any) -> Any:
@@ -154,8 +168,10 @@ def _with_paths_from(folder: Path, key: str, value: Any) -> Any:
         "scenario" if key == "scenario" else "method"
     ):
         return value
+    if stands_for_an_object(value):
+        return value
     path = Path(value).expanduser()
-    if not (path.is_file() or names_a_file(value) or key in ("config_dir", "data")):
+    if not (path.is_file() or names_a_file(value) or key in ("config_dir", "data", "panels")):
         return value
     try:
         return Path(os.path.relpath(path, folder)).as_posix()

@@ -11,14 +11,13 @@ from simstudy.api.frames import with_settings
 from simstudy.api.keys.configure import make_config
 from simstudy.api.keys.nested import keys_from_python
 from simstudy.api.presentation import Presentation
-from simstudy.api.studies import Compare, Study
+from simstudy.api.studies import Compare, Study, metrics_in
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
 from simstudy.report.comparison.output import PICTURES
 from simstudy.report.study.estimands import stored_columns
-from simstudy.report.study.summary import summarise, values_of
+from simstudy.report.study.summary import values_of
 from simstudy.report.table import latex_of
-from simstudy.scoring.metrics import METRICS
 from simstudy.settings import keys_of
 from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import Evaluation, Experiment, Method, Task
@@ -69,12 +68,8 @@ class StudyResult:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        if isinstance(self._study, Compare):
-            summaries = self._study.comparison(self._results).summaries()
-        else:
-            summaries = [(r.experiment, summarise(r, _metrics_in(r))) for r in self._results]
         by_method = []
-        for experiment, summary in summaries:
+        for experiment, summary in self._study.summaries(self._results):
             for method in experiment.methods:
                 rows = summary[summary["method"] == method.name]
                 by_method.append((rows, config_of(_evaluation(experiment, method, l0=0))))
@@ -106,7 +101,7 @@ class StudyResult:
         `kind` is "errors" for each method's curve, "distributions", "nested_loop" or "zip".
         """
         if not isinstance(self._study, Compare):
-            raise InputError('Only a study with verb="compare" has a plot.')
+            raise InputError('Only a study with verb="compare", on simulated data, has a plot.')
         names = list(self._study.config.scenarios)
         scenario = check_choice("scenario", scenario or names[0], names)
         check_choice("kind", kind, PICTURES)
@@ -138,7 +133,7 @@ class StudyResult:
 
     def _checked(self, style: dict[str, Any]) -> dict[str, Any]:
         """Return the keys of a table's style, read and checked as the study's own are."""
-        if style and not isinstance(self._study, Compare):
+        if style and not isinstance(self._study.config, Presentation):
             raise InputError(f'Only a study with verb="compare" takes {", ".join(style)}.')
         for key in style:
             check_choice("key", key, keys_of(Presentation))
@@ -151,14 +146,9 @@ def _evaluation(experiment: Experiment, method: Method, l0: int) -> Evaluation:
     return Evaluation(experiment.stream, method, l0, experiment.scorers[0])
 
 
-def _metrics_in(results: Results) -> list[str]:
-    """Return the metrics that have a value: the built-in ones, and then the user's."""
-    return [name for name in (*METRICS, *results.goals) if name in results.values]
-
-
 def _replications_of(results: Results, method: str, l0: int) -> pd.DataFrame:
     """Return a row for each stored replication of a method, with its status and its values."""
-    values = values_of(results, method, l0, [*stored_columns(results), *_metrics_in(results)])
+    values = values_of(results, method, l0, [*stored_columns(results), *metrics_in(results)])
     problems = results.problems
     problems = problems[(problems["method"] == method) & (problems["l0"] == l0)].set_index("rep")
     outcomes = problems[["status", "message"]].reindex(values.index)

@@ -7,6 +7,7 @@ from simstudy.api.keys.configure import overridden, verb_for_scenarios
 from simstudy.api.keys.kinds import Keys
 from simstudy.api.keys.nested import keys_from_python
 from simstudy.api.keys.study_file import StudyFile
+from simstudy.api.real_data_study import kind_of_study
 from simstudy.api.result import StudyResult
 from simstudy.api.studies import STUDIES, Study
 from simstudy.checks import check_choice
@@ -25,7 +26,8 @@ def run_study(verb: str | None = None, **keys: Any) -> StudyResult:
         goes in a dict: ``scenario={"name": "II", "T": 100}``, ``method={"pe": {"center": True}}``.
         `methods` and `metrics` may hold classes and functions, and ``sweep={"scenario.T": [100,
         200]}`` sweeps any key. An argument of a method reaches it unchanged, but for text such as
-        "2,3", which sweeps. Files are written only if `tables_dir` is given.
+        "2,3", which sweeps. `scenario` may be a function of your own, and `data` or `panels` gives
+        real data in its place. Files are written only if `tables_dir` is given.
 
     Returns
     -------
@@ -46,9 +48,10 @@ def run_study(verb: str | None = None, **keys: Any) -> StudyResult:
         config_dir = keys.get("config_dir")
         file = StudyFile(str(spec), str(config_dir) if config_dir else None)
         verb = verb or file.verb
-    kind = STUDIES[check_choice("verb", verb or "compare", STUDIES)]
+    names = {*keys, *(file.names if file else ())}
+    kind = kind_of_study(check_choice("verb", verb or "compare", STUDIES), names)
     all_keys = _all_keys(kind, file, keys)
-    kind = STUDIES[verb_for_scenarios(kind.VERB, all_keys)]
+    kind = kind_of_study(verb_for_scenarios(kind.VERB, all_keys), names)
     all_keys = _all_keys(kind, file, keys)
     if all_keys.get("tables_dir") is None:
         all_keys.pop("tables_dir", None)

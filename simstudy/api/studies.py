@@ -8,6 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
+import pandas as pd
+
 from simstudy.api.advice import Advice
 from simstudy.api.config import CompareConfig, StudyConfig, Sweep
 from simstudy.api.keys.configure import make_config
@@ -22,8 +24,11 @@ from simstudy.paper.audit_report import write_audit
 from simstudy.paper.tables import study_tables, write_study
 from simstudy.report.comparison.output import Comparison
 from simstudy.report.study.estimands import largest_mcse
+from simstudy.report.study.summary import summarise
 from simstudy.report.study.wording import title_of_experiment
 from simstudy.report.table import Table
+from simstudy.scoring.metrics import METRICS
+from simstudy.scoring.real_data import BETWEEN_HALVES
 from simstudy.settings import keys_of
 from simstudy.study.config import Execution
 from simstudy.study.plan import Experiment
@@ -45,6 +50,12 @@ def what_to_compute(keys: Keys) -> Keys:
     return {key: value for key, value in keys.items() if key not in left_out}
 
 
+def metrics_in(results: Results) -> list[str]:
+    """Return the metrics that have a value: the built-in ones, and then the user's."""
+    names = (*METRICS, *BETWEEN_HALVES.values(), *results.goals)
+    return [name for name in names if name in results.values]
+
+
 class Study:
     """Computes what is missing, and writes the paper's tables. A subclass changes either part.
 
@@ -64,6 +75,10 @@ class Study:
         store = Store(self.config.runs_dir)
         self.lookup = Lookup(store, only_reporting)
         self.requested = expand(self.config, StandIns(store) if only_reporting else None)
+
+    def introduction(self) -> list[str]:
+        """Return what the command line says before it computes anything."""
+        return []
 
     # Computing
 
@@ -118,6 +133,10 @@ class Study:
             results = load(self.lookup, experiment)
             advice.add(results)
             yield results
+
+    def summaries(self, results: Iterable[Results]) -> list[tuple[Experiment, pd.DataFrame]]:
+        """Return each experiment with its rows of summary.csv."""
+        return [(r.experiment, summarise(r, metrics_in(r))) for r in results]
 
     def tables(self, results: Iterable[Results], **style: Any) -> list[Table]:
         """Return the study's main tables."""
@@ -190,6 +209,9 @@ class Compare(Study):
         config = replace(self.config, **style)
         config.check_method_names([method.name for method in self.requested[0].methods])
         return Comparison(results, config.style(built_in_metrics_named(config)))
+
+    def summaries(self, results: Iterable[Results]) -> list[tuple[Experiment, pd.DataFrame]]:
+        return self.comparison(results).summaries()
 
     def tables(self, results: Iterable[Results], **style: Any) -> list[Table]:
         return self.comparison(results, **style).tables()

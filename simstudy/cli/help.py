@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import MISSING, fields
 
 from simstudy.api.config import SCENARIO_KEYS, StudyConfig
+from simstudy.api.real_data_config import DATA_KEYS, RealDataConfig
 from simstudy.cli.verbs import VERBS
 from simstudy.dgp.design import Design
 from simstudy.settings import Settings, as_typed, keys_of
@@ -15,6 +16,8 @@ examples:
   simstudy scenario=I,II
   simstudy scenario=I scenario.T=200,400 "sizes=[[10,10]]" l0=1,2 reps=50
   simstudy compare scenario=I methods=paper,adaptive,my_method.py reps=100
+  simstudy scenario=my_model.py scenario.n=50,200 methods=first.py,second.R
+  simstudy compare data=panel.csv groups=regions.csv methods=adaptive,ward,mine.R
   simstudy fit data=panel.csv
 
 with any verb:
@@ -43,13 +46,15 @@ def _paragraphs_on_a_study(verb: str, config: type[StudyConfig]) -> list[str]:
     how_to_run = keys_of(Execution)
     what_to_run = [key for key in keys_of(config) if key not in how_to_run]
     generator = _line("scenario.generator=null", "your own file, in place of the paper's model")
+    on_real_data = _listing("on real data, in place of a scenario", RealDataConfig, DATA_KEYS)
     return [
         _listing(
             f"keys of {verb}, with their defaults (a comma sweeps a key)", config, what_to_run
         ),
         _listing("how to run", config, how_to_run),
         _listing("scenario keys", Design, SCENARIO_KEYS, prefix="scenario.") + f"\n{generator}",
-        f"scenario= takes: {', '.join(shipped('scenario'))}",
+        *([on_real_data] if verb == "compare" else []),
+        f"scenario= takes: {', '.join(shipped('scenario'))}; or your own model's .py or .R file",
         f"methods= takes: {', '.join(shipped('method'))}",
         f"experiment= takes: {', '.join(shipped('experiment'))}",
     ]

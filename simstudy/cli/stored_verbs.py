@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from tabulate import tabulate
 
-from simstudy.api.advice import Advice, command_line
+from simstudy.api.advice import Advice, command_line, title_for_messages
 from simstudy.api.keys.kinds import Keys, texts_from_keys
-from simstudy.api.studies import STUDIES, Study, what_to_compute
+from simstudy.api.real_data_study import kind_of_study
+from simstudy.api.studies import Study, what_to_compute
 from simstudy.cli.study_verbs import report
 from simstudy.cli.verbs import Command, make_command
 from simstudy.errors import InputError
-from simstudy.report.study.wording import title_of_experiment
 from simstudy.study.plan import Experiment
 from simstudy.study.store.folder import Store
 from simstudy.study.store.results import Results, load, load_by_method
@@ -89,7 +89,7 @@ def _status_line(results: Results) -> list[str | int]:
     failed, warned = reps_by_status.get("failed", 0), reps_by_status.get("warned", 0)
     stored = max(experiment.reps - results.missing - failed, 0)
     never_computed = results.missing - results.stale
-    names = [title_of_experiment(experiment), experiment.methods[0].name]
+    names = [title_for_messages(experiment), experiment.methods[0].name]
     return [*names, stored, never_computed, results.stale, failed, warned]
 
 
@@ -120,13 +120,14 @@ def _studies_meant(command: Command) -> Iterator[_StoredStudy]:
         try:
             stored_study = _stored_study(verb, make_command(verb, texts).keys | folders)
         except InputError as error:
-            log.warning(f"Skipped the stored {verb} of scenario {texts['scenario']}: {error}")
+            subject = f"scenario {texts['scenario']}" if "scenario" in texts else "real data"
+            log.warning(f"Skipped the stored {verb} of {subject}: {error}")
         else:
             yield stored_study
 
 
 def _stored_study(verb: str, keys: Keys) -> _StoredStudy:
-    study = STUDIES[verb](keys, only_reporting=True)
+    study = kind_of_study(verb, keys)(keys, only_reporting=True)
     words = [f"{key}={text}" for key, text in texts_from_keys(study.CONFIG, keys).items()]
     completing_command = command_line(words if verb == "run" else [verb, *words])
     experiments = study.settle_experiments(complete=lambda _: None)  # which computes nothing

@@ -2,13 +2,13 @@
 
 from tabulate import tabulate
 
-from simstudy.api.advice import Advice
+from simstudy.api.advice import Advice, title_for_messages
 from simstudy.api.planning.experiments import expand
-from simstudy.api.studies import STUDIES, Study
+from simstudy.api.real_data_study import kind_of_study
+from simstudy.api.studies import Study
 from simstudy.cli.verbs import Command
 from simstudy.errors import InputError
 from simstudy.files import check_writable
-from simstudy.report.study.wording import title_of_experiment
 from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import Experiment, Task
 
@@ -16,10 +16,12 @@ from simstudy.study.plan import Experiment, Task
 def study(command: Command) -> None:
     """Compute what a study lacks and, unless this is only a shard of it, write its tables."""
     config = command.config
-    the_study = STUDIES[command.verb](command.keys)
+    the_study = kind_of_study(command.verb, command.keys)(command.keys)
     is_shard = config.shard_count > 1
     if not is_shard:
         check_writable(config.tables_dir)
+    for line in the_study.introduction():
+        print(line, flush=True)
     experiments, computed = the_study.compute()
     print(f"Computed {computed} replications; results are stored in {config.runs_dir}.")
     if is_shard:
@@ -41,7 +43,7 @@ def replay(command: Command) -> None:
     """Run one replication in this process, and print its values or let its error rise."""
     rep = command.config.rep
     for experiment in expand(command.config):
-        print(f"Replication {rep} of {title_of_experiment(experiment)}")
+        print(f"Replication {rep} of {title_for_messages(experiment)}")
         evaluations = tuple(experiment.evaluations())
         try:
             result = run_task(Task(experiment.stream, rep, evaluations), catch=False)
@@ -50,8 +52,8 @@ def replay(command: Command) -> None:
         lines = []
         for evaluation, record in zip(evaluations, result.records, strict=True):
             for metric, value in record.scores.items():
-                lines.append([evaluation.method.name, evaluation.tuning or "", metric, repr(value)])
-        header = ["method", "l0", "metric", "value"]
-        if "l0" in command.config.unused_keys:
-            header, *lines = ([method, *rest] for method, _, *rest in [header, *lines])
-        print(tabulate(lines, header, disable_numparse=True))
+                line = {"method": evaluation.method.name}
+                if "l0" not in command.config.unused_keys:
+                    line["l0"] = str(evaluation.tuning or "")
+                lines.append(line | {"metric": metric, "value": repr(value)})
+        print(tabulate(lines, "keys", disable_numparse=True))

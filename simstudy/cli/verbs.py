@@ -10,6 +10,7 @@ from simstudy.api.keys.configure import make_config, overridden, verb_for_scenar
 from simstudy.api.keys.grammar import read_text
 from simstudy.api.keys.kinds import Keys, keys_from_texts
 from simstudy.api.keys.study_file import StudyFile
+from simstudy.api.real_data_config import RealDataConfig, RealDataReplayConfig, names_real_data
 from simstudy.checks import suggest
 from simstudy.cli.words import sort_words
 from simstudy.errors import InputError
@@ -59,7 +60,9 @@ VERBS = {
         "study_verbs:replay",
         "run one replication again in this process, for a debugger",
     ),
-    "compare": Verb(CompareConfig, "study_verbs:study", "run several methods on the same draws"),
+    "compare": Verb(
+        CompareConfig, "study_verbs:study", "run several methods on the same draws, or on real data"
+    ),
     "fit": Verb(FitConfig, "data_verbs:fit", "bicluster your own file"),
     "empirical": Verb(
         EmpiricalConfig, "data_verbs:empirical", "the paper's Section 5, on the OECD panel"
@@ -89,6 +92,10 @@ def make_command(verb: str | None, texts: Mapping[str, str]) -> Command:
 
 def _command(verb: str, study_verb: str, file: StudyFile | None, texts: dict[str, str]) -> Command:
     config = VERBS[study_verb if verb in _VERBS_ABOUT_A_STUDY else verb].config
+    names = {*texts, *(file.names if file else ())}
+    if names_real_data(names) and issubclass(config, StudyConfig):
+        config = _config_for_real_data(verb, names)
+        verb, study_verb = ("compare" if verb == "run" else verb), "compare"
     if not issubclass(config, StudyConfig):
         if verb in _VERBS_ABOUT_A_STUDY:
             raise InputError(
@@ -103,3 +110,13 @@ def _command(verb: str, study_verb: str, file: StudyFile | None, texts: dict[str
     if issubclass(config, StudyConfig) and verb_for_scenarios(meant, keys) != meant:
         return _command(verb if verb in _VERBS_ABOUT_A_STUDY else "compare", "compare", file, texts)
     return Command(verb, keys, make_config(config, keys), study_verb)
+
+
+def _config_for_real_data(verb: str, names: set[str]) -> type[Settings]:
+    """Return the keys of a verb that is given `data` or `panels`, and that is not `fit`."""
+    may_mean_fit = verb == "run" and names.isdisjoint({"methods", "panels"})
+    if verb == "audit" or may_mean_fit:
+        raise InputError(
+            "Real data need a verb: fit, to bicluster them, or compare, to try several methods."
+        )
+    return RealDataReplayConfig if verb == "replay" else RealDataConfig

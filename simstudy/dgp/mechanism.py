@@ -59,11 +59,7 @@ class FactorMechanism:
         return T * (p * q + 500)  # the 500 stands for the work that does not grow with the size
 
     def working_memory(self, tuning: int) -> int:
-        """Return the bytes for a built-in method: some copies of X, a Gram matrix, and moments."""
-        T, p, q = self.design.shape
-        l0 = max(tuning, 1)
-        gram = 4 * T**2 if gram_is_cheaper(T, p * q, l0) else 2 * (p * q) ** 2
-        return 8 * (7 * T * p * q + gram + (12 + 3 * l0) * (p**2 + q**2))
+        return memory_for_series(self.design.shape, tuning)
 
     def parameter_values(self, generate: Callable[..., Any]) -> dict[str, Any]:
         return self.parameters | {"params": self.arguments.load()}
@@ -79,6 +75,14 @@ class FactorMechanism:
 
     def with_parameters(self, parameters: Mapping[str, Any]) -> Self:
         return self.of(Design(**parameters))
+
+
+def memory_for_series(shape: tuple[int, int, int], tuning: int) -> int:
+    """Return the bytes for a built-in method: some copies of X, a Gram matrix, and moments."""
+    T, p, q = shape
+    l0 = max(tuning, 1)
+    gram = 4 * T**2 if gram_is_cheaper(T, p * q, l0) else 2 * (p * q) ** 2
+    return 8 * (7 * T * p * q + gram + (12 + 3 * l0) * (p**2 + q**2))
 
 
 def design_of(experiment: Experiment) -> Design:

@@ -19,6 +19,7 @@ from simstudy.scoring.estimates import columns_of, true_values
 from simstudy.scoring.fitting import parameters_asked_for
 from simstudy.scoring.for_r import draw_for_r, model_for_r
 from simstudy.scoring.outputs import OUTPUTS
+from simstudy.scoring.real_data import REAL_DATA_ONLY, PanelTrial
 from simstudy.scoring.registry import taken_names
 from simstudy.scoring.trial import Trial
 from simstudy.study.plan import Scorer, Scores
@@ -64,9 +65,10 @@ def score_users_metric(scorer: Scorer, trial: Trial) -> Scores:
         return {}
 
     values = returned if isinstance(returned, Mapping) else {scorer.metric: returned}
+    on_real_data = REAL_DATA_ONLY if isinstance(trial, PanelTrial) else ()
     scores = {}
     for name, value in values.items():
-        if name in (*taken_names(), *_DIMENSIONS, *of_estimands):
+        if name in (*on_real_data, *taken_names(), *_DIMENSIONS, *of_estimands):
             raise InputError(f"The metric name {name!r} is taken by simstudy. Choose another.")
         if value is not None:
             scores[str(name)] = _as_number(value, scorer)

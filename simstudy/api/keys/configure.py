@@ -13,10 +13,12 @@ from simstudy.api.config import (
     is_own_model,
 )
 from simstudy.api.keys.kinds import Keys
+from simstudy.api.real_data_config import RealDataConfig
 from simstudy.errors import InputError
 from simstudy.io.options import Filters
 from simstudy.settings import Settings, keys_of, refuse_unknown
 from simstudy.shipped import CONF, read_yaml
+from simstudy.study.config import Execution
 from simstudy.study.plugins.specs import Spec, as_text, short_name
 
 Config = TypeVar("Config", bound=Settings)
@@ -53,8 +55,10 @@ def make_config(config: type[Config], keys: Keys) -> Config:
     values: dict[str, Any] = {}
     if issubclass(config, StudyConfig):
         values = read_yaml(CONF / "config.yaml")
+        if issubclass(config, RealDataConfig):
+            values = {key: value for key, value in values.items() if key in keys_of(Execution)}
         refuse_unknown(values, valid, " in conf/config.yaml")
-        valid += [f"scenario.{key}" for key in SCENARIO_KEYS]
+        valid += [f"scenario.{key}" for key in SCENARIO_KEYS if "scenario" in valid]
 
     for key in sorted(keys):  # so that log comes before log.NAME
         value, family, name = keys[key], key.partition(".")[0], _name_in(key)

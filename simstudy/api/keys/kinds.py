@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from simstudy.analysis.config import Logs, Numbers
-from simstudy.api.config import Lags, Sizes, SpecByName, StudyConfig, Sweep, TextByName
+from simstudy.api.config import Lags, Sizes, Source, SpecByName, StudyConfig, Sweep, TextByName
 from simstudy.api.keys import grammar
 from simstudy.api.keys.spelling import Written, as_texts, as_values, doubts_in, doubts_in_typed
 from simstudy.errors import InputError
@@ -96,6 +96,13 @@ class _Text(Kind):
         return "null" if value is None else grammar.write_text(value)
 
 
+class _Source(_Text):
+    """`data` or `groups` of a study: a path, or in Python a DataFrame, an array or a dict."""
+
+    def from_python(self, value: Any) -> Any:
+        return str(value) if isinstance(value, PathLike | Written) else as_texts(value)
+
+
 class _Names(Kind):
     """A list of names, files or callables."""
 
@@ -138,6 +145,11 @@ class _Logs(Kind):
         if isinstance(as_values(value), bool):
             return as_values(value)
         return dict.fromkeys(_Names(self.key).from_python(value), True)
+
+    def to_text(self, value: Any) -> str:
+        return (
+            super().to_text(value) if isinstance(value, bool) else _Names(self.key).to_text(value)
+        )
 
 
 class _Lags(Kind):
@@ -248,6 +260,7 @@ _KIND_BY_TYPE: dict[Any, type[Kind]] = {
     Path: _Text,
     TextByName: _Text,
     SpecByName: _Text,
+    Source: _Source,
     Sequence[str]: _Names,
     Names: _Names,
     Specs: _Names,

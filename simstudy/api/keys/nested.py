@@ -57,8 +57,9 @@ def _flattened(values: Mapping[Any, Any], prefix: str = "") -> Flat:
 
 
 def _may_be_a_dict(key: str) -> bool:
-    """Return whether a key's one value may be a dict, as an argument of the user's code may."""
-    return is_argument(key) or (key.startswith("scenario.") and key != "scenario.params")
+    """Return whether a key's one value may be a dict: `groups`, or an argument of the user's."""
+    is_a_parameter = key.startswith("scenario.") and key != "scenario.params"
+    return is_argument(key) or is_a_parameter or key == "groups"
 
 
 def _named_methods(methods: Mapping[Any, Any]) -> Flat:

@@ -19,7 +19,8 @@ from simstudy.shipped import CONF, shipped, warn_if_hidden
 from simstudy.study.plugins.specs import locate, names_a_file
 
 # The keys whose values may be paths. Every `variants.NAME` is one too.
-PATH_KEYS = ("scenario", "methods", "metrics", "scenario.generator", "config_dir", "data", "groups")
+DATA_PATHS = ("data", "panels", "groups")
+PATH_KEYS = ("scenario", "methods", "metrics", "scenario.generator", "config_dir", *DATA_PATHS)
 
 
 class StudyFile:
@@ -46,6 +47,12 @@ class StudyFile:
                 beside = self.path.parent / f"{str(entry).removesuffix('.yaml')}.yaml"
                 base = str(beside if beside.is_file() else entry)
                 self._bases.append(StudyFile(base, config_dir, (*within, self.path.resolve())))
+
+    @property
+    def names(self) -> set[str]:
+        """Return the first word of each key in the file, and in its bases."""
+        own = {str(key).partition(".")[0] for key in self._values}
+        return own.union(*(base.names for base in self._bases))
 
     @property
     def verb(self) -> str | None:
@@ -85,7 +92,8 @@ class StudyFile:
         if isinstance(value, list):
             return [self._with_paths_from_here(key, spec, variants) for spec in value]
         is_a_variants_name = key == "methods" and f"variants.{value}" in variants
-        return value if not value or is_a_variants_name else self._path_from_here(key, str(value))
+        is_no_path = not value or is_a_variants_name or isinstance(value, Mapping)
+        return value if is_no_path else self._path_from_here(key, str(value))
 
     def _path_from_here(self, key: str, spec: str) -> str:
         """Return a path from the current folder, if it exists as seen from this file's folder."""
@@ -96,7 +104,7 @@ class StudyFile:
             if path != spec and key != "scenario":
                 warn_if_hidden(spec, locate(path).path)
             return spec
-        is_folder_or_pattern = key == "config_dir" or "*" in spec
+        is_folder_or_pattern = key in ("config_dir", "panels") or "*" in spec
         exists = Path(path).parent.is_dir() if is_folder_or_pattern else Path(path).is_file()
         return path if exists or names_a_file(path) else spec
 

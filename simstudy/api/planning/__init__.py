@@ -6,6 +6,8 @@ can be found before computing is found here. Read experiments.py first.
 
     experiments.py   the whole expansion
     scenarios.py     a scenario's name and keys become designs and a generator
+    own_models.py    the same for a model of the user's own
+    panels.py        the same for real panels; panel_archives.py reads an .npz with its groups
     methods.py       the methods' names or files become methods
     arguments.py     the arguments that were given for them are checked and added
     scorers.py       the metrics

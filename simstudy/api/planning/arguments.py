@@ -5,23 +5,24 @@ import logging
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from simstudy.api.keys.kinds import plain
 from simstudy.api.keys.spelling import Written
 from simstudy.api.planning.methods import NamedMethod
 from simstudy.checks import check_flag, check_integer, check_number, suggest
 from simstudy.errors import InputError
-from simstudy.scoring.fitting import FILLED_BY_THE_STUDY, SCENARIO, Fitter
+from simstudy.scoring.fitting import SCENARIO, Fitter
 from simstudy.scoring.trial import Trial
 from simstudy.settings import as_typed, refuse_unknown
-from simstudy.study.plan import Method
+from simstudy.study.plan import Attempt, Method
 from simstudy.study.plugins.arguments import pack_arguments
 from simstudy.study.plugins.r_code import RFile
 from simstudy.study.plugins.to_r import to_r
 
 # What the paper states. Captions report departures from this, even if conf/ has been edited.
 _PAPERS_ARGUMENTS = {"center": False, "n_init": 10}
+NUMBERS = ("n_global", "n_local", "n_factors", "n_clusters")  # which a method may also estimate
 _CHECKS_FOR_BUILT_INS: dict[str, Callable[[str, Any], Any]] = {
     "center": check_flag,
     "iterate": check_flag,
@@ -36,41 +37,51 @@ _CHECKS_FOR_BUILT_INS: dict[str, Callable[[str, Any], Any]] = {
 log = logging.getLogger("simstudy")
 
 
+class Calling(NamedTuple):
+    """How a scenario calls its methods."""
+
+    filled: Collection[str]  # the arguments that it fills in, for a method that needs them
+    make_trial: Callable[[Attempt], Any] = Trial
+    built_in_arguments: Mapping[str, Any] = {}  # in place of those in the built-in methods' files
+    left_to_the_user: Collection[str] = ()  # arguments of built-in methods that no file lists
+
+
 def keys_under(prefix: str, keys: Mapping[str, Any]) -> dict[str, Any]:
     """Return the keys that begin with a prefix, without it."""
     return {key.removeprefix(prefix): keys[key] for key in keys if key.startswith(prefix)}
 
 
 def with_arguments(
-    named: list[NamedMethod], chosen: Mapping[str, Any], parameters: Collection[str], has_lags: bool
+    named: list[NamedMethod], chosen: Mapping[str, Any], calling: Calling, has_lags: bool
 ) -> tuple[tuple[Method, ...], dict[str, str]]:
     """Return the methods with the arguments among `chosen`, and those that depart from their files.
 
-    `chosen` has keys such as "method.pe.center". A method may ask for the scenario's `parameters`.
-    In a scenario that has no lags, `l0` is an argument like any other.
+    `chosen` has keys such as "method.pe.center".
     """
     valid = ["methods"]
     for method in named:  # a plug-in's unknown argument gets a message of its own, below
         prefix = f"method.{method.name}."
         names = keys_under(prefix, chosen) if method.code.is_users else method.arguments
         valid += [prefix + name for name in names]
-        if method.takes_lag and not has_lags:
-            valid.append(f"{prefix}l0")
+        if not method.code.is_users and keys_under(prefix, chosen).keys() - method.arguments.keys():
+            takes = Fitter(method.code.load()).parameters
+            valid += [prefix + name for name in calling.left_to_the_user if name in takes]
     refuse_unknown([key for key in chosen if key.startswith("method.")], valid)
-    filled = {*FILLED_BY_THE_STUDY, SCENARIO, *parameters}
-    if not has_lags and "l0" not in parameters:
-        filled.remove("l0")
 
     methods, changes = [], {}
     for method in named:
         prefix = f"method.{method.name}."
-        values = method.arguments | keys_under(prefix, chosen)
+        usual = dict(method.arguments)
+        stated = dict(_PAPERS_ARGUMENTS if method.name == "paper" else usual)
+        for name, value in calling.built_in_arguments.items():
+            if name in usual and not method.code.is_users:
+                usual[name] = stated[name] = value
+        values = usual | keys_under(prefix, chosen)
         if not method.code.is_users:
             values = _checked_for_built_in(prefix, values)
         elif method.fitter:
-            _check_for_plug_in(method, method.fitter, values, filled)
+            _check_for_plug_in(method, method.fitter, values, {SCENARIO, *calling.filled})
         arguments = pack_arguments(values)
-        stated = _PAPERS_ARGUMENTS if method.name == "paper" else method.arguments
         for name, value in arguments.described.items():
             if (name, value) not in stated.items():
                 changes[prefix + name] = as_typed(value)
@@ -82,7 +93,7 @@ def with_arguments(
                 code=method.code,
                 arguments=arguments,
                 is_tuned=method.takes_lag and has_lags,
-                make_trial=Trial,
+                make_trial=calling.make_trial,
                 defaults=method.defaults,
             )
         )

@@ -13,6 +13,7 @@ from simstudy.api.planning.own_models import make_own_scenario, sweeps_for_model
 from simstudy.api.planning.plug_ins import PlugIns, title_of
 from simstudy.api.planning.scenarios import Scenario, make_scenario, read_scenario_file
 from simstudy.api.planning.scorers import check_arguments_of_metrics, find_scorers
+from simstudy.api.real_data_config import RealDataConfig
 from simstudy.checks import check_choice
 from simstudy.errors import InputError
 from simstudy.scoring.metrics import METRICS
@@ -20,7 +21,6 @@ from simstudy.settings import as_typed
 from simstudy.shipped import shipped, warn_if_hidden
 from simstudy.study.plan import Experiment, Stream
 from simstudy.study.plugins.arguments import describe, has_placeholder
-from simstudy.study.plugins.specs import Spec
 from simstudy.study.store.stand_ins import StandIns
 
 
@@ -38,51 +38,53 @@ def expand(config: StudyConfig, stand_ins: StandIns | None = None) -> list[Exper
             warn_of_namesakes(plug_ins.model(spec), named_methods, scorers, config.sweeps)
 
     experiments = []
-    for name, spec in config.scenarios.items():
-        for chosen, scenario in _scenario_at_each_point(name, spec, config, plug_ins):
-            # Replacing them in the config checks them.
-            checked = replace(
-                config, **{key: chosen[key] for key in ("seed", "reps") if key in chosen}
+    for name, chosen, scenario in _points(config, plug_ins):
+        # Replacing them in the config checks them.
+        checked = replace(config, **{key: chosen[key] for key in ("seed", "reps") if key in chosen})
+        check_arguments_of_metrics(scorers, scenario.mechanisms[0].parameters)
+        methods, changed_arguments = with_arguments(
+            named_methods, chosen, scenario.calling, has_lags=bool(scenario.lags)
+        )
+        for mechanism in scenario.mechanisms:
+            experiment = Experiment(
+                scenario=name,
+                changes=scenario.changes | changed_arguments,
+                stream=Stream(mechanism, checked.seed, scenario.generator, scenario.generator_name),
+                methods=methods,
+                tunings=scenario.lags or (1,),
+                scorers=scorers,
+                reps=checked.reps,
+                chosen={key: _described(key, value) for key, value in chosen.items()},
             )
-            parameters = scenario.mechanisms[0].parameters
-            check_arguments_of_metrics(scorers, parameters)
-            methods, changed_arguments = with_arguments(
-                named_methods, chosen, parameters, has_lags=bool(scenario.lags)
-            )
-            for mechanism in scenario.mechanisms:
-                experiment = Experiment(
-                    scenario=name,
-                    changes=scenario.changes | changed_arguments,
-                    stream=Stream(
-                        mechanism, checked.seed, scenario.generator, scenario.generator_name
-                    ),
-                    methods=methods,
-                    tunings=scenario.lags or (1,),
-                    scorers=scorers,
-                    reps=checked.reps,
-                    chosen={key: _described(key, value) for key, value in chosen.items()},
-                )
-                experiments.append(experiment)
+            experiments.append(experiment)
     _check_generators_names(experiments)
     if isinstance(config, CompareConfig):
         _check_comparison(config, experiments[0])
     return experiments
 
 
-def _scenario_at_each_point(
-    name: str, spec: Spec, config: StudyConfig, plug_ins: PlugIns
-) -> Iterator[tuple[dict[str, Any], Scenario]]:
-    """Yield each choice of the swept values, with the scenario that it gives."""
-    if is_own_model(spec, config.config_dir):
-        model = plug_ins.model(spec)
-        for chosen in _combinations(sweeps_for_model(model, config.sweeps)):
-            yield chosen, make_own_scenario(model, chosen)
-        return
-    in_file = read_scenario_file(str(spec), config.config_dir)
-    if spec in shipped("scenario"):
-        warn_if_hidden(str(spec), Path(f"{spec}.yaml"))
-    for chosen in _combinations(config.sweeps):
-        yield chosen, make_scenario(name, in_file, chosen, config, plug_ins)
+def _points(
+    config: StudyConfig, plug_ins: PlugIns
+) -> Iterator[tuple[str, dict[str, Any], Scenario]]:
+    """Yield each scenario's name, a choice of the swept values, and the scenario at that choice."""
+    if isinstance(config, RealDataConfig):
+        # Late, since it brings the reader and the estimators.
+        from simstudy.api.planning.panels import scenarios_of_panels
+
+        for name, scenario in scenarios_of_panels(config, plug_ins.only_reporting).items():
+            for chosen in _combinations(config.sweeps):
+                yield name, chosen, scenario
+    for name, spec in config.scenarios.items():
+        if is_own_model(spec, config.config_dir):
+            model = plug_ins.model(spec)
+            for chosen in _combinations(sweeps_for_model(model, config.sweeps)):
+                yield name, chosen, make_own_scenario(model, chosen)
+        else:
+            in_file = read_scenario_file(str(spec), config.config_dir)
+            if spec in shipped("scenario"):
+                warn_if_hidden(str(spec), Path(f"{spec}.yaml"))
+            for chosen in _combinations(config.sweeps):
+                yield name, chosen, make_scenario(name, in_file, chosen, config, plug_ins)
 
 
 def _combinations(sweeps: Mapping[str, Sweep]) -> Iterator[dict[str, Any]]:
@@ -95,6 +97,8 @@ def _combinations(sweeps: Mapping[str, Sweep]) -> Iterator[dict[str, Any]]:
 
 def _distinct_values(key: str, sweep: Sweep) -> list[Any]:
     """Return a sweep's values without repeats, and refuse two that a table would show alike."""
+    if not sweep.values:
+        raise InputError(f"The sweep of {key} has no values. Give at least one.")
     by_text: dict[str, Any] = {}
     for value in sweep.values:
         described = _described(key, value)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simstudy.api.config import Sweep
-from simstudy.api.planning.arguments import check_spellings, keys_under
+from simstudy.api.planning.arguments import NUMBERS, Calling, check_spellings, keys_under
 from simstudy.api.planning.methods import NamedMethod
 from simstudy.api.planning.plug_ins import ModelCode
 from simstudy.api.planning.scenarios import Scenario
@@ -46,7 +46,9 @@ def make_own_scenario(model: ModelCode, chosen: Mapping[str, Any]) -> Scenario:
     changes = {}
     for name, value in mechanism.arguments.described.items():
         changes[f"scenario.{name}"] = as_typed(value)
-    return Scenario([mechanism], model.code, model.name, changes, lags=None)
+    filled = {name for name in FILLED_BY_THE_STUDY if name != "l0"}.union(mechanism.parameters)
+    calling = Calling(filled, left_to_the_user=("l0", *NUMBERS))
+    return Scenario([mechanism], model.code, model.name, changes, None, calling)
 
 
 def warn_of_namesakes(

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 from simstudy.api.config import SCENARIO_KEYS, StudyConfig
 from simstudy.api.keys.kinds import plain
 from simstudy.api.keys.spelling import doubts_in, read_yaml_as_written
-from simstudy.api.planning.arguments import check_spellings, keys_under
+from simstudy.api.planning.arguments import Calling, check_spellings, keys_under
 from simstudy.api.planning.plug_ins import PlugIns, title_of
 from simstudy.api.planning.revisions import papers_generator
 from simstudy.checks import suggest
 from simstudy.dgp.design import Design
 from simstudy.dgp.mechanism import FactorMechanism
 from simstudy.errors import InputError
+from simstudy.scoring.fitting import FILLED_BY_THE_STUDY
 from simstudy.settings import as_typed, refuse_unknown
 from simstudy.shipped import composed, read_yaml, shipped, users_config_file
 from simstudy.study.code.reference import Code
@@ -33,6 +34,7 @@ class Scenario(NamedTuple):
     generator_name: str
     changes: dict[str, str]  # each key that departs from the paper, or from the scenario's file
     lags: tuple[int, ...] | None  # None where they play no part
+    calling: Calling
 
 
 def read_scenario_file(spec: str, config_dir: str | None) -> dict[str, Any]:
@@ -87,10 +89,11 @@ def make_scenario(
     changes = _changes(mechanisms[0].design, generator, stated=_PAPERS_SCENARIOS.get(name, in_file))
     lags = tuple(config.l0)
     _check_lags(max(lags), designs[0].T)
+    calling = Calling(filled={*FILLED_BY_THE_STUDY, *mechanisms[0].parameters})
     if not generator:
-        return Scenario(mechanisms, papers_generator(), PAPERS_GENERATOR, changes, lags)
+        return Scenario(mechanisms, papers_generator(), PAPERS_GENERATOR, changes, lags, calling)
     generator_name, code = plug_ins.generator(generator)
-    return Scenario(mechanisms, code, generator_name, changes, lags)
+    return Scenario(mechanisms, code, generator_name, changes, lags, calling)
 
 
 def _check_lags(l0: int, T: int) -> None:

@@ -6,26 +6,22 @@ from collections.abc import Collection, Iterable
 from simstudy.api.config import StudyConfig
 from simstudy.api.planning.plug_ins import PlugIns, title_of
 from simstudy.api.planning.revisions import built_in_scorer
+from simstudy.api.real_data_config import RealDataConfig
 from simstudy.checks import check_choice, suggest
 from simstudy.errors import InputError
+from simstudy.scoring import real_data
 from simstudy.scoring.fitting import SCENARIO
 from simstudy.scoring.metrics import METRICS
 from simstudy.scoring.registry import TABLES, score_built_in
 from simstudy.scoring.user_metrics import BLIND_MODEL
+from simstudy.study.code.built_in import built_in
 from simstudy.study.plan import Scorer
 from simstudy.study.plugins.specs import Spec, names_a_file
 
 
 def find_scorers(config: StudyConfig, plug_ins: PlugIns) -> tuple[Scorer, ...]:
     """Return the scorers in the order in which a worker applies them."""
-    # In the order of declaration "pipeline" is first. It times a fit that the others then reuse.
-    built_in_names = dict.fromkeys(metric.scorer for metric in METRICS.values())
-    scorers = []
-    for name in built_in_names if config.HAS_ALL_METRICS else [TABLES]:
-        scorers.append(
-            Scorer(name, built_in_scorer(name), score_built_in, unrepeatable=("seconds",))
-        )
-
+    scorers = _built_in_scorers(config)
     users_specs = {id(spec): spec for spec in config.metrics if not _is_built_in(spec)}
     for spec in sorted(users_specs.values(), key=title_of):
         try:
@@ -40,6 +36,21 @@ def find_scorers(config: StudyConfig, plug_ins: PlugIns) -> tuple[Scorer, ...]:
                 f"Two metrics have the same name, {name}. Rename one of the files or functions."
             )
     return tuple(scorers)
+
+
+def _built_in_scorers(config: StudyConfig) -> list[Scorer]:
+    scorers = []
+    if isinstance(config, RealDataConfig):
+        for name, score in real_data.SCORERS.items():
+            code = built_in(f"{real_data.__name__}.SCORERS", real_data.REVISION, name)
+            scorers.append(Scorer(name, code, score, unrepeatable=("seconds",)))
+        return scorers
+    # In the order of declaration "pipeline" is first. It times a fit that the others then reuse.
+    names = dict.fromkeys(metric.scorer for metric in METRICS.values())
+    for name in names if config.HAS_ALL_METRICS else [TABLES]:
+        code = built_in_scorer(name)
+        scorers.append(Scorer(name, code, score_built_in, unrepeatable=("seconds",)))
+    return scorers
 
 
 def check_arguments_of_metrics(scorers: Iterable[Scorer], parameters: Collection[str]) -> None:
@@ -60,4 +71,5 @@ def built_in_metrics_named(config: StudyConfig) -> list[str]:
 
 
 def _is_built_in(spec: Spec) -> bool:
-    return isinstance(spec, str) and spec in METRICS and not names_a_file(spec)
+    names = [*METRICS, *real_data.BETWEEN_HALVES.values()]
+    return isinstance(spec, str) and spec in names and not names_a_file(spec)

@@ -101,7 +101,7 @@ def _column(column: pd.Series, **attributes: InR | None) -> InR:
         levels = _texts([str(level) for level in column.cat.categories])
         r_class = _texts(["ordered", "factor"] if column.cat.ordered else ["factor"])
         attributes |= {"levels": levels, "class": r_class}
-        return _integers(column.cat.codes.to_numpy(int) + 1, is_missing, **attributes)
+        return _integers(column.cat.codes.to_numpy(int) + 1, is_missing, "integer", **attributes)
 
     kind = pd.api.types.infer_dtype(column, skipna=True)
     if kind in ("datetime64", "datetime", "date"):
@@ -118,7 +118,7 @@ def _column(column: pd.Series, **attributes: InR | None) -> InR:
     if kind == "boolean":
         return _integers(numbers, is_missing, "logical", **attributes)
     if kind == "integer" and np.all(np.abs(numbers) < -MISSING_INTEGER):
-        return _integers(numbers, is_missing, **attributes)
+        return _integers(numbers, is_missing, "integer", **attributes)
     return _doubles(numbers, is_missing, **attributes)
 
 

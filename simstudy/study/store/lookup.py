@@ -5,7 +5,7 @@ A row is current if all of these are as they were when it was computed:
 1. simstudy's own code for it, by its revision numbers;
 2. the text of each plug-in's file, or the whole state of an object that was passed in Python;
 3. the arguments of the method and of the generator;
-4. every file of the user's that those plug-ins were seen to read.
+4. every file of the user's that those plug-ins were seen to read, and the content of real data.
 
 `tables` and `status` only report what is stored. For them, a file that is missing counts as having
 the content that it had when results were last stored.
@@ -97,6 +97,10 @@ class Lookup:
             return _stale(method, "they were set aside, to be computed afresh")
         if is_from_older_release(header) and needs_computing_again(evaluation):
             return _Verdict(*self._older.judge(evaluation, rows, study, self._only_reporting))
+
+        stream = evaluation.stream
+        if config.get("content") != stream.mechanism.description.get("content"):
+            return _stale(f"data {stream.generator_name}", "the values or groups have changed")
 
         # Without a plug-in, a row's code is the version of the built-in code alone.
         is_as_stored = config.get("built_in", code) == evaluation.built_in_version
