@@ -181,6 +181,7 @@ def test_the_advised_replay_runs_the_failure_again(cli):
     [
         ({"panels": "*.npz"}, "either data=FILE"),
         ({"scenario.T": 5}, "for simulated data"),
+        ({"scenario": "I"}, "either a scenario or real data"),
         ({"sizes": [[5, 5]]}, "Unknown key 'sizes'"),
         ({"tell_clusters": True}, "needs known groups"),
         ({"data": "absent.csv"}, "There is no file"),

@@ -9,7 +9,7 @@ import pytest
 from simstudy import ACCE, Design, Draw, FactorBiclustering, FactorNumberError, generate
 from simstudy.scoring.trial import Trial
 from simstudy.study.plan import Attempt
-from simstudy.study.plugins.r_code import TimedOutputs
+from simstudy.study.plugins.r_functions import TimedOutputs
 
 DRAW = generate(Design(T=30, p1=5, q1=5), 0)
 TRUTH = {"n_global": (3, 2), "n_local": (9, 6), "n_factors": (12, 8)}

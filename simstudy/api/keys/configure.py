@@ -56,6 +56,8 @@ def make_config(config: type[Config], keys: Keys) -> Config:
     if issubclass(config, StudyConfig):
         values = read_yaml(CONF / "config.yaml")
         if issubclass(config, RealDataConfig):
+            if "scenario" in keys:
+                raise InputError("A study has either a scenario or real data. Leave one out.")
             values = {key: value for key, value in values.items() if key in keys_of(Execution)}
         refuse_unknown(values, valid, " in conf/config.yaml")
         valid += [f"scenario.{key}" for key in SCENARIO_KEYS if "scenario" in valid]

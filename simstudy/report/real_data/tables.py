@@ -60,8 +60,10 @@ def table_of_one_panel(panel: PanelFigures, metrics: Sequence[str], style: Style
             lines.append([_NAMES.get(metric, metric), *cells])
 
     size = panel_of(panel.experiment).size
-    title = f"Clusters of the panel {panel.experiment.scenario} ({size})."
-    notes = [_on_known_groups(panel), _ON_THE_INDEX, _ON_HALVES]
+    title = f"Clusters on real data: {panel.experiment.scenario} ({size})."
+    notes = [_on_known_groups(panel), _ON_THE_INDEX]
+    if any(metric in metrics for metric in BETWEEN_HALVES.values()):
+        notes.append(_ON_HALVES)
     return _table(title, ["Metric", *labels.values()], [lines], notes, [panel], style)
 
 
