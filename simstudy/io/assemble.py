@@ -18,7 +18,7 @@ from simstudy.io.layout.roles import (
 )
 from simstudy.io.layout.tables import Table
 from simstudy.io.layout.time_columns import time_columns
-from simstudy.io.layout.time_parts import time_key
+from simstudy.io.layout.time_parts import note_parts_of_a_year, time_key
 from simstudy.io.options import ReadOptions
 from simstudy.io.panel import Panel
 from simstudy.io.periods.axis import NOT_SELECTED, time_axis
@@ -46,6 +46,8 @@ def assemble(table: Table, options: ReadOptions, notes: list[str]) -> Panel:
     settle_roles(layout, roles, options)
     if options.split or not roles.row or not roles.col:  # a label such as US_gdp may hold both
         split_a_key(layout, roles, options.split, len(periods), notes)
+    if not options.time and len(roles.time) == 1:
+        note_parts_of_a_year(layout, roles.time[0], roles.guessed_keys, notes)
     is_kept = filter_by_sides(layout, roles, options)
 
     # The values

@@ -283,6 +283,21 @@ CASES = {
         "'other' stands for more than one series",
         {"row=country col=series exclude.series=other": CLEAN_PANEL},
     ),
+    "quarters as a key": Case(
+        pd.concat([LONG.assign(date=2001), NEGATED.assign(date=2002)])
+        .assign(Quartal=np.tile(np.repeat([1, 2, 3, 4], 6), 2))
+        .rename(columns={"date": "Jahr"})
+        .to_csv(index=False),
+        "'Quartal' was taken for a key",
+        {
+            "time=Jahr,Quartal": Panel(
+                np.concatenate([VALUES, -VALUES]),
+                [f"{year}-Q{quarter}" for year in (2001, 2002) for quarter in range(1, 5)],
+                ROWS,
+                COLUMNS,
+            )
+        },
+    ),
     "axes": Case(
         bytes(
             xarray.DataArray(

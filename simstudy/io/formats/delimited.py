@@ -30,6 +30,8 @@ _BLOCK_BYTES = 2**24  # pyarrow cannot read a row that is longer
 def read_delimited(text: str, delimiter: str, usual_width: int) -> Grid:
     """Return the text's cells. `usual_width` is the number of cells in most of its rows."""
     columns, other_rows = _parse(text, delimiter, usual_width)
+    for position, row in other_rows.items():
+        other_rows[position] = _unwrapped(row, delimiter, usual_width)
     columns = _insert_rows(columns, other_rows)
 
     n_rows = len(columns[0]) if columns else 0
@@ -53,6 +55,17 @@ def split_rows(text: str, delimiter: str) -> Iterator[list[str]]:
             next_line = reader.line_num + 1
     except csv.Error:
         raise _unclosed_quote(next_line) from None
+
+
+def _unwrapped(row: list[str], delimiter: str, usual_width: int) -> list[str]:
+    """Return the row, or the row within it if a spreadsheet has put quotes round it all.
+
+    One that has kept each line in a single cell does so for the lines that have quotes themselves.
+    """
+    if len(row) != 1 or '"' not in row[0]:
+        return row
+    inner_row = next(split_rows(row[0], delimiter))
+    return inner_row if len(inner_row) == usual_width else row
 
 
 def _parse(text: str, delimiter: str, usual_width: int) -> tuple[_Columns, _Rows]:

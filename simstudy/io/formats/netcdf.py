@@ -103,7 +103,8 @@ def with_labels_on_axes(content: Any) -> Any:
     for name, variable in list(variables.items()):
         if variable.ndim != 1 or variable.dims[0] in content.coords:
             continue
-        holds_labels = variable.dtype.kind in "MOSU" or _holds_times(variable)
+        holds_times = _holds_times(variable) or str(name).casefold() in ("time", "date", "year")
+        holds_labels = holds_times or variable.dtype.kind in "MOSU"
         if holds_labels and pd.Index(variable.to_numpy()).is_unique:
             labels = (variable.dims, variable.to_numpy(), variable.attrs)
             content = content.drop_vars(name).assign_coords({variable.dims[0]: labels})

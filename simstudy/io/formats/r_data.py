@@ -72,21 +72,40 @@ def _data_frame(frame: RObject, notes: list[str]) -> pd.DataFrame:
         if values is None:
             notes.append(f"Left out {name!r}: a column of R objects.")
         elif len(_shape(column)) == 2 and _shape(column)[1] > 1:
-            matrix = np.reshape(values, _shape(column), order="F")
-            _, (_, labels) = _axes(column)
-            for position, matrix_column in enumerate(matrix.T):
-                label = labels[position] if labels else position + 1
-                columns.append(pd.Series(matrix_column, name=f"{name}.{label}"))
+            columns += _columns_of_matrix(name, column, values)
         else:
             columns.append(pd.Series(values, name=name))
     if not columns:
         return pd.DataFrame()
 
     table = pd.concat(columns, axis=1)
+    index = _periods_of_columns(frame)
     row_names = frame.attributes.get("row.names")
-    if row_names and (row_names.holds_texts or _are_years(row_names.numbers())):
-        table.index = pd.Index(_vector(row_names, notes))  # other numbers only count the lines
-    return table
+    if index is None and row_names and (row_names.holds_texts or _are_years(row_names.numbers())):
+        index = pd.Index(_vector(row_names, notes))  # other numbers only count the lines
+    return table if index is None else table.set_axis(index)
+
+
+def _columns_of_matrix(name: str, matrix: RObject, values: Any) -> list[pd.Series]:
+    n_lines, n_columns = _shape(matrix)
+    _, (_, labels) = _axes(matrix)
+    columns = []
+    for position, label in enumerate(labels or range(1, n_columns + 1)):
+        column = values[position * n_lines : (position + 1) * n_lines]
+        columns.append(pd.Series(column, name=f"{name}.{label}"))
+    return columns
+
+
+def _periods_of_columns(frame: RObject) -> pd.Index | None:
+    """Return the periods of a data frame whose columns are all ts objects over the same years."""
+    columns = [column for _, column in frame.elements()]
+    if not all("tsp" in column.attributes for column in columns):
+        return None
+    spans = {tuple(column.attributes["tsp"].numbers()) for column in columns}
+    start, end, _ = min(spans)
+    if len(spans) > 1 or not _are_years(np.array([start, end])):
+        return None
+    return periods_of_series(columns[0], notes=[])
 
 
 def _are_years(numbers: np.ndarray) -> bool:
@@ -107,6 +126,8 @@ def _vector(vector: RObject, notes: list[str]) -> Any:
     if vector.type == "LGL":
         numbers = vector.numbers()
         return pd.arrays.BooleanArray(numbers == 1, mask=np.isnan(numbers))
+    if vector.type == "INT":
+        return pd.array(vector.numbers(), "Int64")
     if vector.holds_numbers:
         return vector.numbers()
     return None

@@ -17,6 +17,7 @@ from simstudy.io.layout.periods_across import (
     with_keys_first,
     with_keys_named,
     with_outer_key_repeated,
+    with_titles_as_a_key,
 )
 from simstudy.io.layout.side_by_side import split_at_date_columns
 from simstudy.io.layout.stacked import find_table_starts
@@ -81,7 +82,9 @@ def _under_one_level(grid: Grid, position: int, headings: list[Any], notes: list
             )
         lines, headings = with_keys_first(lines, headings)
     body = tidy_body(without_annotations(lines, notes), with_keys_named(headings), notes)
-    return Table(with_outer_key_repeated(body, notes), grid.delimiter)
+    body = with_titles_as_a_key(body, notes)
+    body = with_outer_key_repeated(body, notes)
+    return Table(body, grid.delimiter)
 
 
 def _begins_like_data(headings: list[Any]) -> bool:

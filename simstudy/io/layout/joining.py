@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -17,6 +17,13 @@ from simstudy.io.periods.spellings import is_calendar_period, is_period
 from simstudy.io.values.numbers import is_gap, is_number
 
 _PERIODS = "the periods"  # stands for all the headings that are periods, when tables are compared
+
+
+class _Headings(NamedTuple):
+    """What decides whether two tables can be joined."""
+
+    names: frozenset[Any]  # any periods across the top count as one
+    part_key: str  # of a table that was itself joined
 
 
 def join_tables(
@@ -51,28 +58,36 @@ def join_tables(
 
 
 def unlike_the_rest(tables: Mapping[str, Table]) -> list[str]:
-    """Return the names of the tables whose headings do not match those of the others.
-
-    A table matches if other tables have over half of its headings, or if it has all those that most
-    tables have, and these are two or more. Any periods across the top count as one heading.
-    """
+    """Return the names of the tables whose headings do not match those of the most typical one."""
     tables = _with_common_headings(tables)
     first_headings = next(iter(tables.values())).body.columns
     if all(table.body.columns.equals(first_headings) for table in tables.values()):
         return []
 
     headings_by_name = {name: _headings_to_compare(table) for name, table in tables.items()}
-    n_tables = Counter(heading for headings in headings_by_name.values() for heading in headings)
-    usual_headings = {heading for heading, n in n_tables.items() if 2 * n > len(tables)}
+    n_tables = Counter(headings_by_name.values())
+
+    def n_matches(headings: _Headings) -> int:
+        return sum(n for other, n in n_tables.items() if _do_match(headings, other))
+
+    typical = max(n_tables, key=n_matches)
     unlike = []
     for name, headings in headings_by_name.items():
-        n_shared = sum(n_tables[heading] > 1 for heading in headings)
-        has_the_usual = len(usual_headings) > 1 and usual_headings <= headings
-        matches = 2 * n_shared > len(headings) or has_the_usual
-        is_apart = usual_headings.isdisjoint(headings) and not tables[name].levels
-        if is_apart or not matches or tables[name].body.columns.has_duplicates:
+        if tables[name].body.columns.has_duplicates or not _do_match(headings, typical):
             unlike.append(name)
     return unlike
+
+
+def _headings_to_compare(table: Table) -> _Headings:
+    names = [_PERIODS if is_calendar_period(name) else name for name in table.body.columns]
+    return _Headings(frozenset(names), table.part_key)
+
+
+def _do_match(first: _Headings, second: _Headings) -> bool:
+    """Return whether two tables share two headings or more, and half of the shorter list."""
+    n_shared = len(first.names & second.names)
+    share_enough = n_shared >= 2 and 2 * n_shared >= min(len(first.names), len(second.names))
+    return first == second or (share_enough and first.part_key == second.part_key)
 
 
 def _describe_unlike(tables: Mapping[str, Table], name: str) -> str:
@@ -81,13 +96,6 @@ def _describe_unlike(tables: Mapping[str, Table], name: str) -> str:
         f"{name} has other headings ({first_few(tables[name].body.columns)}) than {other} "
         f"({first_few(tables[other].body.columns)}). Give them the same, each only once."
     )
-
-
-def _headings_to_compare(table: Table) -> set[Any]:
-    headings = set()
-    for heading in table.body.columns:
-        headings.add(_PERIODS if is_calendar_period(heading) else heading)
-    return headings
 
 
 def _all_headings(tables: Mapping[str, Table]) -> list[Any]:

@@ -16,6 +16,7 @@ import pandas as pd
 
 from simstudy.io.cells import as_label
 from simstudy.io.layout.header import first_line_with_a_period
+from simstudy.io.layout.splits import hold_two_keys
 from simstudy.io.values.numbers import is_number
 
 _MOST_LEVELS = 3
@@ -46,16 +47,19 @@ def find_levels(head: pd.DataFrame, header: int) -> Levels | None:
 
     complete = [line for line in labels_by_line if all(head.iloc[line, 1:] != "")]
     alone = [line for line in complete if _tell_columns_apart([labels_by_line[line]])]
-    in_words = [line for line in alone if not all(map(is_number, labels_by_line[line]))]
     others = {line: labels for line, labels in labels_by_line.items() if line not in alone}
-    crossed, fullness = _fullest_crossing(others, complete)
-
+    # Of lines that say the same, as a field's name and its code do, one headed "date" is meant.
+    in_order = sorted(complete, key=lambda line: not _heads_the_time(head.iat[line, 0]))
+    crossed, fullness = _fullest_crossing(others, in_order)
     if crossed and (fullness == 1 or not alone):
         return Levels(crossed, first_data)
-    if header in alone:
-        return Levels([header], first_data)
-    if in_words or alone:
-        return Levels((in_words or alone)[:1], first_data)
+
+    def suits_as_header(line: int) -> tuple[bool, bool, bool]:
+        labels = [str(label) for label in labels_by_line[line]]
+        return not all(map(is_number, labels)), hold_two_keys(labels), line == header
+
+    if alone:
+        return Levels([max(alone, key=suits_as_header)], first_data)
 
     # Some column stands twice. The error will name it, if the last two lines are taken for levels.
     upper, lower = list(labels_by_line)[-2:]
@@ -72,6 +76,10 @@ def labels_of_level(head: pd.DataFrame, line: int) -> list[Any]:
     return labels
 
 
+def _heads_the_time(cell: Any) -> bool:
+    return str(cell).casefold() in ("date", "dates", "time")
+
+
 def _tell_columns_apart(levels: list[list[Any]]) -> bool:
     return len(set(zip(*levels, strict=True))) == len(levels[0])
 
@@ -81,13 +89,17 @@ def _fullest_crossing(
 ) -> tuple[list[int], float]:
     """Return the fewest lines that tell the columns apart, and the share of their grid they fill.
 
-    The lowest of them must be `complete`. Of equally few, the fullest wins, and then the first.
+    The lowest of them must be `complete`. Of equally few, the fullest wins, and then the one whose
+    lowest line comes first in that list.
     """
     for n_levels in range(2, _MOST_LEVELS + 1):
         fullness_by_lines = {}
-        for lines in combinations(labels_by_line, n_levels):
+        choices = [
+            lines for lines in combinations(labels_by_line, n_levels) if lines[-1] in complete
+        ]
+        for lines in sorted(choices, key=lambda lines: complete.index(lines[-1])):
             levels = [labels_by_line[line] for line in lines]
-            if lines[-1] in complete and _tell_columns_apart(levels):
+            if _tell_columns_apart(levels):
                 grid_size = math.prod(len(set(labels)) for labels in levels)
                 fullness_by_lines[lines] = len(levels[0]) / grid_size
         if fullness_by_lines:

@@ -5,7 +5,7 @@
     Alba, jobs, 1.5,      2.5,      3.5
     ,     pay,  4.5,      5.5,      6.5           an outer key may be given only once
 
-The keys may also stand after the periods.
+The keys may also stand after the periods, and an outer key may have lines of its own, as titles.
 """
 
 from itertools import pairwise, takewhile
@@ -14,11 +14,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simstudy.io.cells import are_filled
 from simstudy.io.layout.keys import sample_of
 from simstudy.io.periods.spellings import is_calendar_period, is_period, parse_in_either_order
 from simstudy.io.values.numbers import is_gap, is_number
 
 FEWEST_PERIODS_ACROSS = 3
+_TITLE = "title"  # the heading of the key that titles give
 _QUARTER_BY_NUMERAL = {"I": "Q1", "II": "Q2", "III": "Q3", "IV": "Q4"}
 
 
@@ -138,7 +140,26 @@ def with_outer_key_repeated(body: pd.DataFrame, notes: list[str]) -> pd.DataFram
     if is_blank[0] or 2 * is_blank.sum() < len(outer) or not outer[~is_blank].is_unique:
         return body
     notes.append(f"Repeated each label of {outer.name!r} on the lines below it that have none.")
-    last_labelled = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(outer))))
     body = body.copy()
-    body.isetitem(0, outer.array[last_labelled])
+    body.isetitem(0, outer.array[_last_marked(~is_blank)])
     return body
+
+
+def with_titles_as_a_key(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Make a key of the lines that hold only a title, if the same labels recur under each."""
+    n_keys = _n_keys(list(body.columns))
+    if not n_keys or any(body.iloc[0, 1:] != "") or _TITLE in body:
+        return body
+    is_title = ~are_filled(body.iloc[:, 1:]).any(axis=1)
+    lines = body[~is_title]
+    if is_title.sum() < 2 or not lines.iloc[:, :n_keys].duplicated().any():
+        return body
+    titles = body.iloc[:, 0].to_numpy(object)[_last_marked(is_title)]
+    notes.append(f"Took the titles, such as {titles[0]!r}, for a key of the lines below them.")
+    title_column = pd.Series(titles[~is_title], lines.index, object, name=_TITLE)
+    return pd.concat([title_column, lines], axis=1)
+
+
+def _last_marked(is_marked: np.ndarray) -> np.ndarray:
+    """Return for each position the last marked one up to there. The first must be marked."""
+    return np.maximum.accumulate(np.where(is_marked, np.arange(len(is_marked)), 0))

@@ -13,6 +13,7 @@ from simstudy.io.layout.keys import sample_of
 from simstudy.io.layout.layouts import DOWN, Layout
 from simstudy.io.layout.periods_across import FEWEST_PERIODS_ACROSS
 from simstudy.io.layout.tables import Table
+from simstudy.io.layout.time_columns import kind_of_time
 from simstudy.io.options import ReadOptions, as_list, remedy
 from simstudy.io.periods.spellings import is_period
 from simstudy.io.values.numbers import numeric_share
@@ -74,11 +75,15 @@ def _find_period_columns(table: Table, options: ReadOptions) -> range | None:
 
     period_columns = range(positions[0], positions[-1] + 1)
     if strays := set(period_columns) - set(positions):
-        name_the_time = remedy("time", headings[0])
+        advice = "Correct or remove that column."
+        if kind_of_time(sample_of(table.body.iloc[:, 0])):
+            advice += (
+                " If the others are no periods either, name the column that is, as with "
+                f"{remedy('time', headings[0])}."
+            )
         raise LayoutError(
             f"In the header, {headings[min(strays)]!r} stands among the periods but is not one. "
-            "Correct or remove that column. If the others are no periods either, name the column "
-            f"that is, as with {name_the_time}."
+            f"{advice}"
         )
     return period_columns
 

@@ -100,7 +100,12 @@ def settle_roles(layout: Layout, roles: Roles, options: ReadOptions) -> None:
         if name in proposal.keys:
             layout.left_out[name] = "not among the values or the keys"
         else:
-            layout.left_out[name] = proposal.reasons[name] or "other numbers; value= can add them"
+            other_numbers = (
+                "other numbers; value= can add them"
+                if layout.is_long
+                else "numbers beside the periods"
+            )
+            layout.left_out[name] = proposal.reasons[name] or other_numbers
 
 
 def _first_headed(layout: Layout, roles: Roles, headings: tuple[str, ...]) -> list[str]:

@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from simstudy.io.cells import are_filled
 from simstudy.io.layout.header import first_line_with_a_period, text_of
 from simstudy.io.periods.spellings import is_calendar_period, is_period
 from simstudy.io.values.numbers import is_number
+
+_PADDING = ("", "NA", "#N/A", "#N/A N/A")  # what stands below the end of a short block
 
 
 class Block(NamedTuple):
@@ -95,4 +96,5 @@ def _names_of_blocks(header_lines: pd.DataFrame, spans: list[range]) -> list[str
 def _block(lines: pd.DataFrame, positions: list[int], value_headings: list[Any]) -> Block:
     """Return these columns as a block, without the lines below its end."""
     block_lines = lines.iloc[:, positions]
-    return Block(["time", *value_headings], block_lines[are_filled(block_lines).any(axis=1)])
+    is_padding = block_lines.isin(_PADDING).all(axis=1).to_numpy(bool)
+    return Block(["time", *value_headings], block_lines[~is_padding])

@@ -34,6 +34,12 @@ def split_labels(labels: Sequence[str], separator: str | None, notes: list[str])
     return _mended(pairs, notes)
 
 
+def hold_two_keys(labels: Sequence[str]) -> bool:
+    """Return whether some separator plainly parts the labels into a grid."""
+    splits = (_split_at(labels, separator) for separator in _SEPARATORS)
+    return any(None not in pairs and _fullness(pairs) >= _FULL_ENOUGH_TO_SPLIT for pairs in splits)
+
+
 def split_advice(labels: Sequence[str]) -> str:
     """Return a sentence that suggests split=, if that would part most of five or more labels."""
     if len(labels) < 5:

@@ -18,7 +18,7 @@ from simstudy.io.periods.spacing import evenly_spaced_ticks
 from simstudy.io.periods.ticks import Scale, scale_of
 
 NOT_SELECTED = -1  # the position of a period that frequency=, start= or end= leaves out
-_MIDNIGHTS_TO_THE_EAST = (21 * 3600, 22 * 3600, 23 * 3600)  # in UTC, as seconds of the day before
+_MIDNIGHTS_TO_THE_EAST = (22 * 3600, 23 * 3600)  # in UTC, as seconds of the day before
 
 
 class TimeAxis(NamedTuple):

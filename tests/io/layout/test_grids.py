@@ -1,5 +1,6 @@
 """Headers of several lines, as agencies and data vendors write them."""
 
+import csv
 import textwrap
 
 import numpy as np
@@ -30,6 +31,7 @@ COUNTRIES = ",".join(f"{row}," for row in ROWS)
 SERIES = ",".join(COLUMNS * 3)
 DATA_DOWN = DOWN.to_csv(header=False)
 DATA_ACROSS = ACROSS.to_csv(header=False)
+QUOTED = LONG.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
 BY_COUNTRY = BY_VARIABLE.swaplevel().sort_index(ascending=False).to_csv()
 
 
@@ -68,6 +70,12 @@ FILES = {
     .to_csv(index=False),
     "quoted lines": "".join(f'"{line}";;\n' for line in CLEAN.splitlines()),
     "quoted semicolons": "".join(f'"{line.replace(",", ";")}"\n' for line in CLEAN.splitlines()),
+    "quotes within quoted lines": pd.Series(QUOTED.splitlines()).to_csv(header=False, index=False),
+    "some lines quoted": CLEAN.replace("2020-Q2,NA,gdp,5782.5", '"2020-Q2,NA,""gdp"",5782.5"'),
+    "descriptions above codes": f"Name,a,b,c,d,e,f\nCode,{NAMES}\n{DATA_DOWN}",
+    "names above codes": f",{COUNTRIES}\n{',Prices,Output' * 3}\nDates,{SERIES}\n{DATA_DOWN}",
+    "titles as a key": f",{','.join(PERIODS)}\n"
+    + "".join(f"{row}\n{ACROSS.loc[row].to_csv(header=False)}" for row in ROWS),
     "column A": saved(in_one_column),
     "decimals": LONG.assign(
         VECTOR=[f"v{number}" for number in range(6)] * 4, DECIMALS=[1] * 12 + [2] * 12
