@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from simstudy.errors import InputError
 
@@ -68,7 +70,12 @@ def as_label(cell: Any) -> Any:
 
 def are_filled(cells: pd.DataFrame) -> np.ndarray:
     """Return whether each cell is not empty, as an array of lines by columns."""
-    by_column = [(column != "").to_numpy(bool) for _, column in cells.items()]
+    by_column = []
+    for _, column in cells.items():
+        if isinstance(column.dtype, pd.ArrowDtype):  # text, which Arrow compares faster by itself
+            by_column.append(np.asarray(pc.binary_length(pa.array(column.array))) > 0)
+        else:
+            by_column.append((column != "").to_numpy(bool))
     return np.array(by_column, bool).reshape(cells.shape[::-1]).T
 
 

@@ -74,7 +74,7 @@ def _spaced_widths(sample: str) -> list[int]:
     for line in sample.splitlines()[:_SAMPLE_LINES]:
         width = len(split_at_spaces(line))
         outside_quotes = _QUOTED.sub("", line)
-        has_spaces = any(character.isspace() for character in outside_quotes)
+        has_spaces = " " in outside_quotes
         if width >= 3 and has_spaces and not _ANY_DELIMITER.search(outside_quotes):
             widths.append(width)
     return widths

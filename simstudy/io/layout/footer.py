@@ -44,7 +44,7 @@ def without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 def without_annotations(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Return the body without its first lines, as far as they describe the columns."""
-    first_lines = _last_lines(body.iloc[:MOST_LINES_TO_DATA])
+    first_lines = _as_cells(body.iloc[:MOST_LINES_TO_DATA])
     starts = [position for position, line in enumerate(first_lines) if is_period(line[0])]
     if not starts:
         starts = [
@@ -74,8 +74,12 @@ def _is_annotation(line: list[Any], data: pd.DataFrame) -> bool:
 
 
 def _last_lines(body: pd.DataFrame) -> list[list[Any]]:
+    return _as_cells(body.iloc[-_LINES_SEARCHED:])
+
+
+def _as_cells(body: pd.DataFrame) -> list[list[Any]]:
     lines = []
-    for line in body.iloc[-_LINES_SEARCHED:].to_numpy(object):
+    for line in body.to_numpy(object):
         lines.append([as_cell(cell) for cell in line])
     return lines
 

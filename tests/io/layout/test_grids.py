@@ -23,6 +23,7 @@ from tests.io.panels import (
     clean_except,
     saved,
 )
+from tests.studies import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -184,3 +185,16 @@ def test_the_lines_of_pandas_in_a_refusal_lead_to_the_panel(read, monkeypatch):
     monkeypatch.setattr("simstudy.bicluster", read_panel)
     exec(textwrap.dedent("\n".join(code)), variables)
     assert np.array_equal(variables["fit"].values[:, :, :2], VALUES)
+
+
+def test_the_lines_of_pandas_in_the_manual_lead_to_the_panel(cli, monkeypatch):
+    table = LONG.pivot(index="country", columns=["date", "series"], values="value")
+    table.rename(index={"NA": "ZA"}).to_csv("panel.csv")
+    with pytest.raises(InputError, match="make a long table in Python"):
+        read_panel("panel.csv")
+    page = (ROOT / "docs" / "reading.md").read_text(encoding="utf-8")
+    variables = {}
+    monkeypatch.setattr("simstudy.bicluster", read_panel)
+    exec(page.split("```python")[1].split("```")[0], variables)
+    assert variables["fit"].periods == PERIODS
+    assert np.array_equal(variables["fit"].values, VALUES)
