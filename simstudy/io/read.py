@@ -63,7 +63,8 @@ def read_quietly(source: Any, keywords: Mapping[str, Any]) -> Panel:
         _refuse_table_options(table_options)
         return _apply_missing(panel_of_array(source), options)
 
-    is_in_memory = isinstance(source, pd.DataFrame) or hasattr(source, "coords")  # as xarray has
+    is_from_xarray = hasattr(source, "coords")  # found without the slow import of xarray
+    is_in_memory = isinstance(source, pd.DataFrame) or is_from_xarray
     if not is_in_memory and not is_pattern(source) and is_npy(existing_file(source)):
         _refuse_table_options(table_options - {"value", "time"})
         array = read_npy(existing_file(source), first_name(options.value))

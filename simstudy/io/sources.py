@@ -10,7 +10,7 @@ import pandas as pd
 
 from simstudy.errors import InputError
 from simstudy.io.assemble import assemble
-from simstudy.io.cells import Grid
+from simstudy.io.cells import Grid, as_cell
 from simstudy.io.formats.contents import Noted, Objects, Parts
 from simstudy.io.formats.files import read_file
 from simstudy.io.formats.netcdf import array_of_dataset, with_labels_on_axes
@@ -19,7 +19,7 @@ from simstudy.io.giving_up import LayoutError
 from simstudy.io.labelled_arrays import table_of_labelled_array
 from simstudy.io.layout.grids import from_grid, split_at_titles
 from simstudy.io.layout.joining import join_tables, unlike_the_rest
-from simstudy.io.layout.tables import Table, from_frame
+from simstudy.io.layout.tables import UNNAMED, Table, from_frame
 from simstudy.io.limits import check_size
 from simstudy.io.lists import candidates_among
 from simstudy.io.options import ReadOptions
@@ -136,11 +136,16 @@ def _join_parts(parts: Parts, options: ReadOptions, notes: list[str]) -> Table:
 
 
 def _doubts_about_alignment(tables: Mapping[str, Table]) -> list[str]:
-    """Return a warning if matrices without dates have different numbers of lines."""
-    are_undated = all(table.is_array and table.body.iat[0, 0] == 1 for table in tables.values())
-    if are_undated and len({len(table.body) for table in tables.values()}) > 1:
-        return [f"{WARNING}The tables differ in length and have no dates. All start at period 1."]
+    """Return a warning if tables without dates have different numbers of lines."""
+    lengths = {len(table.body) for table in tables.values()}
+    if len(lengths) > 1 and all(_only_counts_its_lines(table) for table in tables.values()):
+        return [f"{WARNING}The tables differ in length and have no dates. All start together."]
     return []
+
+
+def _only_counts_its_lines(table: Table) -> bool:
+    has_an_index = table.is_array or table.body.columns[0] == UNNAMED
+    return has_an_index and as_cell(table.body.iat[0, 0]) in (0, 1)
 
 
 def _short_names(parts: Parts) -> dict[str, str]:
@@ -186,9 +191,12 @@ def _offer_to_join(parts: Parts, options: ReadOptions) -> str | None:
 
 
 def _are_alike(contents: Mapping[str, Any], options: ReadOptions) -> bool:
-    """Return whether the contents all give tables, and those have like headings."""
+    """Return whether most of the contents, by number and by size, are tables with like headings."""
     try:
         tables = {name: as_table(content, options, []) for name, content in contents.items()}
     except InputError:
         return False
-    return not unlike_the_rest(tables)
+    unlike = unlike_the_rest(tables)
+    n_cells = sum(table.body.size for table in tables.values())
+    n_unlike_cells = sum(tables[name].body.size for name in unlike)
+    return 2 * len(unlike) < len(tables) and 2 * n_unlike_cells < n_cells

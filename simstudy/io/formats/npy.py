@@ -1,7 +1,6 @@
 """Reads a T×p×q array from NumPy's .npy and .npz files. Nothing is ever unpickled."""
 
 import zipfile
-import zlib
 from pathlib import Path
 from typing import IO
 
@@ -25,9 +24,9 @@ def read_npy(path: Path, name: str | None) -> np.ndarray:
                 return _load(archive.open(_choose_member(archive, name)))
         with path.open("rb") as file:
             return _load(file)
-    except InputError:
+    except (InputError, OSError, MemoryError):
         raise
-    except (ValueError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+    except Exception as error:  # NumPy, zipfile and zlib have no common class for a damaged file
         raise InputError(
             f"This is not a readable .npy or .npz file ({error}). Save it again with numpy.save."
         ) from None

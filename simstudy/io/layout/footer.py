@@ -45,16 +45,16 @@ def without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 def without_annotations(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Return the body without its first lines, as far as they describe the columns."""
     first_lines = _as_cells(body.iloc[:MOST_LINES_TO_DATA])
-    starts = [position for position, line in enumerate(first_lines) if is_period(line[0])]
-    if not starts:
-        starts = [
-            position for position, line in enumerate(first_lines) if any(map(is_number, line))
-        ]
-    if not starts or starts[0] == 0:
+    # The data surely begin at the first line with a period in front, or else with a number.
+    is_surely_data = [is_period(line[0]) for line in first_lines]
+    if not any(is_surely_data):
+        is_surely_data = [any(map(is_number, line)) for line in first_lines]
+    if not any(is_surely_data) or is_surely_data[0]:
         return body
 
-    data = without_footer(body.iloc[starts[0] :], notes=[])
-    annotations = list(takewhile(lambda line: _is_annotation(line, data), first_lines[: starts[0]]))
+    start = is_surely_data.index(True)
+    data = without_footer(body.iloc[start:], notes=[])
+    annotations = list(takewhile(lambda line: _is_annotation(line, data), first_lines[:start]))
     for number, line in zip(body.index, annotations, strict=False):
         text = text_of(line)[:_LONGEST_QUOTE]
         notes.append(f"Skipped line {number}, which describes the columns: {text!r}.")
@@ -68,9 +68,8 @@ def _is_annotation(line: list[Any], data: pd.DataFrame) -> bool:
         _are_words((cell,)) and any(map(is_number, sample))
         for cell, sample in zip(line, samples, strict=True)
     )
-    return (_are_periods(samples[0]) or has_a_word_above_numbers) and _is_unlike_the_data(
-        line, data
-    )
+    time_is_first = _are_periods(samples[0])
+    return (time_is_first or has_a_word_above_numbers) and _is_unlike_the_data(line, data)
 
 
 def _last_lines(body: pd.DataFrame) -> list[list[Any]]:

@@ -150,7 +150,7 @@ def with_titles_as_a_key(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     n_keys = _n_keys(list(body.columns))
     if not n_keys or any(body.iloc[0, 1:] != "") or _TITLE in body:
         return body
-    is_title = ~are_filled(body.iloc[:, 1:]).any(axis=1)
+    is_title = ~np.any(are_filled(body.iloc[:, 1:]), axis=1)
     lines = body[~is_title]
     if is_title.sum() < 2 or not lines.iloc[:, :n_keys].duplicated().any():
         return body

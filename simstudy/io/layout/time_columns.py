@@ -146,9 +146,8 @@ def _with_a_line_for_each_period(layout: Layout, columns: list[_Column]) -> list
     """
     usual_first = sorted(columns, key=lambda column: not column.has_usual_heading)
     for column in usual_first:
-        if not _calendar_periods(column) or len(column.sample) < min(
-            len(layout.cells), _CELLS_TRIED
-        ):
+        may_all_differ = len(column.sample) >= min(len(layout.cells), _CELLS_TRIED)
+        if not _calendar_periods(column) or not may_all_differ:
             continue
         spellings = layout.key(column.name).levels
         if len(spellings) == len(layout.cells) and _steps_evenly(spellings):

@@ -71,6 +71,8 @@ model <- lm(y ~ x, data.frame(x = 1:3, y = c(1, 3, 2)))
 helpers <- list(function(x) x, y ~ x, new.env(), sum, matrix("text", 2, 2))
 save(panel, weights, model, helpers, file = "several.rda")
 save(panel, file = "one.rda")
+annotated <- c(panel, list(legend = data.frame(code = c("x", "y"), unit = c("bn", "%"))))
+save(annotated, weights, file = "annotated.rda")
 by_variable <- function(table) sapply(colnames(table), function(j) table[, j], simplify = FALSE)
 keep(list = panel, nested = lapply(panel, by_variable))
 """
@@ -138,3 +140,6 @@ def test_a_list_of_tables_is_one_candidate_even_if_members_lack_something(folder
         np.testing.assert_array_equal(panel.values, expected)
     with pytest.raises(InputError, match="Read 6 periods of 2 series"):
         read_panel(folder / "several.rda", table="panel$a")
+    with pytest.warns(UserWarning, match="Left out the table 'legend'"):
+        panel = read_panel(folder / "annotated.rda", table="annotated")
+    np.testing.assert_array_equal(panel.values, expected)
