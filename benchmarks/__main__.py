@@ -16,6 +16,7 @@ BENCHMARKS = {
     "peer": fits.against_mavats,
     "robust": fits.robust_against_mavats,
     "grid": fits.against_plain_numpy,
+    "scatters": fits.scatters_against_plain_blas,
     "profile": fits.where_the_time_goes,
     "adaptive": clustering.adaptive_against_refined,
     "test": clustering.size_and_power,

@@ -35,6 +35,8 @@ Rows = list[dict[str, Any]]  # of a printed table
 Scores = dict[str, float]
 
 _GRID_REPS = 3
+_SCATTER_SHAPES = [(100, 2000, 10), (100, 10, 2000), (500, 125, 80)]
+_SCATTER_ROUNDS = 7
 # The metrics in which the plain baseline must agree with simstudy, to rounding.
 _EXACT_METRICS = (
     "k0_hit",
@@ -73,11 +75,18 @@ def timed(work: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
     return time.perf_counter() - start, result
 
 
+def cpu_timed(work: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
+    """Do the same in CPU seconds, which leave out the turns of other programs on the machine."""
+    start = time.process_time()
+    result = work(*arguments)
+    return time.process_time() - start, result
+
+
 def product_rate() -> float:
     """Return this machine's GFLOP/s, from the fastest of five products of two large matrices."""
     size = 2000
     square = np.random.default_rng(0).standard_normal((size, size))
-    seconds = min(timed(np.matmul, square, square)[0] for _ in range(5))
+    seconds = min(cpu_timed(np.matmul, square, square)[0] for _ in range(5))
     return 2 * size**3 / 1e9 / seconds
 
 
@@ -159,12 +168,10 @@ def _in_turn(
     """Return the CPU times of a model's fit and of another, and the other's result."""
     our_seconds, other_seconds = [], []
     for _ in range(n_rounds):
-        start = time.process_time()
-        model.fit(X)
-        middle = time.process_time()
-        result = other_fit()
-        our_seconds.append(middle - start)
-        other_seconds.append(time.process_time() - middle)
+        seconds, _ = cpu_timed(model.fit, X)
+        our_seconds.append(seconds)
+        seconds, result = cpu_timed(other_fit)
+        other_seconds.append(seconds)
     ours, other = np.median(our_seconds), np.median(other_seconds)
     return {"work": title, "the other": other, "simstudy": ours, "ratio": other / ours}, result
 
@@ -178,7 +185,7 @@ def _check_same_space(ours: np.ndarray, theirs: np.ndarray, tolerance: float = 1
 
 
 def against_plain_numpy() -> Rows:
-    """One replication at five lags, generation and scoring included: mean seconds."""
+    """One replication at five lags, generation and scoring included: mean CPU seconds."""
     experiments = expand(StudyConfig())
     _our_replication(experiments[0], 0)  # so that no import is timed
     _plain_replication(experiments[0], 0)
@@ -187,9 +194,9 @@ def against_plain_numpy() -> Rows:
     for experiment in experiments:
         plain_seconds, our_seconds = [], []
         for rep in range(_GRID_REPS):
-            seconds, plain_scores = timed(_plain_replication, experiment, rep)
+            seconds, plain_scores = cpu_timed(_plain_replication, experiment, rep)
             plain_seconds.append(seconds)
-            seconds, our_scores = timed(_our_replication, experiment, rep)
+            seconds, our_scores = cpu_timed(_our_replication, experiment, rep)
             our_seconds.append(seconds)
             accuracy_gaps += _compare_scores(our_scores, plain_scores)
         size = experiment.stream.mechanism.size
@@ -199,6 +206,24 @@ def against_plain_numpy() -> Rows:
     plain_total = sum(row["plain"] for row in rows)
     our_total = sum(row["simstudy"] for row in rows)
     return [*rows, _row_of_times("whole grid", plain_total, our_total)]
+
+
+def scatters_against_plain_blas() -> Rows:
+    """Σ X_t X_t' and Σ X_t' X_t, against sums that BLAS adds in place: median CPU seconds."""
+    rows = []
+    for shape in _SCATTER_SHAPES:
+        X = np.random.default_rng(0).standard_normal(shape)
+        plain_seconds, our_seconds = [], []
+        for _ in range(_SCATTER_ROUNDS):
+            seconds, plain_sums = cpu_timed(plain.scatters, X)
+            plain_seconds.append(seconds)
+            seconds, our_sums = cpu_timed(products.scatters, X)
+            our_seconds.append(seconds)
+        for ours, theirs in zip(our_sums, plain_sums, strict=True):
+            np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-12 * theirs.max())
+        size = "×".join(map(str, shape))
+        rows.append(_row_of_times(size, np.median(plain_seconds), np.median(our_seconds)))
+    return rows
 
 
 def _row_of_times(title: str, plain_seconds: float, our_seconds: float) -> dict[str, Any]:
@@ -271,10 +296,10 @@ def _identified_loadings(draw: Draw) -> dict[str, np.ndarray]:
 
 
 def where_the_time_goes() -> Rows:
-    """One replication of the whole grid, under the profiler."""
+    """One replication of the whole grid, under the profiler: CPU seconds."""
     experiments = expand(StudyConfig())
     FactorBiclustering().fit(generate(Design(), 0).X)  # so that no import is timed
-    with cProfile.Profile() as profiler:
+    with cProfile.Profile(time.process_time) as profiler:
         for experiment in experiments:
             _our_replication(experiment, 0)
 

@@ -1,10 +1,11 @@
 """The plain baseline: the paper's method in straightforward NumPy, with scikit-learn's KMeans.
 
 It uses the Gram form of M̂, as docs/method.md gives it. Each l0 is fitted afresh. Within one l0
-nothing is computed twice.
+nothing is computed twice. `scatters` is no part of the fit, and has a benchmark of its own.
 """
 
 import numpy as np
+from scipy.linalg import blas
 from sklearn.cluster import KMeans
 
 
@@ -83,3 +84,16 @@ def fit(X: np.ndarray, n_global: tuple[int, int], n_local: tuple[int, int], l0: 
         "loadings": [R, C, Gamma, Lambda],
         "labels": [clusters(Gamma, T), clusters(Lambda, T)],
     }
+
+
+def scatters(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return Σ_t X_t X_t' and Σ_t X_t' X_t as simstudy 0.1.0 did, by adding to them in place."""
+    T, p, q = X.shape
+    of_rows, of_columns = np.zeros((p, p), order="F"), np.zeros((q, q), order="F")
+    length = max(1, 2**15 // (p * q))  # as many periods as fit in the cache
+    for start in range(0, T, length):
+        part = X[start : start + length]
+        blas.dsyrk(1.0, part.reshape(-1, q).T, 1.0, of_columns, lower=1, overwrite_c=1)
+        side_by_side = part.transpose(1, 0, 2).reshape(p, -1)
+        blas.dsyrk(1.0, side_by_side.T, 1.0, of_rows, trans=1, lower=1, overwrite_c=1)
+    return of_rows + np.tril(of_rows, -1).T, of_columns + np.tril(of_columns, -1).T

@@ -7,11 +7,14 @@ import numpy as np
 from simstudy.estimators.linalg import Pair
 
 _STRETCH_BYTES = 2**19  # this much fits in a core's cache
+# Adding a stretch's p×p sum to the total takes a pass over both. That is quick beside the product
+# only if the stretch has this many entries for each entry of its sum. It matters for a thin series.
+_ENTRIES_PER_SUM = 4
 
 
-def stretches(X: np.ndarray) -> Iterator[slice]:
+def stretches(X: np.ndarray, fewest_periods: int = 1) -> Iterator[slice]:
     """Cut the periods into stretches that can be read from memory once and then used twice."""
-    length = max(1, _STRETCH_BYTES // X[0].nbytes)
+    length = max(1, fewest_periods, _STRETCH_BYTES // X[0].nbytes)
     for start in range(0, len(X), length):
         yield slice(start, start + length)
 
@@ -28,8 +31,9 @@ def scatters(X: np.ndarray) -> Pair:
     """
     _, p, q = X.shape
     of_rows, of_columns = np.zeros((p, p)), np.zeros((q, q))
-    for stretch in stretches(X):
+    for stretch in stretches(X, fewest_periods=_ENTRIES_PER_SUM * q // p):
         of_columns += column_scatter(X[stretch])
+    for stretch in stretches(X, fewest_periods=_ENTRIES_PER_SUM * p // q):
         side_by_side = X[stretch].transpose(1, 0, 2).reshape(p, -1)
         of_rows += side_by_side @ side_by_side.T
     return of_rows, of_columns
