@@ -24,7 +24,7 @@ from simstudy.report.study.summary import summarise
 from simstudy.study.plan import Experiment
 from simstudy.study.store.results import Results
 
-READING_TITLES = {
+_READING_TITLES = {
     "stated": "At the stated T",
     "inferred": "At the inferred T, an explanation found afterwards",
     "literal": "Tables 1 and 2 under their literal labels",
@@ -153,6 +153,13 @@ def judge(cells: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
     accuracy leaves out some replications, and as the paper does not say how many, we take the same
     share as in our study.
 
+    A few replications often miss a rare event, and then show too little variance, or none. So se
+    is at least that of Student's test, which pools the variances of the two studies:
+
+        se² ≥ (N s² + count · sd²) / (N + count) · (1 / N + 1 / count) = s² / count + sd² / N.
+
+    If both studies have 500 replications, the two formulas are the same.
+
     A cell agrees if |ours − printed| ≤ 0.0005 + 3 se. With fewer than two values it has no result.
     """
     audit = cells.merge(summary.rename(columns={"mean": "ours"}), on=CELL_COLUMNS)
@@ -160,12 +167,32 @@ def judge(cells: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
     papers_variance = (audit["printed_sd"] ** 2).fillna(binomial_variance)
     papers_count = PAPER_REPS * audit["count"] / audit["completed"]
     audit["difference"] = audit["ours"] - audit["printed"]
-    audit["se"] = np.sqrt(papers_variance / papers_count + audit["mcse"] ** 2)
+    unpooled = papers_variance / papers_count + audit["mcse"] ** 2
+    our_variance = audit["count"] * audit["mcse"] ** 2
+    pooled = papers_variance / audit["count"] + our_variance / papers_count
+    audit["se"] = np.sqrt(np.maximum(unpooled, pooled))
 
     agrees = audit["difference"].abs() <= ROUNDING + STANDARD_ERRORS * audit["se"]
     audit["verdict"] = np.where(agrees, "agrees", "differs")
     audit.loc[audit["se"].isna(), "verdict"] = "no result"
     return audit
+
+
+def reading_title(cells: pd.DataFrame) -> str:
+    """Return the title of some cells of one reading. It names any T that the user has set."""
+    reading = cells["reading"].iloc[0]
+    at_given_T = cells
+    if reading == "inferred":
+        at_given_T = cells[cells["T_inferred"] == cells["T_stated"]]
+    changed = at_given_T.loc[at_given_T["T"] != at_given_T["T_stated"], "T"]
+    if changed.empty:
+        return _READING_TITLES[reading]
+    given = f"T={','.join(map(str, sorted(set(changed))))} in place of the stated T"
+    if reading == "stated":
+        return f"At {given}"
+    if reading == "inferred":
+        return f"{_READING_TITLES[reading]}, and elsewhere at {given}"
+    return f"{_READING_TITLES[reading]}, at {given}"
 
 
 def agreeing_share(cells: pd.DataFrame) -> str:

@@ -11,7 +11,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import SubFigure
 from matplotlib.patches import Patch
 
-from simstudy.paper.audit import READING_TITLES, agreeing_share
+from simstudy.paper.audit import agreeing_share, reading_title
 from simstudy.report.figures import COLOURS, picture
 from simstudy.scoring.metrics import METRICS
 
@@ -39,7 +39,7 @@ def draw_audit(audit: pd.DataFrame, our_study: str, stem: Path) -> None:
             cells = audit[audit["reading"] == reading]
             if not cells.empty:
                 band = figure.add_subfigure(area)
-                _draw_reading(band, cells, READING_TITLES[reading], table_numbers)
+                _draw_reading(band, cells, table_numbers)
 
         patches = [Patch(color=colour, label=meaning) for meaning, colour in _COLOURS.items()]
         explanation = f"Columns are (p1,q1). Within a block, l0 rises downwards. {our_study}"
@@ -48,10 +48,8 @@ def draw_audit(audit: pd.DataFrame, our_study: str, stem: Path) -> None:
         )
 
 
-def _draw_reading(
-    band: SubFigure, cells: pd.DataFrame, title: str, table_numbers: list[int]
-) -> None:
-    heading = f"{title}: {agreeing_share(cells)} agree"
+def _draw_reading(band: SubFigure, cells: pd.DataFrame, table_numbers: list[int]) -> None:
+    heading = f"{reading_title(cells)}: {agreeing_share(cells)} agree"
     heading = textwrap.fill(heading, _TITLE_CHARACTERS_PER_TABLE * len(table_numbers))
     band.suptitle(heading, fontweight="bold", x=0.01, ha="left")
     panels = band.subplots(1, len(table_numbers))

@@ -9,11 +9,11 @@ import pandas as pd
 from simstudy.files import write_file
 from simstudy.paper.audit import (
     CELL_COLUMNS,
-    READING_TITLES,
     ROUNDING,
     STANDARD_ERRORS,
     agreeing_share,
     audit_cells,
+    reading_title,
 )
 from simstudy.paper.tables import (
     completed_replications,
@@ -109,8 +109,8 @@ def _table_of_counts(audit: pd.DataFrame, our_study: str) -> Table:
     """Lay out a line for each reading, and a column for each of the paper's tables."""
     numbers = sorted(set(audit["table"]))
     lines: list[Row] = []
-    for reading, cells in audit.groupby("reading", sort=False):
-        line = [READING_TITLES[str(reading)]]
+    for _, cells in audit.groupby("reading", sort=False):
+        line = [reading_title(cells)]
         for number in numbers:
             of_table = cells[cells["table"] == number]
             line.append("" if of_table.empty else agreeing_share(of_table))
@@ -130,7 +130,7 @@ def _table_of_cells(cells: pd.DataFrame, our_study: str) -> Table:
         cells,
         metrics=list(cells["metric"].unique()),
         make_cell=_cell_text,
-        caption=f"Audit of the paper's Table {number}. {READING_TITLES[reading]}. {our_study}",
+        caption=f"Audit of the paper's Table {number}. {reading_title(cells)}. {our_study}",
         heading="",
         notes=[_NOTE_ON_RESCORED_CELLS if reading == "rescored" else _NOTE_ON_CELLS],
     )

@@ -4,6 +4,7 @@ from math import nan, sqrt
 
 import pandas as pd
 import pytest
+from scipy.stats import ttest_ind_from_stats
 
 from simstudy import InputError, read_runs
 from simstudy.dgp.mechanism import design_of
@@ -44,6 +45,28 @@ def test_the_verdict_turns_at_rounding_plus_three_standard_errors(printed, print
     ours = [printed - 0.999 * reach, printed - 1.001 * reach]
     rows = pd.DataFrame(key | {"mean": ours, "mcse": mcse, "count": 500, "completed": 500})
     assert list(judge(cells, rows)["verdict"]) == ["agrees", "differs"]
+
+
+@pytest.mark.parametrize(
+    ("printed", "printed_sd", "ours", "sd", "verdict"),
+    [
+        (0.9, nan, 1, 0, "agrees"),  # five hits in five have a chance of 0.59
+        (0.1, nan, 1, 0, "differs"),
+        (5.16, 0.4, 5, 0, "agrees"),
+        (0.955, 0.076, 0.993, 0.015, "agrees"),
+    ],
+)
+def test_five_replications_that_hardly_vary_get_students_test(
+    printed, printed_sd, ours, sd, verdict
+):
+    key = {"scenario": "I", "p1": 1, "q1": 1, "l0": [1], "metric": "x", "T": 1}
+    cells = pd.DataFrame(key | {"printed": printed, "printed_sd": printed_sd})
+    rows = pd.DataFrame(key | {"mean": ours, "mcse": sd / sqrt(5), "count": 5, "completed": 5})
+    cell = judge(cells, rows).iloc[0]
+    papers_sd = printed_sd if printed_sd > 0 else sqrt(printed * (1 - printed))
+    student = ttest_ind_from_stats(ours, sd, 5, printed, papers_sd, 500).statistic
+    assert cell["difference"] / cell["se"] == pytest.approx(student, rel=0.002)
+    assert cell["verdict"] == verdict
 
 
 def test_the_audit_reuses_the_study_and_gives_each_reading(cli, compile_latex):
@@ -88,7 +111,7 @@ def audit():
         "k0_hit": [1, 1, 1, 0],  # printed .794
         "r0_hit": [0, 0, 0, 0],  # printed .976, under the label of k_hit
         "k_hit": [1, 1, 1, 0],
-        "dist_R": [0.019, 0.019, 0.019, 0.023],  # printed .026(.007)
+        "dist_R": [0.009, 0.009, 0.009, 0.013],  # printed .026(.007)
         "row_accuracy": [0.96, 0.98, nan, nan],  # printed .975(.053)
         "col_accuracy": [0.978, nan, nan, nan],
     }
@@ -104,12 +127,12 @@ def audit():
     ("reading", "metric", "difference", "se", "verdict"),
     [
         ("stated", "k0_hit", -0.044, sqrt(0.794 * 0.206 / 500 + 0.25**2), "agrees"),
-        ("stated", "r0_hit", -0.976, sqrt(0.976 * 0.024 / 500), "differs"),
+        ("stated", "r0_hit", -0.976, sqrt(0.976 * 0.024 / 4), "differs"),
         ("literal", "k_hit", -0.226, sqrt(0.976 * 0.024 / 500 + 0.25**2), "agrees"),
-        ("stated", "dist_R", -0.006, sqrt(0.007**2 / 500 + 0.001**2), "differs"),
-        ("inferred", "dist_R", 0.001, sqrt(0.007**2 / 500 + 0.001**2), "agrees"),
+        ("stated", "dist_R", -0.016, sqrt(0.007**2 / 4 + 0.002**2 / 500), "differs"),
+        ("inferred", "dist_R", 0.001, sqrt(0.007**2 / 4 + 0.002**2 / 500), "agrees"),
         # Half of our completed replications have an accuracy, and so 250 of the paper's.
-        ("stated", "row_accuracy", -0.005, sqrt(0.053**2 / 250 + 0.01**2), "agrees"),
+        ("stated", "row_accuracy", -0.005, sqrt(0.053**2 / 2 + 0.0002 / 250), "agrees"),
         ("stated", "col_accuracy", 0, nan, "no result"),
         ("stated", "dist_C", nan, nan, "no result"),
     ],
@@ -134,12 +157,23 @@ def test_the_tables_count_the_agreeing_cells_and_set_those_that_differ_in_bold(a
     assert "Ours: 4 replications, seed 0. Not the paper's full study" in counts.caption
     assert [lines_of(table)[1][2] for table in tables] == [
         ".794 / .750 (.2507)",
-        ".026 / .020 (.0010)*",
+        ".026 / .010 (.0035)*",
         "5.160 / none",
-        ".026 / .027 (.0010) T=400",
+        ".026 / .027 (.0035) T=400",
         ".794 / .750 (.2507)",
         ".975(.053) / .970(.014)",
     ]
+
+
+def test_the_titles_say_stated_only_of_the_stated_length(audit):
+    assert lines_of(audit_tables(audit)[0])[1][0] == "At the stated T"
+    values = {"paper": {"k0_hit": [1, 0]}}
+    all_results = [results_of(values, scenario="II", T=T) for T in (300, 400)]
+    counts, *tables = audit_tables(audit_cells(all_results, [all_results[0].experiment]))
+    titles = [line[0] for line in lines_of(counts)[1:]]
+    assert titles[0] == "At T=300 in place of the stated T"
+    assert all("T=300 in place" in title for title in titles)
+    assert not any("At the stated T" in table.caption for table in tables)
 
 
 def test_the_second_explanation_counts_the_replications_that_the_tables_leave_out(cli):
