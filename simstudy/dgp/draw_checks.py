@@ -38,7 +38,7 @@ def checked_draw(draw: Draw, X: Any) -> Draw:
     for name in _ARRAYS_OF_TRUTH:
         if getattr(draw, name) is not None:
             parts[name] = _checked_array(name, np.asarray(getattr(draw, name)), X)
-    return type(draw)(**vars(draw) | {name: _read_only(part) for name, part in parts.items()})
+    return Draw(**{name: _read_only(part) for name, part in parts.items()})
 
 
 def is_series(X: Any) -> bool:

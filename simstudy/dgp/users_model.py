@@ -117,10 +117,13 @@ def _checked(returned: Any) -> Draw:
             "The generator's X must be an array, a DataFrame or a dict of those, with at least one "
             f"value; got {draw.X!r:.60}."
         )
-    return checked_draw(draw, draw.X)
+    draw = checked_draw(draw, draw.X)
+    if isinstance(returned, DrawnInR):
+        return RDraw(**vars(draw), originals=returned.originals)
+    return draw
 
 
-def _draw_from_r(drawn: DrawnInR) -> RDraw:
+def _draw_from_r(drawn: DrawnInR) -> Draw:
     """Return R's list as a draw. Within X and the truth, a vector of length 1 is a number."""
     if "X" not in drawn:
         names = f" with the names {first_few(drawn)}" if drawn else ""
@@ -141,7 +144,7 @@ def _draw_from_r(drawn: DrawnInR) -> RDraw:
             parts[name] = with_single_values(parts[name])
     if isinstance(parts.get("truth"), list) and not parts["truth"]:  # list() has no names
         del parts["truth"]
-    return RDraw(**parts, originals=drawn.originals)
+    return Draw(**parts)
 
 
 def _is_same(value: Any, default: Any) -> bool:

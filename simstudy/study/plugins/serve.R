@@ -1,4 +1,4 @@
-# Serves one plug-in's function to r_process.py, and logs the files that it uses. It needs base R alone.
+# Serves a plug-in's function to r_process.py, and logs the files it uses. It needs base R alone.
 #
 # All of it lives in an environment of its own, directly above base R. So the user's code can
 # clear the workspace, or give any name another meaning, and this still works.
@@ -91,8 +91,8 @@ local(envir = new.env(parent = baseenv()), {
     found <- intersect(wanted, defined)
     if (length(found)) return(found[1])
     arguments <- c(fit = "X, ...", generate = "n = 50", metric = "model, draw")[[usual_name]]
-    advice <- sprintf("it defines no function %1$s. Add %1$s <- function(%2$s)", wanted[1], arguments)
-    stop(advice, call. = FALSE)
+    advice <- "it defines no function %1$s. Add %1$s <- function(%2$s)"
+    stop(sprintf(advice, wanted[1], arguments), call. = FALSE)
   }
 
   load_plug_in <- function(path, home, helpers, name, usual_name, stem) {
@@ -136,7 +136,8 @@ local(envir = new.env(parent = baseenv()), {
   run_generate <- function(seed, arguments) {
     result <- call_plug_in(seed, arguments)
     r_class <- class(result)[1]
-    is_named <- !is.null(names(result)) && all(nzchar(names(result))) && !anyDuplicated(names(result))
+    parts <- names(result)
+    is_named <- !is.null(parts) && all(nzchar(parts)) && !anyDuplicated(parts)
     if (!is.list(result) || is.data.frame(result) || !is_named) result <- empty_named_list
     result <- Filter(Negate(is.null), result)
     if (!is.null(names(result[["truth"]]))) result$truth <- as.list(result$truth)
@@ -163,7 +164,8 @@ local(envir = new.env(parent = baseenv()), {
     for (name in setdiff(names(formals(plug_in)), c(names(arguments), "..."))) {
       set.seed(1)
       state <- globalenv()$.Random.seed
-      value <- tryCatch(list(get(name, do.call(frame_of_call, arguments))), error = function(e) NULL)
+      frame <- do.call(frame_of_call, arguments)
+      value <- tryCatch(list(get(name, frame)), error = function(problem) NULL)
       if (is.null(value) || !identical(state, globalenv()$.Random.seed)) next
       if (is.function(value[[1]]) || is.language(value[[1]])) next
       lists_choices <- any(grepl(paste0("match.arg(", name, ")"), code, fixed = TRUE))
@@ -179,8 +181,9 @@ local(envir = new.env(parent = baseenv()), {
     }
     if (is.factor(value)) value <- as.character(value)
     if (is.character(value) && anyNA(value)) value <- rep(NaN, length(value))
-    if (is.numeric(value) || is.logical(value)) return(structure(as.double(value), dim = dim(value)))
-    if (is.character(value) || is.complex(value)) return(structure(as.vector(value), dim = dim(value)))
+    shape <- dim(value)
+    if (is.numeric(value) || is.logical(value)) return(structure(as.double(value), dim = shape))
+    if (is.character(value) || is.complex(value)) return(structure(as.vector(value), dim = shape))
     untranslated(name, value)
   }
 
@@ -199,7 +202,9 @@ local(envir = new.env(parent = baseenv()), {
   read_texts <- function(input, count) {
     sizes <- readBin(input, "integer", count)
     texts <- rep(NA_character_, count)
-    for (index in which(!is.na(sizes))) texts[index] <- rawToChar(readBin(input, "raw", sizes[index]))
+    for (index in which(!is.na(sizes))) {
+      texts[index] <- rawToChar(readBin(input, "raw", sizes[index]))
+    }
     Encoding(texts) <- "UTF-8"
     texts
   }
@@ -236,7 +241,8 @@ local(envir = new.env(parent = baseenv()), {
     write_texts(out, typeof(value))
     writeBin(c(length(value), length(kept)), out)
     if (is.list(value)) {
-      for (index in seq_along(value)) write_value(out, value[[index]], c(kept$names[index], name)[1])
+      member_names <- if (is.null(kept$names)) rep(name, length(value)) else kept$names
+      for (index in seq_along(value)) write_value(out, value[[index]], member_names[index])
     } else if (is.character(value)) {
       write_texts(out, value)
     } else if (!is.null(value)) {
