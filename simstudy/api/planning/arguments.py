@@ -81,6 +81,8 @@ def with_arguments(
             values = _checked_for_built_in(prefix, values)
         elif method.fitter:
             _check_for_plug_in(method, method.fitter, values, {SCENARIO, *calling.filled})
+        if isinstance(method.code, RFile):  # which expects a matrix as a list of its rows
+            values = {name: plain(prefix + name, value) for name, value in values.items()}
         arguments = pack_arguments(values)
         for name, value in arguments.described.items():
             if (name, value) not in stated.items():

@@ -140,3 +140,10 @@ def test_arguments_reach_r_as_their_like(no_workers):
     assert by_method(study, "message") == {"check": ["", ""]}
     with pytest.raises(InputError, match="R cannot be given a set"):
         tiny_study(methods="check.R", method={"check": {"value": {1}}})
+
+
+@needs_r
+def test_a_matrix_in_an_argument_reaches_r_as_a_list_of_its_rows_as_in_every_release(cli):
+    write_files({"rows.R": "fit <- function(X, W) list(row_labels = 1:18 %% sum(W[[2]]))"})
+    study = tiny_study(methods=["rows.R"], method={"rows": {"W": np.array([[1, 2], [3, 4]])}})
+    assert set(study.replications["m_hat"]) == {7}
