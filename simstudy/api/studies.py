@@ -189,7 +189,8 @@ class Compare(Study):
 
     def _largest_error(self, results: Results, metric: str) -> float:
         """Return the largest standard error of a measure such as theta_bias, or of a mean."""
-        of_measure = largest_mcse(results, metric, self.config.level, self.config.reference)
+        reference = self.config.reference or next(iter(self.config.order), None)
+        of_measure = largest_mcse(results, metric, self.config.level, reference)
         return largest_error(results, metric) if of_measure is None else of_measure
 
     def settle_experiments(self, complete: Complete) -> list[Experiment]:

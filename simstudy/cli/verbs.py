@@ -104,7 +104,9 @@ def _command(verb: str, study_verb: str, file: StudyFile | None, texts: dict[str
         texts.pop("config_dir", None)  # it has served to find the file
     in_file = file.keys(config) if file else {}
     if verb == "replay":
-        in_file = {key: value for key, value in in_file.items() if key not in COMPARE_ONLY}
+        for key in list(in_file):
+            if key.partition(".")[0] in COMPARE_ONLY:
+                del in_file[key]
     keys = overridden(in_file, keys_from_texts(config, texts))
     meant = study_verb if verb in _VERBS_ABOUT_A_STUDY else verb
     if issubclass(config, StudyConfig) and verb_for_scenarios(meant, keys) != meant:

@@ -45,6 +45,8 @@ def overridden(below: Keys, above: Keys) -> Keys:
         for key in (below.keys() - above.keys()) & keys.keys():
             if _method_meant(key, keys[key]) not in (None, *names):
                 del keys[key]
+        if keys.get("order") and "order" not in above:
+            keys["order"] = [name for name in keys["order"] if name in names]
     return keys
 
 
@@ -105,7 +107,7 @@ def _method_meant(key: str, value: Any) -> str | None:
     """Return the name of the one method that a key is about, if it is about one."""
     if key == "reference":
         return value
-    if key.startswith(("method.", "variants.", "labels.")):
+    if key.startswith(("method.", "variants.", "labels.", "latex_labels.")):
         return key.split(".")[1]
     return None
 

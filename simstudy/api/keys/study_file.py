@@ -60,7 +60,7 @@ class StudyFile:
         for verb in (self._own_verb, *(base.verb for base in reversed(self._bases))):
             if verb:
                 return str(verb)
-        return "compare" if COMPARE_ONLY & self._values.keys() else None
+        return "compare" if COMPARE_ONLY & self.names else None
 
     def keys(self, config: type[Settings]) -> Keys:
         """Return the file's keys over those of its bases, with paths from the current folder."""

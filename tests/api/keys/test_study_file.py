@@ -7,6 +7,7 @@ import yaml
 
 from simstudy import read_runs
 from tests.studies import (
+    TINY,
     computed,
     means,
     snapshot,
@@ -90,3 +91,10 @@ def test_config_dir_adds_groups(cli, no_workers):
 def test_a_faulty_file_is_refused(cli, text, message):
     Path("bad.yaml").write_text(text)
     assert message in cli("experiment=bad.yaml", expect=2).err
+
+
+def test_a_files_order_and_latex_labels_hinder_neither_fewer_methods_nor_replay(cli, no_workers):
+    keys = {"methods": ["pe", "naive"], "order": ["naive", "pe"], "latex_labels.naive": "$N$"}
+    Path("mine.yaml").write_text(yaml.safe_dump(keys))
+    assert "PE" in cli("experiment=mine.yaml", *TINY, "reps=1", "n_jobs=1", "methods=pe").out
+    assert "m_hat" in cli("replay", "experiment=mine.yaml", *TINY, "methods=naive").out
