@@ -1,16 +1,12 @@
-"""Runs the benchmarks that are named, or all of them: `python -m benchmarks [NAME ...] [FOLDER]`.
-
-A folder stands for the benchmark of the clustering methods on the real panels in it.
-"""
+"""Runs the benchmarks that are named, or all of them: `python -m benchmarks [NAME ...]`."""
 
 import platform
 import sys
-from pathlib import Path
 
 from tabulate import tabulate
 from threadpoolctl import threadpool_limits
 
-from benchmarks import clustering, commands, fits, reading
+from benchmarks import clustering, commands, fits, reading, verdicts
 
 BENCHMARKS = {
     "peer": fits.against_mavats,
@@ -19,7 +15,7 @@ BENCHMARKS = {
     "scatters": fits.scatters_against_plain_blas,
     "profile": fits.where_the_time_goes,
     "adaptive": clustering.adaptive_against_refined,
-    "test": clustering.size_and_power,
+    "test": verdicts.size_and_power,
     "reader": reading.against_pandas,
     "workers": commands.two_workers,
     "startup": commands.start_up,
@@ -29,19 +25,16 @@ BENCHMARKS = {
 
 def main(words: list[str]) -> None:
     for word in words:
-        if word not in BENCHMARKS and not Path(word).is_dir():
-            sys.exit(f"Name a folder of panels, or choose parts from: {', '.join(BENCHMARKS)}.")
+        if word not in BENCHMARKS:
+            sys.exit(f"Choose parts from: {', '.join(BENCHMARKS)}.")
 
     with threadpool_limits(1):
         rate = fits.product_rate()
         print(f"Python {platform.python_version()}; matrix product {rate:.0f} GFLOP/s")
         for word in words:
-            if word in BENCHMARKS:
-                benchmark, arguments = BENCHMARKS[word], []
-            else:
-                benchmark, arguments = clustering.real_panels, [Path(word)]
+            benchmark = BENCHMARKS[word]
             print(f"\n{benchmark.__doc__}\n")
-            rows = benchmark(*arguments)
+            rows = benchmark()
             print(tabulate(rows, "keys", tablefmt="pipe", floatfmt=".2f"), flush=True)
 
 
