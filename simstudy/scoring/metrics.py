@@ -63,7 +63,7 @@ def col_ari(trial: Trial) -> float | None:
     return _adjusted_rand_index(trial, COLUMN)
 
 
-@metric("seconds per fit", None, scorer=PIPELINE, compared=False)
+@metric("seconds per fit", None, scorer=PIPELINE, compared=False, span=(0, np.inf))
 def seconds(trial: Trial) -> float | None:
     """Return the time of one of the fits that the three metrics above have asked for."""
     return trial.seconds

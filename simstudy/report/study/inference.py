@@ -66,9 +66,7 @@ def interval(metric: str, sample: pd.Series) -> tuple[float, float]:
     taken for a rate if all its values are 0 or 1, and for a share if all lie between them.
     """
     sample = sample.dropna()
-    if metric == "seconds":
-        is_rate, span = False, (0.0, math.inf)
-    elif metric in METRICS:
+    if metric in METRICS:
         is_rate, span = METRICS[metric].is_rate, METRICS[metric].span
     else:
         is_rate = bool(sample.isin([0, 1]).all())
