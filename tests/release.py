@@ -10,8 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
+from simstudy.analysis.transform import transform_panel
 from simstudy.api.planning.revisions import modules_that_plug_ins_may_call
+from simstudy.dgp import real_panel
 from simstudy.dgp.design import REVISION
+from simstudy.scoring import real_data
 from simstudy.scoring.metrics import METRICS
 from simstudy.scoring.user_metrics import score_users_metric
 from simstudy.shipped import composed, known_methods, shipped
@@ -19,7 +22,7 @@ from simstudy.study.code import edits
 from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import HARNESS_REVISION, Task
 from simstudy.study.seeds import seeds_of
-from tests.studies import experiments_of
+from tests.studies import ROOT, experiments_of
 
 GOLDEN = Path(__file__).with_name("golden.json")
 _SHORT_SERIES = {"scenario.T": "60", "sizes": "[8,7]", "l0": "1,3", "seed": "4"}
@@ -80,6 +83,29 @@ def figures_of_method(name):
     return figures
 
 
+def figures_of_real_data():
+    """Return what the transforms, the shuffle and the metrics of real data give for one method."""
+    experiment = _on_real_data()
+    revisions = [real_panel.REVISION, real_data.REVISION, HARNESS_REVISION]
+    stream = experiment.stream
+    draw = stream.mechanism.draw(stream.generator.load(), seeds_of(0, (), 1).rng)
+    figures = {"real data, shuffled": [revisions, [_weighted_mean(draw.X)]]}
+    with_method = [*revisions, composed("method", "ward")["revision"]]
+    for record in run_task(Task(stream, 1, tuple(experiment.evaluations()))).records:
+        for metric in record.scores.keys() - {"seconds"}:
+            figures[f"real data, {metric}"] = [with_method, [record.scores[metric]]]
+    return figures
+
+
+def _on_real_data():
+    folder = ROOT / "simstudy" / "data"
+    files = {"data": folder / "oecd_8x10_levels.csv", "groups": folder / "oecd_groups.csv"}
+    texts = {key: str(path) for key, path in files.items()}
+    transforms = {"log": "GDP", "diff": "1", "standardize": "true"}
+    [experiment] = experiments_of("compare", **texts, **transforms, methods="ward")
+    return experiment
+
+
 def moved(figures):
     """Return the names whose figures differ from the record, though their revisions do not."""
     golden = json.loads(GOLDEN.read_text())
@@ -104,6 +130,7 @@ def source():
     modules = {score_users_metric.__module__, *modules_that_plug_ins_may_call()}
     for evaluation in experiments_of("compare", sizes="[10,10]")[0].evaluations():
         modules.update(evaluation.harness_modules)
+    modules.add(transform_panel.__module__)  # real data are transformed before they are drawn
     digests = edits.statement_digests(*sorted(modules))
     return {module: " ".join(of_module) for module, of_module in digests.items()}
 
@@ -123,7 +150,7 @@ def _write(path, entries):
 
 
 def main():
-    figures, lost = figures_of_draws(), []
+    figures, lost = figures_of_draws() | figures_of_real_data(), []
     for method in known_methods():
         figures |= figures_of_method(method)
         lost += vanished(figures, method)

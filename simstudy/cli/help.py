@@ -8,7 +8,7 @@ from simstudy.api.real_data_config import DATA_KEYS, RealDataConfig
 from simstudy.cli.verbs import VERBS
 from simstudy.dgp.design import Design
 from simstudy.settings import Settings, as_typed, keys_of
-from simstudy.shipped import shipped
+from simstudy.shipped import known_methods, shipped
 from simstudy.study.config import Execution
 
 _EXAMPLES = """\
@@ -55,7 +55,7 @@ def _paragraphs_on_a_study(verb: str, config: type[StudyConfig]) -> list[str]:
         _listing("scenario keys", Design, SCENARIO_KEYS, prefix="scenario.") + f"\n{generator}",
         *([on_real_data] if verb == "compare" else []),
         f"scenario= takes: {', '.join(shipped('scenario'))}; or your own model's .py or .R file",
-        f"methods= takes: {', '.join(shipped('method'))}",
+        f"methods= takes: {', '.join(known_methods())}",
         f"experiment= takes: {', '.join(shipped('experiment'))}",
     ]
 

@@ -69,5 +69,7 @@ def test_a_loaded_draw_is_the_one_that_its_seed_gives(released):
     sizes = {"T": 40, "m": 2, "n": 2, "p1": 7, "q1": 3, "k0": 1, "r0": 1, "k_i": 2, "r_j": 1}
     design = simstudy.Design(**sizes, loading_range=(-2, 2), noise_variance=0.05)
     assert isinstance(released["draw"], simstudy.Draw)
-    for name, part in vars(simstudy.generate(design, 3)).items():
+    parts = vars(simstudy.generate(design, 3)).copy()
+    assert parts.pop("truth") is released["draw"].truth is None
+    for name, part in parts.items():
         np.testing.assert_allclose(getattr(released["draw"], name), part, atol=1e-10)

@@ -4,16 +4,21 @@ import json
 
 import pytest
 
-from simstudy.shipped import shipped
+from simstudy.shipped import known_methods
 from simstudy.study.code import edits
 from tests import release
 
 ADVICE = "Raise the revision of whatever changed its figures, then run: python -m tests.release"
 
 
-@pytest.mark.parametrize("part", ["draws", *shipped("method")])
+@pytest.mark.parametrize("part", ["draws", "real data,", *known_methods()])
 def test_figures_move_only_with_a_new_revision(part):
-    figures = release.figures_of_draws() if part == "draws" else release.figures_of_method(part)
+    if part == "draws":
+        figures = release.figures_of_draws()
+    elif part == "real data,":
+        figures = release.figures_of_real_data()
+    else:
+        figures = release.figures_of_method(part)
     golden = json.loads(release.GOLDEN.read_text())
     recorded = {
         name: own[0]
