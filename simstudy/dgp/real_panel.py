@@ -84,6 +84,6 @@ class RealPanel:
         return arrays_in(draw)
 
     def with_parameters(self, parameters: Mapping[str, Any]) -> Self:
-        """Return this panel, told or not as stored. Other transforms would need the file again."""
+        """Return this panel with the stored `tell_clusters`. Other transforms need the file."""
         told = {"tell_clusters": parameters["tell_clusters"]}
         return replace(self, parameters=self.parameters | told)

@@ -35,19 +35,19 @@ class RDraw(Draw):
 class UsersModel:
     """A user's model with a value for each parameter, as a `Mechanism` of study/plan.py."""
 
-    defaults: dict[str, Any]  # as described, of the parameters that have one
-    parameters: dict[str, Any]  # as described, of all
+    defaults: dict[str, Any]  # of the parameters that have one, as plain values that can be stored
+    parameters: dict[str, Any]  # of all, likewise
     arguments: Arguments  # the very values of those that depart from their defaults
 
     seed_key = ()  # all values of the parameters share their random numbers
-    size = "user's"
-    cost = 1
+    size = "user's"  # for messages about "the user's design", whose shape is not known
+    cost = 1  # so the progress bar takes all its replications to be equally slow
 
     @classmethod
     def of(cls, defaults: Mapping[str, Any], given: Mapping[str, Any]) -> Self:
         """Return the model that has the given values, and its defaults otherwise.
 
-        A value that equals its default is not passed on, so that it names the same results.
+        A value that equals its default is not passed on, so that its results are stored alike.
         """
         departures = {}
         for name, value in given.items():

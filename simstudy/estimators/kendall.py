@@ -35,10 +35,10 @@ class MatrixKendall(OneLevelModel):
     ----------
     n_factors : (int or None, int or None), optional
         The ranks. None is selected by eigenvalue ratios.
-    max_factors : int, optional
-        The most to select; by default half the side.
     center : bool, default True
         Removes each series' mean before the factors are taken. The loadings do not depend on it.
+    max_factors : int, optional
+        The most to select; by default half the side.
 
     Attributes
     ----------

@@ -44,10 +44,10 @@ class IterativeHuber(OneLevelModel):
     ----------
     n_factors : (int or None, int or None), optional
         The ranks. None is selected by `rank_rule`, from a fit with `max_factors` factors a side.
-    max_factors : int, optional
-        By default half the side.
     center : bool, default True
         Removes each series' mean, which does not itself resist wild values.
+    max_factors : int, optional
+        By default half the side.
     tol : float, default 1e-4
         The tolerance both of each regression and of the rounds.
     max_iter : int, default 100

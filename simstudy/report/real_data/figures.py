@@ -1,4 +1,4 @@
-"""Computes what a comparison shows of one real panel, and of the sides of several panels.
+"""Computes the numbers that a comparison shows of one real panel, and of several panels' sides.
 
 A *side* is the rows or the columns of a panel.
 """

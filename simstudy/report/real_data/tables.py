@@ -39,8 +39,12 @@ _FAILED = Text("failed")
 _GAVE_UP = Text("†", r"$^\dagger$")
 _ON_THE_INDEX = "The ARI is the adjusted Rand index: 1 for full agreement, and 0 for chance."
 _ON_HALVES = (
-    "The first and the second half of the periods are fitted apart, and score 0 if either gives no "
-    "grouping."
+    "The first and the second half of the periods are fitted apart, and score 0 if the method "
+    "finds no clusters in one. A half that raises an error is not scored."
+)
+_ON_SHUFFLES = (
+    "A standard error over shuffles shows only how much the order and a method's own random "
+    "numbers matter. It says nothing of other data."
 )
 _ON_SIDES = (
     "A difference is over the sides where both methods have a value, and its standard error takes "
@@ -131,7 +135,7 @@ def _lines_over_sides(
 
     lines: list[Row] = [["mean", "", *means]]
     if len(indices.columns) > 1:
-        title = Text("less ") + _labels(panel, style)[reference] + " (standard error)"
+        title = Text("minus ") + _labels(panel, style)[reference] + " (standard error)"
         lines.append([title, "", *differences])
     return lines
 
@@ -174,6 +178,8 @@ def _table(
     """Return a table whose caption says how it was run. A user's caption makes ours a note."""
     caption = Text(f"{title} ") + _how_it_was_run(panels, style)
     all_notes: list[Text | str] = [*notes, *_notes_on_marks(blocks)]
+    if panels[0].experiment.reps > 1:
+        all_notes.append(_ON_SHUFFLES)
     if style.caption:
         return Table(Text(style.caption), header, blocks, [caption, *all_notes])
     return Table(caption, header, blocks, all_notes)
@@ -222,7 +228,9 @@ def _notes_on_marks(blocks: Sequence[Block]) -> list[str]:
     if any(cell.bold for cell in cells):
         notes.append("Bold marks the best value in a line, and is no test of a difference.")
     if any(_GAVE_UP.plain in cell.plain for cell in cells):
-        notes.append("A dagger marks a method that could not count the factors, which scores 0.")
+        notes.append(
+            "A dagger marks a method that could not count the factors. Such a fit scores 0."
+        )
     if NO_VALUE in cells:
         notes.append("A dash is a figure that is not given.")
     if any("]" in cell.plain for cell in cells):
