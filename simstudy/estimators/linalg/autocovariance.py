@@ -21,7 +21,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from simstudy.estimators.linalg import Pair
-from simstudy.estimators.linalg.products import column_scatter, project, scatters
+from simstudy.estimators.linalg.products import column_scatter, project, scatters, times
 from simstudy.estimators.linalg.spectra import EPS, Spectrum, complement, eigen
 
 # A difference loses as many digits as the share that it leaves has leading zeros. We allow three.
@@ -120,7 +120,7 @@ class Residual:
         X_t is the sum of three orthogonal parts: Y_t, X_t CC' and RR' X_t (I − CC').
         """
         gram = gram_of_X.copy("F")
-        for part in (self._on_C, self._on_R @ self._off_C):
+        for part in (self._on_C, times(self._on_R, self._off_C)):
             flat = part.reshape(len(part), -1).T
             gram = blas.dsyrk(-1.0, flat, beta=1.0, c=gram, trans=1, lower=1, overwrite_c=1)
         if np.all(gram.diagonal() >= _LEAST_SHARE_LEFT * gram_of_X.diagonal()):

@@ -24,6 +24,12 @@ def transposed(X: np.ndarray) -> np.ndarray:
     return X.transpose(0, 2, 1)
 
 
+def times(X: np.ndarray, A: np.ndarray) -> np.ndarray:
+    """Return the series X_t A. It is `X @ A`, but as one product and not as one for each period."""
+    T, p, q = X.shape
+    return (X.reshape(T * p, q) @ A).reshape(T, p, A.shape[1])
+
+
 def scatters(X: np.ndarray) -> Pair:
     """Return Σ_t X_t X_t' (p×p) and Σ_t X_t' X_t (q×q).
 
@@ -43,6 +49,11 @@ def column_scatter(X: np.ndarray) -> np.ndarray:
     """Return Σ_t X_t' X_t, the scatter of the last axis."""
     stacked = X.reshape(-1, X.shape[2])
     return stacked.T @ stacked
+
+
+def cross_scatter(X: np.ndarray, Y: np.ndarray) -> np.ndarray:
+    """Return Σ_t X_t' Y_t."""
+    return X.reshape(-1, X.shape[2]).T @ Y.reshape(-1, Y.shape[2])
 
 
 def project(X: np.ndarray, R: np.ndarray, C: np.ndarray) -> Pair:

@@ -14,7 +14,14 @@ from scipy.linalg import blas
 
 from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.autocovariance import Residual, gram_of, lag_weight_root, weigh
-from simstudy.estimators.linalg.products import project, scatters, stretches, transposed
+from simstudy.estimators.linalg.products import (
+    cross_scatter,
+    project,
+    scatters,
+    stretches,
+    times,
+    transposed,
+)
 from simstudy.estimators.linalg.spectra import Spectrum, eigen
 
 _SAMPLED_PERIODS = 64  # enough to find U and V, which need not be accurate
@@ -40,18 +47,19 @@ class SplitSeries:
         self._U = U = _strong_directions(scatter_of_rows)
         self._V = V = _strong_directions(scatter_of_columns)
         on_V, on_U = project(X, U, V)
-        self._core = on_U @ V
+        self._core = times(on_U, V)
+        U_core = U @ self._core
 
         # The projections of X_t − S_t/2, for the cross terms in `_weighted_scatters`.
-        self._row_cross = on_V - transposed(U @ self._core) / 2
-        self._column_cross = on_U - self._core @ V.T / 2
+        self._row_cross = on_V - transposed(U_core) / 2
+        self._column_cross = on_U - times(self._core, V.T / 2)
 
         # A power of two brings fourth powers within single precision's range, and is exact.
         _, exponent = np.frexp(np.sqrt(np.vdot(X, X) / X.size))
         self._scale = float(np.ldexp(1.0, -exponent))
         self._scaled_rest = np.empty(X.shape, np.float32)
         for stretch in stretches(X):
-            rest = X[stretch] - U @ self._core[stretch] @ V.T
+            rest = X[stretch] - times(U_core[stretch], V.T)
             np.multiply(rest, self._scale, out=self._scaled_rest[stretch], casting="same_kind")
 
         self._gram = gram_of(self._core) + gram_of(self._scaled_rest).astype(float) / self._scale**2
@@ -96,9 +104,8 @@ class SplitSeries:
         flat_core = blas.dtrmm(1.0, root, flat_core.T, side=1, lower=1, trans_a=1, overwrite_b=1).T
         weighted_core = flat_core.reshape(self._core.shape)
 
-        summed_axes = ((0, 1), (0, 1))
-        K_rows = self._U @ np.tensordot(transposed(weighted_core), self._row_cross, summed_axes)
-        K_columns = self._V @ np.tensordot(weighted_core, self._column_cross, summed_axes)
+        K_rows = self._U @ cross_scatter(transposed(weighted_core), self._row_cross)
+        K_columns = self._V @ cross_scatter(weighted_core, self._column_cross)
         of_rows = rounded_rows + K_rows + K_rows.T
         of_columns = rounded_columns + K_columns + K_columns.T
         return (of_rows, of_columns), (rounded_rows, rounded_columns)

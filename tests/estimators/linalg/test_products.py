@@ -28,3 +28,12 @@ def test_a_thin_series_is_cut_finely_for_its_short_side_alone(monkeypatch):
     monkeypatch.setattr(products, "stretches", noting_the_length)
     products.scatters(np.ones((3, 50, 2)))
     assert lengths == [1, 100]
+
+
+def test_the_products_of_a_whole_series_are_those_of_its_periods():
+    rng = np.random.default_rng(0)
+    X = products.transposed(rng.integers(-9, 10, (6, 4, 3)))  # a view, as callers may pass
+    Y, A = rng.integers(-9, 10, (6, 3, 5)), rng.integers(-9, 10, (4, 2))
+    np.testing.assert_array_equal(products.times(X, A), [matrix @ A for matrix in X])
+    expected = sum(X[t].T @ Y[t] for t in range(6))
+    np.testing.assert_array_equal(products.cross_scatter(X, Y), expected)
