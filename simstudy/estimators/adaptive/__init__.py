@@ -8,6 +8,7 @@ side_clusters   steps 2 to 4: two groupings, the test, and the choice between th
   graph           the links between rows, from their partial correlations
   communities     the grouping of a graph by modularity
   block_model     the model of a correlation matrix with blocks, and its criterion
+  small_matrices  the linear algebra of that model's many small fits
   links           how well each cluster explains each row under that model
   block_search    the search for the model's best labels
   significance    the test of those labels against its rivals, one of which is neighbour_model

@@ -10,15 +10,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import eigh
 
 from simstudy.estimators.adaptive.dependence import LARGE_SIDE, Dependence
+from simstudy.estimators.adaptive.small_matrices import (
+    eigenpairs,
+    eigenvalues,
+    generalised_eigenpairs,
+    log_determinant,
+    solve_definite,
+)
 from simstudy.estimators.clustering.labels import by_first_appearance, count_clusters, members_of
 from simstudy.estimators.linalg.spectra import (
     Spectrum,
     definite_inverse,
     eigen,
-    eigenvalues_of,
     principal_components,
 )
 
@@ -73,12 +78,17 @@ class BlockFit:
 def score_weights(L: np.ndarray, psi: np.ndarray) -> np.ndarray:
     """Return (LL' + Ψ)⁻¹L, whose transpose takes an observation to its expected factors."""
     H = L / psi[:, None]
-    return H @ np.linalg.inv(np.eye(L.shape[1]) + L.T @ H)
+    return solve_definite(np.eye(L.shape[1]) + L.T @ H, H.T).T
+
+
+def unique_variances(L: np.ndarray) -> np.ndarray:
+    """Return Ψ's diagonal: what the loadings L leave of each row's variance, which is 1."""
+    return np.maximum(1 - np.vecdot(L, L), LEAST_PSI)
 
 
 def factor_strengths(L: np.ndarray, psi: np.ndarray) -> np.ndarray:
     """Return the eigenvalues of L'Ψ⁻¹L: each factor's variance, in units of one row's noise."""
-    return eigenvalues_of(L.T @ (L / psi[:, None]))
+    return eigenvalues(L.T @ (L / psi[:, None]))
 
 
 class BlockModel:
@@ -94,7 +104,7 @@ class BlockModel:
         self.n_trusted = min(dependence.n_vectors, _MOST_TRUSTED_VECTORS)
         self.S = (1 - _RIDGE) * dependence.correlation
         np.fill_diagonal(self.S, 1.0)
-        self.log_det_S = 2 * np.log(np.linalg.cholesky(self.S).diagonal()).sum()
+        self.log_det_S = log_determinant(self.S)
 
         # Ψ starts as what the other rows leave unexplained, allowing for their overfitting.
         lifted = self.S + self.size / dependence.n_vectors * np.eye(self.size)
@@ -118,17 +128,22 @@ class BlockModel:
 
     def factor_model(self, n_factors: int) -> BlockFit:
         """Fit an ordinary factor model, which has global factors and no clusters."""
+        R = self.factor_loadings(n_factors)
+        one_cluster = np.zeros(self.size, int)
+        no_local_factors = np.zeros((self.size, 0))
+        return self._scored(one_cluster, R, [no_local_factors], unique_variances(R))
+
+    def factor_loadings(self, n_factors: int) -> np.ndarray:
+        """Return the loadings of an ordinary factor model."""
         R = self.components(2 * n_factors + 10).vectors  # ample room for the first round's search
         psi = self._first_psi
         for _ in range(_FINAL_ROUNDS):
             previous_psi = psi
             R = self.likeliest_global(R, R / psi[:, None], n_factors)
-            psi = np.maximum(1 - np.square(R).sum(axis=1), LEAST_PSI)
+            psi = unique_variances(R)
             if np.abs(psi / previous_psi - 1).max() < _SETTLED:
                 break
-        one_cluster = np.zeros(self.size, int)
-        no_local_factors = np.zeros((self.size, 0))
-        return self._scored(one_cluster, R, [no_local_factors], psi)
+        return R
 
     def components(self, count: int) -> Spectrum:
         """Return S's first principal components. They are only starts, so may be approximate."""
@@ -169,8 +184,9 @@ class BlockModel:
         solved_basis = np.empty_like(basis)
         for _ in range(_START_ROUNDS):
             for members, block in blocks:
-                rest = block - R[members] @ R[members].T
-                solved_basis[members] = np.linalg.solve(rest, basis[members])
+                R_of_members = R[members]
+                rest = block - R_of_members @ R_of_members.T
+                solved_basis[members] = solve_definite(rest, basis[members])
             R = self.likeliest_global(basis, solved_basis, n_global)
         return R
 
@@ -196,7 +212,7 @@ class BlockModel:
 
     def _blocks(self, labels: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         """Return each cluster's members, and the block of S among them."""
-        return [(members, self.S[np.ix_(members, members)]) for members in members_of(labels)]
+        return [(members, self.S[members[:, None], members]) for members in members_of(labels)]
 
     def _local_step(
         self,
@@ -207,33 +223,42 @@ class BlockModel:
     ) -> tuple[list[np.ndarray], np.ndarray]:
         """Return each cluster's columns of Γ, fitted to its block of S − RR', and the new Ψ."""
         Gamma_by_cluster = []
-        new_psi = np.empty(self.size)
+        deviations = np.sqrt(psi)
         for cluster, (members, block) in enumerate(blocks):
-            rest = block - R[members] @ R[members].T
+            R_of_members = R[members]
+            rest = block - R_of_members @ R_of_members.T
             rank = None if ranks is None else ranks[cluster]
-            loadings = self._likeliest_local(rest, psi[members], rank)
-            unexplained = rest.diagonal() - np.square(loadings).sum(axis=1)
-            new_psi[members] = np.maximum(unexplained, LEAST_PSI)
+            loadings = self._likeliest_local(rest, deviations[members], rank)
             columns = np.zeros((self.size, loadings.shape[1]))
             columns[members] = loadings
             Gamma_by_cluster.append(columns)
-        return Gamma_by_cluster, new_psi
+        return Gamma_by_cluster, unique_variances(np.hstack([R, *Gamma_by_cluster]))
 
-    def _likeliest_local(self, rest: np.ndarray, psi: np.ndarray, rank: int | None) -> np.ndarray:
+    def _likeliest_local(
+        self, rest: np.ndarray, deviations: np.ndarray, rank: int | None
+    ) -> np.ndarray:
         """Return one cluster's loadings Ψ^½ v √(λ − 1), from the eigenpairs of Ψ^−½ rest Ψ^−½.
 
-        With no rank given, factors are taken for as long as each gains more than its price. A
-        cluster of two or more rows gets at least one.
+        `deviations` is the diagonal of Ψ^½. A rank that is not given is estimated.
         """
-        deviations = np.sqrt(psi)
-        values, vectors = eigen(rest / deviations / deviations[:, None])
-        values = np.maximum(values, 1)
+        values, vectors = eigenpairs(rest / deviations / deviations[:, None])
+        strengths = np.maximum(values - 1, 0)
         if rank is None:
-            gains = self.n_trusted * (values - np.log(values) - 1)
-            is_worth_it = gains > self.prices(values - 1, len(rest))
-            n_before_first_refusal = np.logical_and.accumulate(is_worth_it).sum()
-            rank = min(max(n_before_first_refusal, 1), len(rest) - 1)
-        return deviations[:, None] * vectors[:, :rank] * np.sqrt(values[:rank] - 1)
+            rank = self._count_worth_their_price(strengths.tolist())
+        return deviations[:, None] * vectors[:, :rank] * np.sqrt(strengths[:rank])
+
+    def _count_worth_their_price(self, strengths: list[float]) -> int:
+        """Take a cluster's factors, strongest first, for as long as each gains more than its price.
+
+        There is a strength for each row. A cluster has fewer factors than rows, but at least one if
+        it has two rows or more.
+        """
+        n_rows = len(strengths)
+        for index, strength in enumerate(strengths[:-1]):
+            gain = self.n_trusted * (strength - math.log1p(strength))
+            if gain <= self._price(strength, index, n_rows):
+                return max(index, 1)
+        return n_rows - 1
 
     def likeliest_global(
         self, basis: np.ndarray, solved_basis: np.ndarray, count: int
@@ -246,12 +271,11 @@ class BlockModel:
         if count == 0:
             return basis[:, :0]
         stepped_basis = self.S @ solved_basis
-        values, vectors = eigh(
-            solved_basis.T @ stepped_basis, solved_basis.T @ basis, check_finite=False
+        values, vectors = generalised_eigenpairs(
+            solved_basis.T @ stepped_basis, solved_basis.T @ basis
         )
-        largest_values = np.maximum(values[::-1][:count], _LEAST_EIGENVALUE)
-        their_vectors = vectors[:, ::-1][:, :count]
-        return stepped_basis @ their_vectors * np.sqrt(largest_values - 1) / largest_values
+        largest = np.maximum(values[:count], _LEAST_EIGENVALUE)
+        return stepped_basis @ (vectors[:, :count] * (np.sqrt(largest - 1) / largest))
 
     def _scored(
         self, labels: np.ndarray, R: np.ndarray, Gamma_by_cluster: list[np.ndarray], psi: np.ndarray
@@ -259,9 +283,11 @@ class BlockModel:
         """Return the fit with its criterion: the deviance, plus a price for each factor."""
         Gamma = np.hstack(Gamma_by_cluster)
         deviance = self._deviance(np.hstack([R, Gamma]), psi)
-        price = self.prices(factor_strengths(R, psi), self.size).sum()
-        for columns, cluster_size in zip(Gamma_by_cluster, np.bincount(labels), strict=True):
-            price += self.prices(factor_strengths(columns, psi), cluster_size).sum()
+        price = self.price_of_factors(factor_strengths(R, psi), self.size)
+        for columns, cluster_size in zip(
+            Gamma_by_cluster, np.bincount(labels).tolist(), strict=True
+        ):
+            price += self.price_of_factors(factor_strengths(columns, psi), cluster_size)
 
         n_pairs = max(math.comb(self.size, 2), 1)
         ranks = [columns.shape[1] for columns in Gamma_by_cluster]
@@ -283,15 +309,20 @@ class BlockModel:
         """
         H = L / psi[:, None]
         M = np.eye(L.shape[1]) + L.T @ H
-        with_no_factors = np.sum(np.log(psi) + 1 / psi - 1) - self.log_det_S
-        _, log_det_M = np.linalg.slogdet(M)
-        return with_no_factors + log_det_M - np.trace(np.linalg.solve(M, H.T @ self.S @ H))
+        with_no_factors = (np.log(psi) + 1 / psi).sum() - self.size - self.log_det_S
+        return with_no_factors + log_determinant(M) - solve_definite(M, H.T @ self.S @ H).trace()
 
-    def prices(self, strengths: np.ndarray, n_rows: int) -> np.ndarray:
-        """Return what each factor adds to −2·log marginal likelihood, if its loadings are normal.
+    def price_of_factors(self, strengths: np.ndarray, n_rows: int) -> float:
+        """Return the total price of factors that load on the same rows. The strongest is first."""
+        total = 0.0
+        for index, strength in enumerate(strengths.tolist()):
+            total += self._price(strength, index, n_rows)
+        return total
 
-        Each factor has one free loading fewer than the one before, to which it is orthogonal.
+    def _price(self, strength: float, n_stronger: int, n_rows: int) -> float:
+        """Return what a factor adds to −2·log marginal likelihood, if its loadings are normal.
+
+        It is orthogonal to the stronger factors, each of which takes away one free loading.
         """
-        n_free_loadings = n_rows - np.arange(len(strengths))
-        information = self.n_trusted * np.square(strengths) / (1 + strengths) / n_rows
-        return n_free_loadings * (1 + np.log1p(information))
+        information = self.n_trusted * strength**2 / (1 + strength) / n_rows
+        return (n_rows - n_stronger) * (1 + math.log1p(information))

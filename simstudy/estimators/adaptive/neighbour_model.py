@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from simstudy.estimators.adaptive.block_model import LEAST_PSI, BlockModel
+from simstudy.estimators.adaptive.block_model import BlockModel, unique_variances
 from simstudy.estimators.linalg.spectra import eigenvalues_of
 
 _ROUNDS = 3  # of fitting R given B, and B given R
@@ -45,7 +45,7 @@ def neighbours_criterion(model: BlockModel, R: np.ndarray) -> float:
     trace = np.sum(noise.precision * model.S) - np.trace(np.linalg.solve(M, H.T @ model.S @ H))
     deviance = log_det - model.log_det_S + trace - p
 
-    price_of_factors = model.prices(eigenvalues_of(R.T @ H), p).sum()
+    price_of_factors = model.price_of_factors(eigenvalues_of(R.T @ H), p)
     information = model.n_trusted * np.mean(np.square(noise.links))
     price_of_links = (p - 1) * (1 + np.log1p(information))
     price_of_tree = 2 * (p - 2) * np.log(p)  # there are p^(p − 2) trees, by Cayley's formula
@@ -54,7 +54,7 @@ def neighbours_criterion(model: BlockModel, R: np.ndarray) -> float:
 
 def _likeliest_noise(model: BlockModel, R: np.ndarray) -> _Noise:
     """Return B, fitted to S − RR'."""
-    variances = np.maximum(1 - np.square(R).sum(axis=1), LEAST_PSI)
+    variances = unique_variances(R)
     correlations = model.remaining(R)
     # The tree of the largest squared correlations. SciPy reads a length of 0 as no link.
     lengths = 2 - np.minimum(np.square(correlations), 1)

@@ -107,7 +107,7 @@ class _FactorAnalysis:
 
     def loadings(self, n_factors: int) -> np.ndarray:
         """Return an orthonormal basis of the loadings, on the scale of the series."""
-        of_correlation = self._model.factor_model(n_factors).R
+        of_correlation = self._model.factor_loadings(n_factors)
         return orthonormal(self._deviations[:, None] * of_correlation)
 
 

@@ -50,3 +50,17 @@ def test_a_link_is_a_plain_regression_on_scores_made_without_that_row(model, row
 
     expected = N_VECTORS * np.log(unexplained([0]) / unexplained([0, 1 + cluster]))
     assert link_strengths(model, fit)[row, cluster] == pytest.approx(expected, rel=1e-4, abs=1e-4)
+
+
+def test_the_criterion_is_the_deviance_plus_a_price_for_each_factor(model):
+    fit = model.with_ranks(model.fit(LABELS, 2), np.array([2, 1, 1]))
+    n = model.n_trusted
+    ratio = np.linalg.solve(fit.loadings @ fit.loadings.T + np.diag(fit.psi), model.S)
+    expected = n * (np.trace(ratio) - np.log(np.linalg.det(ratio)) - 15)
+    blocks = [(fit.Gamma[:, fit.factor_clusters == cluster], 5) for cluster in range(3)]
+    for loadings, n_rows in [(fit.R, 15), *blocks]:
+        strengths = np.linalg.svd(loadings / np.sqrt(fit.psi)[:, None], compute_uv=False) ** 2
+        for index, strength in enumerate(strengths):
+            information = n * strength**2 / (1 + strength) / n_rows
+            expected += (n_rows - index) * (1 + np.log(1 + information))
+    assert fit.criterion == pytest.approx(expected)
