@@ -5,6 +5,8 @@ that share a community, of the *gains* w_ij − γ d_i d_j. The *resolution* γ 
 communities are wanted than that gives.
 """
 
+from itertools import cycle
+
 import numpy as np
 
 from simstudy.estimators.clustering.labels import by_first_appearance, count_clusters
@@ -90,14 +92,15 @@ def _louvain(gains: np.ndarray) -> np.ndarray:
 def _after_moves(gains: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Move each node to the community where it gains most, until none moves. Changes `labels`."""
     n_nodes = len(gains)
-    any_moved = True
-    while any_moved:
-        any_moved = False
-        for node, gains_of_node in enumerate(gains):
-            gain_by_community = np.bincount(labels, gains_of_node, n_nodes)
-            best = gain_by_community.argmax()
-            if gain_by_community[best] > gain_by_community[labels[node]] + _LEAST_GAIN:
-                labels[node] = best
-                any_moved = True
-    _, renumbered = np.unique(labels, return_inverse=True)
-    return renumbered
+    n_settled = 0  # nodes in a row that are now where they gain most
+    for node, gains_of_node in cycle(enumerate(gains)):
+        gain_by_community = np.bincount(labels, gains_of_node, n_nodes)
+        best = gain_by_community.argmax()
+        if gain_by_community[best] > gain_by_community[labels[node]] + _LEAST_GAIN:
+            labels[node] = best
+            n_settled = 0
+        n_settled += 1
+        if n_settled == n_nodes:
+            break
+    numbers_in_use = np.flatnonzero(np.bincount(labels))
+    return numbers_in_use.searchsorted(labels)

@@ -29,3 +29,15 @@ def test_communities_reach_the_highest_modularity_of_all_partitions(weights):
 def test_any_number_of_communities_can_be_asked_for(weights):
     for count in range(1, 8):
         assert set(communities(weights, count)) == set(range(count))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_node_would_gain_by_moving_to_another_community(seed):
+    upper = np.triu(np.random.default_rng(seed).random((25, 25)) ** 4, 1)
+    weights = upper + upper.T
+    degrees = weights.sum(axis=1)
+    gains = weights - np.outer(degrees, degrees) / weights.sum()
+    np.fill_diagonal(gains, 0)
+    labels = communities(weights)
+    gain_by_community = gains @ np.eye(25)[labels]
+    assert np.array_equal(gain_by_community.argmax(axis=1), labels)
