@@ -5,9 +5,9 @@ import numpy as np
 
 def by_first_appearance(labels: np.ndarray) -> np.ndarray:
     """Number the clusters in the order of their first members, so equal partitions look equal."""
-    _, first_members, clusters = np.unique(labels, return_index=True, return_inverse=True)
-    new_numbers = np.argsort(np.argsort(first_members))
-    return new_numbers[clusters]
+    new_numbers: dict[int, int] = {}
+    renumbered = [new_numbers.setdefault(label, len(new_numbers)) for label in labels.tolist()]
+    return np.array(renumbered, int)
 
 
 def members_of(labels: np.ndarray) -> list[np.ndarray]:
