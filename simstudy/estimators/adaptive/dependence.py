@@ -112,7 +112,7 @@ class RowView:
         # A fold has a line for each direction, which runs over its periods and, in each, the rows.
         self._folds = []
         for periods in np.array_split(Z, min(_FOLDS, T)):
-            stacked = periods.astype(np.float32).reshape(-1, q)
+            stacked = periods.astype(np.float32, order="C").reshape(-1, q)
             self._folds.append(whiten.T @ stacked.T)
 
         covariance = np.diag(self._direction_variances)
