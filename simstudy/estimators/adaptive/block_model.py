@@ -284,9 +284,8 @@ class BlockModel:
         Gamma = np.hstack(Gamma_by_cluster)
         deviance = self._deviance(np.hstack([R, Gamma]), psi)
         price = self.price_of_factors(factor_strengths(R, psi), self.size)
-        for columns, cluster_size in zip(
-            Gamma_by_cluster, np.bincount(labels).tolist(), strict=True
-        ):
+        cluster_sizes = np.bincount(labels).tolist()
+        for columns, cluster_size in zip(Gamma_by_cluster, cluster_sizes, strict=True):
             price += self.price_of_factors(factor_strengths(columns, psi), cluster_size)
 
         n_pairs = max(math.comb(self.size, 2), 1)

@@ -92,7 +92,7 @@ def _louvain(gains: np.ndarray) -> np.ndarray:
 def _after_moves(gains: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Move each node to the community where it gains most, until none moves. Changes `labels`."""
     n_nodes = len(gains)
-    n_settled = 0  # nodes in a row that are now where they gain most
+    n_settled = 0  # the last node that moved, and those that have stayed since
     for node, gains_of_node in cycle(enumerate(gains)):
         gain_by_community = np.bincount(labels, gains_of_node, n_nodes)
         best = gain_by_community.argmax()
@@ -103,4 +103,4 @@ def _after_moves(gains: np.ndarray, labels: np.ndarray) -> np.ndarray:
         if n_settled == n_nodes:
             break
     numbers_in_use = np.flatnonzero(np.bincount(labels))
-    return numbers_in_use.searchsorted(labels)
+    return numbers_in_use.searchsorted(labels)  # renumbered, with none skipped
