@@ -68,8 +68,15 @@ def as_label(cell: Any) -> Any:
     return cell
 
 
+def is_array_of_objects(cells: pd.DataFrame) -> bool:
+    """Return whether all the columns hold Python's objects, and so can be handled as one array."""
+    return all(dtype == np.dtype(object) for dtype in cells.dtypes)
+
+
 def are_filled(cells: pd.DataFrame) -> np.ndarray:
     """Return whether each cell is not empty, as an array of lines by columns."""
+    if is_array_of_objects(cells):
+        return cells.to_numpy() != ""
     by_column = []
     for _, column in cells.items():
         if isinstance(column.dtype, pd.ArrowDtype):  # text, which Arrow compares faster by itself
@@ -85,7 +92,9 @@ def grid_of(cells: pd.DataFrame, delimiter: str = "") -> Grid:
     is_filled_line = is_filled.any(axis=1)
     if is_filled_line.sum() < 2:
         raise InputError("There is no table here: it needs a header and lines of data.")
-    cells = cells.loc[:, is_filled.any(axis=0)]
-    if not is_filled_line.all():  # selecting lines copies them
+    is_filled_column = is_filled.any(axis=0)
+    if not is_filled_column.all():  # selecting copies the cells
+        cells = cells.loc[:, is_filled_column]
+    if not is_filled_line.all():
         cells = cells[is_filled_line]
     return Grid(cells, delimiter)

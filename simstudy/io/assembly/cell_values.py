@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from simstudy.errors import InputError
-from simstudy.io.cells import as_cell
+from simstudy.io.cells import PADDING, as_cell, is_array_of_objects
 from simstudy.io.layout.layouts import DOWN, Layout
 from simstudy.io.options import ReadOptions, as_list, remedy
 from simstudy.io.values.numbers import NumberReader
@@ -38,6 +39,12 @@ def _stored_numbers_and_texts(layout: Layout) -> tuple[np.ndarray, np.ndarray, l
     values = np.empty(cells.shape, order="F")
     is_text = np.zeros(cells.shape, bool, order="F")
     texts = []
+
+    if is_array_of_objects(cells):
+        by_column = cells.to_numpy().ravel(order="F")
+        if pd.api.types.infer_dtype(by_column, skipna=True) == "string":
+            all_texts = pa.array(by_column, pa.large_string(), from_pandas=True).fill_null("")
+            return values, ~is_text, [pc.utf8_trim(all_texts, PADDING)]
 
     has_numeric_type = np.array([dtype.kind in "iuf" for dtype in cells.dtypes])
     values[:, has_numeric_type] = cells.loc[:, has_numeric_type].to_numpy(float, na_value=np.nan)

@@ -25,6 +25,10 @@ _Rows = dict[int, list[str]]  # by their position among all the rows, from 0
 
 _TEXT = pa.large_string()
 _BLOCK_BYTES = 2**24  # pyarrow cannot read a row that is longer
+# pandas handles Arrow's columns one by one, and an array of Python's strings all at once. The array
+# is the faster for a grid with many columns that are not very long.
+_FEWEST_COLUMNS_IN_AN_ARRAY = 50
+_MOST_LINES_IN_AN_ARRAY = 5000
 
 
 def read_delimited(text: str, delimiter: str, usual_width: int) -> Grid:
@@ -39,10 +43,20 @@ def read_delimited(text: str, delimiter: str, usual_width: int) -> Grid:
     if '"' in text:
         lines = _first_lines_of_rows(columns, delimiter)
 
+    return grid_of(_frame_of(columns, lines), delimiter)
+
+
+def _frame_of(columns: _Columns, lines: np.ndarray) -> pd.DataFrame:
+    """Return the columns as a DataFrame, with the padding cut off each cell."""
+    if len(columns) >= _FEWEST_COLUMNS_IN_AN_ARRAY and len(lines) <= _MOST_LINES_IN_AN_ARRAY:
+        end_to_end = pa.concat_arrays([chunk for column in columns for chunk in column.chunks])
+        texts = pc.utf8_trim(end_to_end, PADDING).to_numpy(zero_copy_only=False)
+        return pd.DataFrame(texts.reshape(len(columns), -1).T, lines, dtype=object, copy=False)
+
     cells = {}
     for position, column in enumerate(columns):
         cells[position] = pd.arrays.ArrowExtensionArray(pc.utf8_trim(column, PADDING))
-    return grid_of(pd.DataFrame(cells, index=lines), delimiter)
+    return pd.DataFrame(cells, index=lines)
 
 
 def split_rows(text: str, delimiter: str) -> Iterator[list[str]]:

@@ -4,9 +4,11 @@ Its footer is the remarks, legend or totals below the data. Its annotations are 
 or codes between the header and the data.
 """
 
+from collections.abc import Iterator
 from itertools import takewhile
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from simstudy.io.cells import REMARK, as_cell
@@ -20,17 +22,17 @@ _LONGEST_QUOTE = 60  # characters of the footer that the note shows
 
 def without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Return the body without its last lines, as far as they are remarks or unlike the data."""
-    upwards = list(reversed(_last_lines(body)[1:]))  # the topmost is always taken for data
+    upwards = _last_lines(body)[:0:-1]  # the topmost is always taken for data
 
     # A legend's lines are like one another, so only lines down to the last number count as data.
     end_of_numbers = len(body)
-    for line in upwards:
+    for line in map(_as_cells, upwards):
         if any(is_number(cell) for cell in line[1:]):
             break
         end_of_numbers -= 1
 
     end = len(body)
-    for line in upwards:
+    for line in map(_as_cells, upwards):
         data_above = body.iloc[: min(end - 1, end_of_numbers)]
         if not _is_remark(line) and not _is_unlike_the_data(line, data_above):
             break
@@ -44,7 +46,7 @@ def without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 def without_annotations(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Return the body without its first lines, as far as they describe the columns."""
-    first_lines = _as_cells(body.iloc[:MOST_LINES_TO_DATA])
+    first_lines = [_as_cells(line) for line in body.iloc[:MOST_LINES_TO_DATA].to_numpy(object)]
     # The data surely begin at the first line with a period in front, or else with a number.
     is_surely_data = [is_period(line[0]) for line in first_lines]
     if not any(is_surely_data):
@@ -63,24 +65,26 @@ def without_annotations(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 def _is_annotation(line: list[Any], data: pd.DataFrame) -> bool:
     """Return whether a line is unlike the data, and is not just a series that has no values."""
-    samples = list(zip(*_last_lines(data), strict=True))
+    samples = list(_ends_of_columns(data))
     has_a_word_above_numbers = any(
-        _are_words((cell,)) and any(map(is_number, sample))
+        _are_words([cell]) and any(map(is_number, sample))
         for cell, sample in zip(line, samples, strict=True)
     )
     time_is_first = _are_periods(samples[0])
     return (time_is_first or has_a_word_above_numbers) and _is_unlike_the_data(line, data)
 
 
-def _last_lines(body: pd.DataFrame) -> list[list[Any]]:
-    return _as_cells(body.iloc[-_LINES_SEARCHED:])
+def _last_lines(body: pd.DataFrame) -> np.ndarray:
+    return body.iloc[-_LINES_SEARCHED:].to_numpy(object)
 
 
-def _as_cells(body: pd.DataFrame) -> list[list[Any]]:
-    lines = []
-    for line in body.to_numpy(object):
-        lines.append([as_cell(cell) for cell in line])
-    return lines
+def _ends_of_columns(body: pd.DataFrame) -> Iterator[list[Any]]:
+    """Yield the last cells of each column."""
+    return map(_as_cells, _last_lines(body).T)
+
+
+def _as_cells(values: np.ndarray) -> list[Any]:
+    return [as_cell(value) for value in values]
 
 
 def _is_remark(line: list[Any]) -> bool:
@@ -100,7 +104,7 @@ def _is_unlike_the_data(line: list[Any], data: pd.DataFrame) -> bool:
         return True
 
     lacks_a_label = False
-    samples = zip(*_last_lines(data), strict=True)
+    samples = _ends_of_columns(data)
     for position, (cell, sample) in enumerate(zip(line, samples, strict=True)):
         holds_periods = _are_periods(sample)
         holds_labels = (holds_periods and position == 0) or _are_words(sample)
@@ -117,11 +121,11 @@ def _is_unlike_the_data(line: list[Any], data: pd.DataFrame) -> bool:
     return lacks_a_label or not has_a_number
 
 
-def _are_periods(cells: tuple[Any, ...]) -> bool:
+def _are_periods(cells: list[Any]) -> bool:
     return all(is_period(cell) and not isinstance(cell, float) for cell in cells)
 
 
-def _are_words(cells: tuple[Any, ...]) -> bool:
+def _are_words(cells: list[Any]) -> bool:
     return not any(is_number(cell) or is_gap(cell) for cell in cells)
 
 

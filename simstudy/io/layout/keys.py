@@ -9,6 +9,7 @@ import pandas as pd
 from simstudy.io.cells import as_cell
 
 _SAMPLE_SIZE = 500
+_QUICK_SAMPLE_SIZE = 50
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 _MOST_CODES_TO_COUNT = 4  # for each line; up to here, counting codes is faster than hashing them
 
@@ -89,14 +90,31 @@ def determines(first: np.ndarray, second: np.ndarray) -> bool:
 def sample_of(column: pd.Series) -> list[Any]:
     """Return up to 500 distinct cells from all over a column.
 
-    The lines are spread by the golden ratio, since a fixed step could meet the same series every
-    time. If they show only one or two cells, the whole column is searched for others.
+    If the lines that are tried show only one or two cells, the whole column is searched for others.
     """
     if len(column) <= _SAMPLE_SIZE:
         return key_of(column).levels
-    fractions = np.arange(_SAMPLE_SIZE) * _GOLDEN_RATIO % 1
-    positions = np.unique((fractions * len(column)).astype(int))
-    sample = key_of(column.iloc[positions]).levels
+    sample = _cells_spread_over(column, _SAMPLE_SIZE)
     if len(sample) > 2:
         return sample
     return key_of(column).levels[:_SAMPLE_SIZE]
+
+
+def quick_sample_of(column: pd.Series) -> list[Any]:
+    """Return a smaller sample than `sample_of` does, if its cells mostly differ, as values do."""
+    sample = _cells_spread_over(column, _QUICK_SAMPLE_SIZE)
+    return sample if 2 * len(sample) > _QUICK_SAMPLE_SIZE else sample_of(column)
+
+
+def _cells_spread_over(column: pd.Series, n_lines: int) -> list[Any]:
+    """Return the distinct cells on up to this many lines. 7 and "7" are one cell.
+
+    The lines are spread by the golden ratio, since a fixed step could meet the same series every
+    time.
+    """
+    fractions = np.arange(n_lines) * _GOLDEN_RATIO % 1
+    positions = np.unique((fractions * len(column)).astype(int))
+    cell_by_text: dict[str, Any] = {}
+    for cell in map(as_cell, column.array.take(positions).to_numpy(object)):
+        cell_by_text.setdefault(str(cell), cell)
+    return list(cell_by_text.values())

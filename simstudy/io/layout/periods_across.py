@@ -8,7 +8,7 @@
 The keys may also stand after the periods, and an outer key may have lines of its own, as titles.
 """
 
-from itertools import pairwise, takewhile
+from itertools import islice, pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -118,8 +118,9 @@ def _holds_labels(column: pd.Series) -> bool:
 
 def _n_keys(headings: list[Any]) -> int:
     """Return the number of columns before the periods, or 0 if time does not run across."""
-    are_periods = [is_calendar_period(heading) for heading in headings]
-    return are_periods.index(True) if sum(are_periods) >= FEWEST_PERIODS_ACROSS else 0
+    positions = (i for i, heading in enumerate(headings) if is_calendar_period(heading))
+    first_positions = list(islice(positions, FEWEST_PERIODS_ACROSS))
+    return first_positions[0] if len(first_positions) == FEWEST_PERIODS_ACROSS else 0
 
 
 def with_keys_named(headings: list[Any]) -> list[Any]:
@@ -147,8 +148,10 @@ def with_outer_key_repeated(body: pd.DataFrame, notes: list[str]) -> pd.DataFram
 
 def with_titles_as_a_key(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Make a key of the lines that hold only a title, if the same labels recur under each."""
+    if _TITLE in body or are_filled(body.iloc[:1, 1:]).any():
+        return body
     n_keys = _n_keys(list(body.columns))
-    if not n_keys or any(body.iloc[0, 1:] != "") or _TITLE in body:
+    if not n_keys:
         return body
     is_title = ~np.any(are_filled(body.iloc[:, 1:]), axis=1)
     lines = body[~is_title]

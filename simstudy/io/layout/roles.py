@@ -173,7 +173,8 @@ def _may_be_key(layout: Layout, column: Column, columns: list[Column], time: np.
     # The factor 2 allows for gaps. A key's labels also repeat, so they are fewer than the lines.
     most_lines_in_a_period = np.bincount(time).max()
     most_labels = min(2 * most_lines_in_a_period, 2 / 3 * len(column.cells))
-    return column.cells.nunique() <= most_labels
+    n_surely_distinct = len(column.sample) - 1  # `nunique` does not count a gap
+    return n_surely_distinct <= most_labels and column.cells.nunique() <= most_labels
 
 
 def _with_file_key_first(layout: Layout, keys: list[str]) -> list[str]:

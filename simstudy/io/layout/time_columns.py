@@ -4,7 +4,8 @@ A column can be the time only if its cells are periods or numbers. Among such co
 usual heading, such as "date", is preferred. `_TIME_RULES` has the order of preference.
 """
 
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -52,12 +53,28 @@ def kind_of_time(cells: list[Any]) -> str | None:
     return "count" if "count" in kinds else "calendar"
 
 
-class _Column(NamedTuple):
-    """What the rules need to know of a column."""
+def are_calendar_periods(cells: list[Any]) -> bool:
+    """Return whether `kind_of_time` is "calendar". Mostly, the first cell shows that it is not."""
+    first = parse_in_either_order(cells[0]) if cells else None
+    if first and first.kind == "count":
+        return False
+    return kind_of_time(cells) == "calendar"
 
-    name: str
-    sample: list[Any]  # distinct cells
-    kind: str | None  # by `kind_of_time`
+
+class _Column:
+    """What the rules need to know of a column. Its cells are looked at only if a rule asks."""
+
+    def __init__(self, layout: Layout, name: str) -> None:
+        self._layout = layout
+        self.name = name
+
+    @cached_property
+    def sample(self) -> list[Any]:
+        return sample_of(self._layout.frames[DOWN][self.name])
+
+    @cached_property
+    def kind(self) -> str | None:
+        return kind_of_time(self.sample)
 
     @property
     def varies(self) -> bool:
@@ -69,7 +86,7 @@ class _Column(NamedTuple):
 
 
 def _calendar_periods_under_a_usual_heading(column: _Column) -> bool:
-    return _calendar_periods(column) and column.has_usual_heading
+    return column.has_usual_heading and _calendar_periods(column)
 
 
 def _whole_numbers_under_a_usual_heading(column: _Column) -> bool:
@@ -78,7 +95,7 @@ def _whole_numbers_under_a_usual_heading(column: _Column) -> bool:
 
 
 def _calendar_periods(column: _Column) -> bool:
-    return column.varies and column.kind == "calendar"
+    return column.varies and are_calendar_periods(column.sample)
 
 
 def _anything_under_a_usual_heading(column: _Column) -> bool:
@@ -106,12 +123,10 @@ _TIME_RULES = (
 
 def time_columns(layout: Layout, names: list[str]) -> list[str]:
     """Return the one of these columns that holds the time, or a year and its finer parts."""
-    columns = []
-    for name in names:
-        sample = sample_of(layout.frames[DOWN][name])
-        columns.append(_Column(name, sample, kind_of_time(sample)))
+    columns = [_Column(layout, name) for name in names]
 
-    varying_names = [column.name for column in columns if column.varies]
+    usual_columns = [column for column in columns if column.has_usual_heading]
+    varying_names = [column.name for column in usual_columns if column.varies]
     parts = year_with_finer_parts(names, varying_names)
     if parts and not _has_the_whole_time_in_one(columns):
         return parts
@@ -122,8 +137,7 @@ def time_columns(layout: Layout, names: list[str]) -> list[str]:
     candidates = _by_the_first_rule_that_applies(columns)
     candidates = _much_better_rivals(layout, columns, candidates) or candidates
     if len(candidates) > 1:
-        usual = [column.name for column in columns if column.has_usual_heading]
-        if not set(candidates) <= set(usual):
+        if not set(candidates) <= {column.name for column in usual_columns}:
             candidates = _recurring(layout, candidates) or candidates
         candidates = _finest(layout, candidates) or candidates
     if len(candidates) != 1:

@@ -10,10 +10,10 @@ import pandas as pd
 from simstudy.checks import first_few
 from simstudy.errors import InputError
 from simstudy.io.giving_up import LayoutError
-from simstudy.io.layout.keys import determines, sample_of
+from simstudy.io.layout.keys import determines, quick_sample_of, sample_of
 from simstudy.io.layout.layouts import DOWN, Layout
 from simstudy.io.layout.tables import UNNAMED
-from simstudy.io.layout.time_columns import USUAL_TIME_HEADINGS, kind_of_time
+from simstudy.io.layout.time_columns import USUAL_TIME_HEADINGS, are_calendar_periods
 from simstudy.io.options import ReadOptions, remedy
 from simstudy.io.values.numbers import is_gap, numeric_share
 
@@ -24,17 +24,19 @@ _ABOUT_THE_VALUES = re.compile(
     r"|(obs|conf)[ _](status|conf)"
 )
 _EMPTY = "empty"
+_MANY_COLUMNS = 50
 
 
 class Column:
-    """A column down the table whose role is still open, and what a sample of its cells shows."""
+    """A column down the table whose role is still open, and what its distinct cells show."""
 
     def __init__(self, layout: Layout, name: str, options: ReadOptions) -> None:
         self._layout = layout
         self.name = name
         self.has_value_heading = name.casefold() in _VALUE_NAMES
         self.cells = layout.frames[DOWN][name]
-        self.sample = sample_of(self.cells)  # distinct cells
+        is_one_of_many = layout.frames[DOWN].shape[1] >= _MANY_COLUMNS
+        self.sample = quick_sample_of(self.cells) if is_one_of_many else sample_of(self.cells)
         self.numeric_share = numeric_share(self.sample, options)  # None if all are gaps
 
         # Many distinct cells, of which some are numbers, are a variable with faults to report.
@@ -107,11 +109,14 @@ def _follows_from_the_time(column: Column, lines: Lines) -> bool:
 
 def _looks_like_time(column: Column) -> bool:
     has_usual_heading = column.name.casefold() in USUAL_TIME_HEADINGS
-    return has_usual_heading or kind_of_time(column.sample) == "calendar"
+    return has_usual_heading or are_calendar_periods(column.sample)
 
 
 def _describes_a_series(column: Column, lines: Lines) -> bool:
-    return bool(lines.time.any()) and determines(lines.series, column.codes())
+    has_more_cells_than_series = len(column.sample) > lines.series.max() + 1
+    if has_more_cells_than_series or not lines.time.any():
+        return False
+    return determines(lines.series, column.codes())
 
 
 def _is_about_the_values(column: Column, lines: Lines) -> bool:

@@ -126,7 +126,10 @@ def parse_period(cell: Any, day_first: bool = True) -> Moment | None:
 
 def parse_in_either_order(cell: Any) -> Moment | None:
     """Return the period that a cell spells with the day first, or else with the month first."""
-    return parse_period(cell, day_first=True) or parse_period(cell, day_first=False)
+    moment = parse_period(cell, day_first=True)
+    if moment is None and str(cell).lstrip()[:1].isdigit():  # else the order cannot matter
+        return parse_period(cell, day_first=False)
+    return moment
 
 
 def is_period(cell: Any) -> bool:

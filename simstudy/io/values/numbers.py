@@ -8,6 +8,7 @@ option that settles it. `NumberReader.read` does this for all of a table's value
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,6 +57,7 @@ _NOTATIONS = {  # by the value of the option `decimal`
     "comma": _Notation(",", "." + _SPACES_AND_APOSTROPHES),
 }
 
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+[.,]?[0-9]*")
 # A number in either notation, with whatever may stand round it: "(2.5)", "$ 3", "4-", "5 kg".
 _MARKED_NUMBER = re.compile(
     r"\(?(?P<mark_before>[$€£¥<>~]?) ?"
@@ -82,10 +84,13 @@ def is_number(cell: Any) -> bool:
 def numeric_share(cells: Iterable[Any], options: ReadOptions) -> float | None:
     """Return the share of numbers among the cells that are not gaps, or None if all are gaps."""
     named_gaps = {str(gap) for gap in as_list(options.missing)}
-    present = [cell for cell in cells if not is_gap(cell) and str(cell) not in named_gaps]
-    if not present:
+    texts = [text for text in map(str, cells) if text not in named_gaps]
+    not_plain = list(filterfalse(_PLAIN_NUMBER.fullmatch, texts))  # seldom more than a few
+    n_plain = len(texts) - len(not_plain)
+    others = [text for text in not_plain if not is_gap(text)]
+    if not n_plain and not others:
         return None
-    return sum(is_number(cell) for cell in present) / len(present)
+    return (n_plain + sum(map(is_number, others))) / (n_plain + len(others))
 
 
 class NumberReader:
