@@ -35,6 +35,12 @@ def read_matlab(content: bytes, options: ReadOptions, notes: list[str]) -> Any:
         for name, shape, matlab_class in listing:
             if len(shape) >= 3 and matlab_class not in _CLASSES_WITHOUT_NUMBERS:
                 sizes[name] = math.prod(shape)
+        structs = [name for name, _, matlab_class in listing if matlab_class == "struct"]
+        if structs and not sizes:
+            raise InputError(
+                f"Arrays within a struct, such as {structs[0]!r}, are not read. In MATLAB, save "
+                f"its fields with save('panel.mat', '-struct', '{structs[0]}')."
+            )
         name = choose_part(sizes, "value", first_name(options.value), notes)
         check_size(sizes[name], "cells", ARRAY_WEIGHT)
         if others := [other for other, _, _ in listing if other not in sizes]:
