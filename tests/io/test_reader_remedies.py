@@ -298,6 +298,9 @@ CASES = {
             )
         },
     ),
+    "a flag that may be a unit": Case(
+        CLEAN.replace("-1606.25", "-1606.25 s"), "If that is a unit", {"flags=s": CLEAN_PANEL}
+    ),
     "axes": Case(
         bytes(
             xarray.DataArray(

@@ -15,8 +15,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from simstudy.checks import first_few
 from simstudy.errors import InputError
 from simstudy.io.options import ReadOptions, as_list, remedy
+from simstudy.io.panel import WARNING
 
 _GAP_WORDS = {"na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}  # in upper case too
 _GAP_SIGNS = {"", ":", ".", "..", "...", "…", "-", "–", "—"}
@@ -27,9 +29,11 @@ _EUROSTAT_FLAGS = re.compile("b?c?d?e?f?n?p?r?s?u?z?")
 _EUROSTAT_GAP = ":"
 _FLAGGED_GAP = re.compile(": +[a-z]{1,3}")
 _BILLIONS = {"bn"}
-# Basis points, seconds and their fractions, crores and bushels, which Eurostat's flags can spell.
-_LIKELY_UNITS = {"bp", "bps", "s", "ns", "ps", "fs", "cr", "bu"}
-_POSSIBLE_UNITS = {"c", "d", "f"}  # cents, days, degrees
+# Units that Eurostat's flags can spell.
+_BASIS_POINTS = {"bp", "bps"}
+_SECONDS_AND_NANOSECONDS = {"s", "ns"}
+_POSSIBLE_UNITS = {"s", "ns", "ps", "fs", "cr", "bu"}  # with crores and bushels
+_POSSIBLE_UNITS_IF_ON_ALL = {"c", "d", "f"}  # cents, days, degrees
 
 _TYPOGRAPHIC_MINUS = "−"
 _SPACES_AND_APOSTROPHES = " \u00a0\u202f\u2009'’"
@@ -63,6 +67,11 @@ _MARKED_NUMBER = re.compile(
     r"\(?(?P<mark_before>[$€£¥<>~]?) ?"
     f"(?:{_NOTATIONS['point'].pattern()}|{_NOTATIONS['comma'].pattern()})"
     r"\)?-?(?P<mark_after> ?[%*†€kMB]+| +[^\W\d]{1,8})?"
+)
+# "5.8p", "r 5.8", "5.8 (e)" or "5.8 [x]". Labels look like this too, so it serves only for advice.
+_FOOTNOTE = r"[^\W\d_]{1,3}|\([^\W_]{1,3}\)|\[[^\]]{1,8}\]|[#‡§¹²³]+"
+_NUMBER_WITH_A_FOOTNOTE = re.compile(
+    rf"(?P<mark_before>{_FOOTNOTE})? ?[-+−]?\d(?:[\d.,]*\d)? ?(?P<mark_after>{_FOOTNOTE})?"
 )
 
 
@@ -142,7 +151,7 @@ class NumberReader:
     def _remove_flags(self, texts: pa.Array, is_from_eurostat: bool) -> pa.Array:
         """Remove Eurostat's flags after a value, and those in `flags=` on either side of it."""
         patterns = []
-        eurostat_flags = "|".join(_eurostat_flags_in(texts, is_from_eurostat))
+        eurostat_flags = "|".join(self._eurostat_flags_in(texts, is_from_eurostat))
         if eurostat_flags:
             patterns.append(f" +({eurostat_flags})$")
         named_flags = "|".join(re.escape(str(flag)) for flag in as_list(self._options.flags))
@@ -158,6 +167,37 @@ class NumberReader:
         example = texts[int(is_flagged.argmax())].as_py()
         self._notes.append(f"Ignored the flags after {is_flagged.sum()} values, as in {example!r}.")
         return pc.replace_substring_regex(texts, any_flag, "")
+
+    def _eurostat_flags_in(self, texts: pa.Array, is_from_eurostat: bool) -> set[str]:
+        """Return the letters after the values that are taken for Eurostat's flags.
+
+        "bn" is always a unit. In a table that is not known to be from Eurostat, so are "bp", "s"
+        beside "ns", and an ending that all the values share. Others that may be draw a warning.
+        """
+        endings = pc.extract_regex(texts, " (?P<letters>[a-z]{1,3})$").flatten()[0].drop_null()
+        distinct_endings = set(endings.unique().to_pylist()) - _BILLIONS
+        flags = {ending for ending in distinct_endings if _EUROSTAT_FLAGS.fullmatch(ending)}
+        if is_from_eurostat:
+            return flags
+
+        every_value_has_an_ending = len(endings) == len(texts.drop_null())
+        if every_value_has_an_ending and len(flags) == 1:
+            return set()
+        flags -= _BASIS_POINTS
+        if flags >= _SECONDS_AND_NANOSECONDS:
+            flags -= _SECONDS_AND_NANOSECONDS
+
+        doubtful = flags & _POSSIBLE_UNITS
+        if every_value_has_an_ending:
+            doubtful |= flags & _POSSIBLE_UNITS_IF_ON_ALL
+        named = as_list(self._options.flags)
+        if unnamed := sorted(doubtful.difference(named)):
+            self._notes.append(
+                f"{WARNING}Ignored {first_few(map(repr, unnamed))} after some values. If that is a "
+                "unit, put all of a series' values in one unit. If it leaves the value as it is, "
+                f"add {remedy('flags', *named, *unnamed)}."
+            )
+        return flags
 
     def _remove_brackets(self, texts: pa.Array) -> pa.Array:
         """Write "(1.5)" as "-1.5" or "1.5", if the option `brackets` says which."""
@@ -222,24 +262,6 @@ class NumberReader:
         )
 
 
-def _eurostat_flags_in(texts: pa.Array, is_from_eurostat: bool) -> set[str]:
-    """Return the letters after the values that are Eurostat's flags, and cannot be units.
-
-    "bn" is always taken for a unit. In a table that is not known to be from Eurostat, so are
-    endings such as "bp" and "ns". If every value has an ending, so is one that they all share,
-    and any such as "d".
-    """
-    endings = pc.extract_regex(texts, " (?P<letters>[a-z]{1,3})$").flatten()[0].drop_null()
-    distinct_endings = set(endings.unique().to_pylist()) - _BILLIONS
-    flags = {ending for ending in distinct_endings if _EUROSTAT_FLAGS.fullmatch(ending)}
-    if is_from_eurostat:
-        return flags
-    every_value_has_an_ending = len(endings) == len(texts.drop_null())
-    if every_value_has_an_ending and (len(flags) == 1 or flags & _POSSIBLE_UNITS):
-        return set()
-    return flags - _LIKELY_UNITS
-
-
 def _with_plain_minus(texts: pa.Array) -> pa.Array:
     """Write "−2.5", and the "2.5-" of ledgers, as "-2.5"."""
     texts = pc.replace_substring(texts, _TYPOGRAPHIC_MINUS, "-")
@@ -270,7 +292,7 @@ def _advice_on_text(text: str, unfit_texts: list[str], options: ReadOptions) -> 
 
 def _marks_beside(text: str) -> set[str]:
     """Return the marks on either side of a number: "$" and "k" for "$3 k"."""
-    match = _match_marked_number(text)
+    match = _match_marked_number(text) or _NUMBER_WITH_A_FOOTNOTE.fullmatch(text)
     if match is None:
         return set()
     return {mark.strip() for mark in match.group("mark_before", "mark_after") if mark}

@@ -67,6 +67,10 @@ SPELLINGS = {
     "different flags on all values": ({"1.5 p": 1.5, "2 e": 2}, {}),
     "one flag on all values, with a colon for a gap": ({"1.5 p": 1.5, "2 p": 2, ":": NAN}, {}),
     "bp with a colon for a gap": ({"1.5 bp": 1.5, "2": 2, ":": NAN}, {}),
+    "footnotes that are named": (
+        {"2p": 2, "r 3": 3, "4 (e)": 4, "5": 5},
+        {"flags": ["(e)", "p", "r"]},
+    ),
     "flags that are named": (
         {"1.5*": 1.5, "$ 2": 2, "$-3 %": -3, "4 e": 4, "*": NAN, "5": 5},
         {"flags": ["*", "$", "%"]},
@@ -86,6 +90,15 @@ def test_ignored_flags_are_counted_in_a_note(numbers_from):
     assert notes[0] == "Ignored the flags after 2 values, as in '2 e'."
     _, notes = numbers_from(["1,5", "2"], flags="*")
     assert not any("flags" in note for note in notes)
+
+
+@pytest.mark.parametrize(("texts", "flags"), [(["5 s", "30"], "s"), (["5 d", "30 c"], "c,d")])
+def test_a_flag_that_may_be_a_unit_draws_a_warning_until_it_is_named(numbers_from, texts, flags):
+    with pytest.warns(UserWarning, match=f"If that is a unit.* add flags={flags}"):
+        values, _ = numbers_from(texts)
+    assert list(values) == [5, 30]
+    _, notes = numbers_from(texts, flags=flags.split(","))
+    assert not any("unit" in note for note in notes)
 
 
 def test_packed_keys_show_that_a_letter_on_every_value_is_a_flag(read):
@@ -117,7 +130,7 @@ REFUSALS = {
     "billions among flags": (["1 bn", "2 e", ":"], {}, r"Line 2.* add flags=bn\.$"),
     "basis points": (["1", "2 bp", "3 bps"], {}, r"Line 3.* add flags=bp,bps\.$"),
     "seconds": (["5 s", "300 ns", "2"], {}, r"Line 2.* add flags=ns,s\.$"),
-    "dollars and cents": (["5 d", "30 c"], {}, r"Line 2.* add flags=c,d\.$"),
+    "footnotes": (["1", "2p", "r 3", "4 (e)"], {}, r"Line 3.* add 'flags=\(e\),p,r'\.$"),
     "one letter on all values": (["1 p", "2 p"], {}, r"Line 2.* add flags=p\.$"),
     "words": (["1", "x", "2%", "y", "x"], {"missing": "z"}, r"Line 3.* add missing=z,x,y\.$"),
     "many words": (list("ghijklm"), {}, r"\(7 such in all\).* add missing=g,h,i,j,k\.$"),
