@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from simstudy.checks import first_few
 from simstudy.errors import InputError
 from simstudy.io.assemble import assemble
 from simstudy.io.cells import Grid, as_cell
@@ -51,7 +52,8 @@ def table_of_file(path: Path, options: ReadOptions, notes: list[str]) -> Table:
 def as_table(content: Any, options: ReadOptions, notes: list[str]) -> Table:
     """Return the table of a DataFrame, an xarray object, or whatever a format's reader returns."""
     if isinstance(content, Objects):
-        content = candidates_among(content, lambda members: _are_alike(members, options))
+        no_table_chosen = replace(options, table=None)
+        content = candidates_among(content, lambda members: _are_alike(members, no_table_chosen))
     if isinstance(content, Grid):
         content = _titled_tables(content)
 
@@ -132,6 +134,8 @@ def _join_parts(parts: Parts, options: ReadOptions, notes: list[str]) -> Table:
         notes.append(f"{WARNING}Left out the {parts.option} {name!r}. {reason}")
     notes += _notes_of_parts({name: notes_by_part[name] for name in kept})
     notes += _doubts_about_alignment(kept)
+    if parts.belong_together:
+        notes.append(f"Joined the {len(kept)} tables of the list: {first_few(map(repr, kept))}.")
     return join_tables(kept, parts.option)
 
 
@@ -182,16 +186,28 @@ def _offer_to_join(parts: Parts, options: ReadOptions) -> str | None:
     except InputError:
         return None
     example: str | None = parts.likeliest or large_parts(parts.visible_sizes)[0]
-    try:
-        assemble(as_table(parts.load(str(example)), options, []), options, [])
-    except InputError:
+    if not _makes_a_panel(parts.load(str(example)), options):
         example = None
     choose_one = ask_for_one(parts.visible_sizes, parts.option, example)
     return f"{choose_one} Or set {parts.option}=all, which makes their names a key."
 
 
-def _are_alike(contents: Mapping[str, Any], options: ReadOptions) -> bool:
-    """Return whether most of the contents, by number and by size, are tables with like headings."""
+def _makes_a_panel(content: Any, options: ReadOptions) -> bool:
+    try:
+        assemble(as_table(content, options, []), options, [])
+    except InputError:
+        return False
+    return True
+
+
+def _are_alike(contents: Mapping[str, Noted], options: ReadOptions) -> bool:
+    """Return whether most of the contents, by number and by size, are tables with like headings.
+
+    They are not if one is by far the largest and a panel by itself, as beside an extract of it.
+    """
+    largest, *rivals = large_parts({name: noted.content.size for name, noted in contents.items()})
+    if not rivals and _makes_a_panel(contents[largest], options):
+        return False
     try:
         tables = {name: as_table(content, options, []) for name, content in contents.items()}
     except InputError:

@@ -1,5 +1,7 @@
 """Reads the data frames, arrays and time series in R's .rds and .rda files, without R."""
 
+import itertools
+import math
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -13,6 +15,7 @@ from simstudy.io.formats.contents import Noted, Objects
 from simstudy.io.formats.damage import reporting_damage
 from simstudy.io.formats.r_objects import RObject
 from simstudy.io.formats.r_times import as_times, periods_of_series
+from simstudy.io.layout.time_columns import is_time_column
 from simstudy.io.options import ReadOptions
 
 _RDA_FIRST_BYTES = (b"RDX", b"RDA")  # a workspace, in binary or as text
@@ -65,14 +68,14 @@ def _tables_within(
 
 
 def _data_frame(frame: RObject, notes: list[str]) -> pd.DataFrame:
-    """Return a data frame. A column that is a matrix gives several, named as R prints them."""
+    """Return a data frame. A column that is an array gives several, named as R prints them."""
     columns = []
     for name, column in frame.elements():
         values = _vector(column, notes)
         if values is None:
             notes.append(f"Left out {name!r}: a column of R objects.")
-        elif len(_shape(column)) == 2 and _shape(column)[1] > 1:
-            columns += _columns_of_matrix(name, column, values)
+        elif math.prod(_shape(column)[1:]) > 1:
+            columns += _columns_of_array(name, column, values)
         else:
             columns.append(pd.Series(values, name=name))
     if not columns:
@@ -81,18 +84,36 @@ def _data_frame(frame: RObject, notes: list[str]) -> pd.DataFrame:
     table = pd.concat(columns, axis=1)
     index = _periods_of_columns(frame)
     row_names = frame.attributes.get("row.names")
-    if index is None and row_names and (row_names.holds_texts or _are_years(row_names.numbers())):
-        index = pd.Index(_vector(row_names, notes))  # other numbers only count the lines
+    if index is None and row_names and not _only_count_the_lines(row_names, table):
+        index = pd.Index(_vector(row_names, notes))
     return table if index is None else table.set_axis(index)
 
 
-def _columns_of_matrix(name: str, matrix: RObject, values: Any) -> list[pd.Series]:
-    n_lines, n_columns = _shape(matrix)
-    _, (_, labels) = _axes(matrix)
+def _only_count_the_lines(row_names: RObject, table: pd.DataFrame) -> bool:
+    """Return whether a data frame's row names are line numbers, as `frame[1600:1900, ]` leaves.
+
+    Numbers are the time only if they can be years, and the table has no column of periods.
+    """
+    if row_names.holds_texts:
+        return False
+    if not _are_years(row_names.numbers()):
+        return True
+    return any(is_time_column(str(name), column) for name, column in table.items())
+
+
+def _columns_of_array(name: str, array: RObject, values: Any) -> list[pd.Series]:
+    """Return a column for each combination of labels on the axes after the first."""
+    n_lines, *lengths = _shape(array)
+    labels_by_axis = []
+    for (_, labels), length in zip(_axes(array)[1:], lengths, strict=True):
+        labels_by_axis.append(labels or range(1, length + 1))
+
     columns = []
-    for position, label in enumerate(labels or range(1, n_columns + 1)):
+    # In R's order of the values, an earlier axis runs faster.
+    for position, last_axis_first in enumerate(itertools.product(*reversed(labels_by_axis))):
+        heading = ".".join(map(str, [name, *reversed(last_axis_first)]))
         column = values[position * n_lines : (position + 1) * n_lines]
-        columns.append(pd.Series(column, name=f"{name}.{label}"))
+        columns.append(pd.Series(column, name=heading))
     return columns
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from simstudy.checks import first_few
 from simstudy.errors import InputError
@@ -59,6 +60,19 @@ def are_calendar_periods(cells: list[Any]) -> bool:
     if first and first.kind == "count":
         return False
     return kind_of_time(cells) == "calendar"
+
+
+def is_time_column(name: str, column: pd.Series) -> bool:
+    """Return whether a column, taken by itself, surely holds the time.
+
+    Under another heading than the usual ones, numbers that look like years must also step evenly.
+    """
+    sample = sample_of(column)
+    if len(sample) < 2:
+        return False
+    if name.casefold() in USUAL_TIME_HEADINGS:
+        return kind_of_time(sample) is not None
+    return are_calendar_periods(sample) and (not is_number(sample[0]) or _steps_evenly(sample))
 
 
 class _Column:

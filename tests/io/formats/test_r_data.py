@@ -143,3 +143,23 @@ def test_a_list_of_tables_is_one_candidate_even_if_members_lack_something(folder
     with pytest.warns(UserWarning, match="Left out the table 'legend'"):
         panel = read_panel(folder / "annotated.rda", table="annotated")
     np.testing.assert_array_equal(panel.values, expected)
+
+
+@needs_r
+def test_line_numbers_array_columns_and_extracts_do_not_change_the_panel(cli):
+    LONG.to_csv("long.csv", index=False)
+    script = """
+    long <- read.csv("long.csv", colClasses = c(country = "factor"),
+                     na.strings = "", encoding = "UTF-8")
+    saveRDS(list(all = long, extract = long[1:4, ]), "extract.rds")
+    cube <- tapply(long$value, long[c("date", "country", "series")], sum)
+    frame <- data.frame(t = 1:4, row.names = 1601:1604)
+    frame$x <- cube
+    saveRDS(frame, "frame.rds")
+    """
+    subprocess.run(["Rscript", "-"], input=script, text=True, check=True)
+    assert_clean(read_panel("extract.rds"))
+    panel = read_panel("frame.rds")
+    assert panel.periods == ("1", "2", "3", "4")
+    assert (panel.rows[0], panel.columns) == ("x.007", ("cpi", "gdp"))
+    np.testing.assert_array_equal(panel.values, VALUES)
