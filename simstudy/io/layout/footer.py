@@ -5,7 +5,6 @@ or codes between the header and the data.
 """
 
 from collections.abc import Iterator
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,13 @@ import pandas as pd
 
 from simstudy.io.cells import REMARK, as_cell
 from simstudy.io.layout.header import MOST_LINES_TO_DATA, text_of
-from simstudy.io.periods.spellings import is_period
+from simstudy.io.periods.spellings import is_calendar_period, is_period
 from simstudy.io.values.numbers import is_gap, is_number
 
 _LINES_SEARCHED = 40
+_LINES_TRIED = 4
+_MOST_KEYS = 6  # before the time, in a long table
+_HEADINGS_OF_A_COUNT = ("t", "time", "period")  # under which 1, 2, 3 are periods
 _LONGEST_QUOTE = 60  # characters of the footer that the note shows
 
 
@@ -44,11 +46,12 @@ def without_footer(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return body.iloc[:end]
 
 
-def without_annotations(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def without_annotations(body: pd.DataFrame, headings: list[Any], notes: list[str]) -> pd.DataFrame:
     """Return the body without its first lines, as far as they describe the columns."""
     first_lines = [_as_cells(line) for line in body.iloc[:MOST_LINES_TO_DATA].to_numpy(object)]
-    # The data surely begin at the first line with a period in front, or else with a number.
-    is_surely_data = [is_period(line[0]) for line in first_lines]
+    time = _position_of_the_time(body, headings)
+    # The data surely begin at the first line with a period, or else with a number.
+    is_surely_data = [is_period(line[time]) for line in first_lines]
     if not any(is_surely_data):
         is_surely_data = [any(map(is_number, line)) for line in first_lines]
     if not any(is_surely_data) or is_surely_data[0]:
@@ -56,11 +59,42 @@ def without_annotations(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
     start = is_surely_data.index(True)
     data = without_footer(body.iloc[start:], notes=[])
-    annotations = list(takewhile(lambda line: _is_annotation(line, data), first_lines[:start]))
+    annotations = []
+    for line in first_lines[:start]:
+        if not _is_annotation(line, data) and not _lacks_time_and_labels(line, data, time):
+            break
+        annotations.append(line)
     for number, line in zip(body.index, annotations, strict=False):
         text = text_of(line)[:_LONGEST_QUOTE]
         notes.append(f"Skipped line {number}, which describes the columns: {text!r}.")
     return body.iloc[len(annotations) :]
+
+
+def _position_of_the_time(body: pd.DataFrame, headings: list[Any]) -> int:
+    """Return the position of the periods in a long table that begins with labels, or else 0.
+
+    It is judged by some lines from the middle, where neither annotations nor a footer stand.
+    """
+    middle = len(body) // 2
+    lines = body.iloc[middle : middle + _LINES_TRIED, : _MOST_KEYS + 1].to_numpy(object)
+    for position, column in enumerate(map(_as_cells, lines.T)):
+        if is_period(headings[position]):  # time runs across
+            break
+        is_headed_as_time = str(headings[position]).casefold() in _HEADINGS_OF_A_COUNT
+        if all(map(is_period if is_headed_as_time else is_calendar_period, column)):
+            is_long = position > 0 and not body.iloc[:, 0].is_unique
+            return position if is_long else 0
+    return 0
+
+
+def _lacks_time_and_labels(line: list[Any], data: pd.DataFrame, time: int) -> bool:
+    """Return whether a line, such as one of codes, has no period and no label that the data have.
+
+    A cell with a digit is more likely a mistyped period.
+    """
+    if time == 0 or _has_a_digit(line[time]):
+        return False
+    return not any(_stands_in(line[position], data.iloc[:, position]) for position in range(time))
 
 
 def _is_annotation(line: list[Any], data: pd.DataFrame) -> bool:

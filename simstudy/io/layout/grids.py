@@ -18,6 +18,7 @@ from simstudy.io.layout.periods_across import (
     with_keys_named,
     with_outer_key_repeated,
     with_titles_as_a_key,
+    with_years_beside_parts_joined,
 )
 from simstudy.io.layout.side_by_side import split_at_date_columns
 from simstudy.io.layout.stacked import find_table_starts
@@ -50,6 +51,11 @@ def from_grid(grid: Grid, notes: list[str]) -> Table:
             "The table has only one column. Put a comma, a semicolon or a tab between its cells."
         )
     head = first_lines(grid.cells)
+    joined_cells = with_years_beside_parts_joined(grid.cells, head)
+    if joined_cells is not None:
+        notes.append("Took the first two columns for the years and their parts.")
+        grid = grid._replace(cells=joined_cells)
+        head = first_lines(grid.cells)
     header_position = find_header(head)
 
     if years_above_parts := find_years_above_parts(head, header_position):
@@ -81,7 +87,8 @@ def _under_one_level(grid: Grid, position: int, headings: list[Any], notes: list
                 "time,row,col,value. Under a two-level header, time must be the first column."
             )
         lines, headings = with_keys_first(lines, headings)
-    body = tidy_body(without_annotations(lines, notes), with_keys_named(headings), notes)
+    lines = without_annotations(lines, headings, notes)
+    body = tidy_body(lines, with_keys_named(headings), notes)
     body = with_titles_as_a_key(body, notes)
     body = with_outer_key_repeated(body, notes)
     return Table(body, grid.delimiter)

@@ -9,6 +9,8 @@ As with the keys of a long table, the levels are the fewest lines that tell the 
 """
 
 import math
+import re
+from collections import Counter
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -20,6 +22,7 @@ from simstudy.io.layout.splits import hold_two_keys
 from simstudy.io.values.numbers import is_number
 
 _MOST_LEVELS = 3
+_STAND_IN = re.compile(r"Unnamed: \d+|\.\.\.\d+")
 
 
 class Levels(NamedTuple):
@@ -51,11 +54,13 @@ def find_levels(head: pd.DataFrame, header: int) -> Levels | None:
     # Of lines that say the same, as a field's name and its code do, one headed "date" is meant.
     in_order = sorted(complete, key=lambda line: not _heads_the_time(head.iat[line, 0]))
     crossed, fullness = _fullest_crossing(others, in_order)
-    if crossed and (fullness == 1 or not alone):
+    has_both_keys_in_a_line = any(hold_two_keys(_texts(labels_by_line[line])) for line in alone)
+    is_full_enough = fullness == 1 if has_both_keys_in_a_line else fullness >= 0.5
+    if crossed and (is_full_enough or not alone):
         return Levels(crossed, first_data)
 
     def suits_as_header(line: int) -> tuple[bool, bool, bool]:
-        labels = [str(label) for label in labels_by_line[line]]
+        labels = _texts(labels_by_line[line])
         return not all(map(is_number, labels)), hold_two_keys(labels), line == header
 
     if alone:
@@ -69,11 +74,27 @@ def find_levels(head: pd.DataFrame, header: int) -> Levels | None:
 
 
 def labels_of_level(head: pd.DataFrame, line: int) -> list[Any]:
-    """Return a line's labels. An empty cell continues the one on its left, as merged cells do."""
+    """Return a line's labels. An empty cell continues the one on its left, as merged cells do.
+
+    pandas and R make the headings of a first line unique, and that is undone. They write FR, FR.1,
+    FR.2 for repeats, and "Unnamed: 2" or "...3" for an empty cell.
+    """
     labels: list[Any] = []
+    n_earlier: Counter[Any] = Counter()
     for cell in head.iloc[line, 1:]:
-        labels.append(labels[-1] if cell == "" else as_label(cell))
+        label = as_label(cell)
+        stem, _, number = str(label).rpartition(".")
+        if labels and (label == "" or _STAND_IN.fullmatch(str(label))):
+            label = labels[-1]
+        elif n_earlier[stem] and number == str(n_earlier[stem]) and not is_number(label):
+            label = stem
+        labels.append(label)
+        n_earlier[label] += 1
     return labels
+
+
+def _texts(labels: list[Any]) -> list[str]:
+    return [str(label) for label in labels]
 
 
 def _heads_the_time(cell: Any) -> bool:

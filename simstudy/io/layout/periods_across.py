@@ -37,6 +37,27 @@ def find_years_above_parts(head: pd.DataFrame, header: int) -> tuple[int, list[A
     return None
 
 
+def with_years_beside_parts_joined(cells: pd.DataFrame, head: pd.DataFrame) -> pd.DataFrame | None:
+    """Return the cells with a first column of years and a second of months or quarters made one.
+
+    This is a year above its months, turned on its side. None means that it is not of this kind.
+    With a heading for the months and a year on every line, it is left for `time_parts` to join.
+    """
+    first = next((line for line, cell in enumerate(head.iloc[:, 0]) if _year_in(cell)), 0)
+    if first == 0 or head.shape[1] < 4:
+        return None
+    has_no_heading = (head.iloc[:first, 1] == "").all()
+    omits_years = (head.iloc[first : first + 3, 0] == "").any()
+    if not has_no_heading and not omits_years:
+        return None
+    periods = _joined_headings(list(cells.iloc[first:, 0]), list(cells.iloc[first:, 1]))
+    if not periods:
+        return None
+    above = [upper or lower for upper, lower in head.iloc[:first, :2].to_numpy()]
+    time = pd.Series([*above, *periods], cells.index, object, name=cells.columns[0])
+    return pd.concat([time, cells.iloc[:, 2:]], axis=1)
+
+
 def _joined_headings(upper: list[Any], lower: list[Any]) -> list[Any]:
     """Return headings such as 2001-July from two lines, or nothing if they are not of this kind."""
     years = [_year_in(cell) for cell in upper]

@@ -30,7 +30,8 @@ class Block(NamedTuple):
 def split_at_date_columns(cells: pd.DataFrame, head: pd.DataFrame, header: int) -> dict[str, Block]:
     """Return the blocks by name, or nothing if the grid is not of this kind.
 
-    Blocks with no names give a block for each of their columns, named by its heading.
+    Blocks with no names of their own give a block for each of their columns. That is named by its
+    heading, and if the headings repeat, also by the title above, as in "ALBQ Equity | high".
     """
     first_data = first_line_with_a_period(head, header)
     if first_data is None:
@@ -47,9 +48,15 @@ def split_at_date_columns(cells: pd.DataFrame, head: pd.DataFrame, header: int) 
             blocks[name] = _block(lines, list(span), [headings[position] for position in span[1:]])
         return blocks
 
+    value_headings = [headings[position] for span in spans for position in span[1:]]
+    needs_titles = first_data > 1 and len(set(value_headings)) < len(value_headings)
+    title = ""
     for span in spans:
+        if needs_titles:
+            title = text_of(dict.fromkeys(head.iloc[first_data - 2, span])) or title
         for position in span[1:]:
-            blocks[str(headings[position])] = _block(lines, [span[0], position], ["value"])
+            name = f"{title} | {headings[position]}" if title else str(headings[position])
+            blocks[name] = _block(lines, [span[0], position], ["value"])
     are_all_named = len(blocks) + len(spans) == len(headings) and "" not in blocks
     return blocks if are_all_named else {}
 

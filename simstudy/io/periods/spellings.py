@@ -64,6 +64,7 @@ _FORMS = [
         rf"(?P<part>\d)\.? ?(?P<letter>[qh])(?:uartal|albjahr) {_FULL_YEAR}",  # 1. Quartal 2020
         rf"{_LIKELY_YEAR}[-/ :]{_MONTH}",  # 2020-01
         rf"{_LIKELY_YEAR}\.(?P<month>\d\d)",  # 2020.01
+        rf"{_LIKELY_YEAR}\. {_MONTH}(?:\. {_DAY})?\.?",  # 2020. 1, 2020. 1. 31.
         r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)?",  # 202001, 20200131
         rf"{_MONTH}[-/. ]{_LIKELY_YEAR}",  # 1/2020
         rf"{_MONTH_NAME}{_BREAK}{_YEAR}",  # Jan 2020
@@ -90,6 +91,7 @@ _EAST_ASIAN_FORMS = [
         (r" ?(?:月份?|월)$", ""),  # 2020年1月
     )
 ]
+_KOREAN_QUARTER = re.compile(rf"{_FULL_YEAR}(?:\. ?| )(?P<part>[1-4])/4")  # 2020.1/4
 _CHINESE_QUARTERS = str.maketrans("一二三四", "1234")
 _YEAR_BEFORE_ERA = {"昭和": 1925, "平成": 1988, "令和": 2018}  # 令和2年 is 2020
 _YEAR_OF_ERA = re.compile(f"({'|'.join(_YEAR_BEFORE_ERA)}) ?(\\d\\d?|元)")
@@ -156,6 +158,8 @@ def _from_text(text: str, day_first: bool) -> Moment | None:
     if not text.isascii():
         text = _without_east_asian_words(text)
     text = _ZERO_DECIMALS.sub("", text)
+    if korean := _KOREAN_QUARTER.fullmatch(text):
+        text = f"{korean['year']}-q{korean['part']}"
     for form in _FORMS:
         if match := form.fullmatch(text):
             try:
