@@ -1,7 +1,8 @@
 """The plain baseline: the paper's method in straightforward NumPy, with scikit-learn's KMeans.
 
-It uses the Gram form of M̂, as docs/method.md gives it. Each l0 is fitted afresh. Within one l0
-nothing is computed twice. `scatters` is no part of the fit, and has a benchmark of its own.
+It uses the Gram form of M̂, as docs/explanation/paper-method.md gives it. Each l0 is fitted
+afresh. Within one l0 nothing is computed twice. `scatters` is no part of the fit, and has a
+benchmark of its own.
 """
 
 import numpy as np

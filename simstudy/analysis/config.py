@@ -25,7 +25,7 @@ METHODS = {
 
 @dataclass(frozen=True)
 class FitOptions(Settings):
-    """How a panel is transformed, fitted and assessed. docs/fit.md describes each option.
+    """How a panel is transformed, fitted and assessed. docs/reference/keys.md lists the options.
 
     An option without a check here is checked by the step that uses it, against the panel.
     """

@@ -73,7 +73,8 @@ def bicluster(
     Returns
     -------
     Biclustering
-        With `row_clusters`, `column_clusters`, `summary()` and more; see docs/fit.md.
+        With `row_clusters`, `column_clusters`, `summary()` and more; see
+        docs/reference/fit-output.md.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Declares the keys of a study, each with its default, help and check. docs/config.md has more."""
+"""Declares the keys of a study, each with its default, help and check."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,7 @@
-"""Declares the keys that shape a comparison's tables and pictures. docs/tables.md has more."""
+"""Declares the keys that shape a comparison's tables and pictures.
+
+docs/reference/comparison-output.md has more.
+"""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Declares the keys of a comparison on real data. docs/real_data.md has more."""
+"""Declares the keys of a comparison on real data. docs/how-to/compare-on-real-data.md has more."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, fields

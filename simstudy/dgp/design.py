@@ -64,7 +64,7 @@ class Design(Settings):
     k0, r0, k_i, r_j : int
         The global factors of each side, and the local ones of each cluster.
     **others
-        The `scenario.` keys of docs/config.md, which `simstudy --help` lists too.
+        The `scenario.` keys of docs/reference/keys.md, which `simstudy --help` lists too.
 
     Attributes
     ----------

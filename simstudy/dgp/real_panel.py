@@ -1,4 +1,4 @@
-"""Plugs a real panel into the study's engine. docs/real_data.md is its manual.
+"""Plugs a real panel into the study's engine. docs/how-to/compare-on-real-data.md is its manual.
 
 A replication is the same panel with its rows and columns in another random order. The groups that
 they are known to be in take the place of the true labels.

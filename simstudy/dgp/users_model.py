@@ -1,4 +1,6 @@
-"""Plugs a model of the user's own into the study's engine. docs/own_model.md is its manual.
+"""Plugs a model of the user's own into the study's engine.
+
+docs/how-to/study-your-own-model.md is its manual.
 
 Such a model is a function `generate(rng, n=50, ...)`. Its named arguments are its parameters.
 """

@@ -1,7 +1,7 @@
 """Algorithms 1 to 3 of He, Ma, Wang and Wang, exactly.
 
 Algorithm 3 is `FactorBiclustering.fit`. The letters, the steps and the numbers of equations are
-the paper's, and docs/method.md says how we read it where it is silent.
+the paper's, and docs/explanation/paper-method.md says how we read it where it is silent.
 
 The full-size M̂ matrices are the costly part. Each loop over `rough_then_exact_spectra` tries them
 in single precision, and takes a second turn, in double, only if rounding could show.
@@ -145,7 +145,8 @@ class FactorBiclustering(TwoLevelModel):
         Clusters, from 0.
     n_global_, n_local_, n_clusters_ : (int, int)
     global_row_loadings_, local_row_loadings_ : ndarray
-        Orthonormal R and (I − RR')Γ. The columns have the same, and docs/python.md lists more.
+        Orthonormal R and (I − RR')Γ. The columns have the same, and docs/reference/python.md
+        lists more.
 
     Examples
     --------

@@ -1,7 +1,7 @@
 """Three ways from the literature to cluster the rows and the columns, with which we compare.
 
-All take gaps. docs/rivals.md cites their sources, and states how each was adapted to a series of
-matrices.
+All take gaps. docs/explanation/rivals.md cites their sources, and states how each was adapted to a
+series of matrices.
 """
 
 from typing import Any, Self

@@ -25,7 +25,8 @@ def with_pandas_lines(message: str, source: Any) -> str:
         '    table = table.rename(columns={"date": "time", "country": "row"})\n'
         '    long = table.melt(id_vars=["time", "row"], var_name="col")\n'
         "    fit = simstudy.bicluster(long)\n"
-        'Put your own headings for "date" and "country". docs/reading.md has more examples.'
+        'Put your own headings for "date" and "country". '
+        "docs/reference/data-formats.md has more examples."
     )
 
 

@@ -20,7 +20,7 @@ _OPTIONS_THAT_LIST_NAMES = ("time", "row", "col", "value", "where", "exclude", "
 class ReadOptions(Settings):
     """The options of `read_panel`, each with its default, its line of help and its check.
 
-    docs/reading.md describes them in full.
+    docs/reference/data-formats.md describes them in full.
     """
 
     time: Names = setting(None, "column names; null: found where that is clear")

@@ -9,5 +9,5 @@ Read `tables.py` first. The modules serve three verbs:
     empirical   section_5            the analysis of the data in `oecd`, with the keys of `config`
                 section_5_report     Table 7 and the other files, with `section_5_pictures`
 
-docs/reproduction.md says what they find.
+docs/explanation/reproduction.md says what they find.
 """

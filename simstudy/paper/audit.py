@@ -1,7 +1,8 @@
 """Sets each printed number of Tables 1 to 6 beside ours, and judges whether the two agree.
 
-A figure may be judged under several *readings* of the paper, for which docs/reproduction.md gives
-the evidence. A *cell* is one printed figure under one reading.
+A figure may be judged under several *readings* of the paper, for which
+docs/explanation/reproduction.md gives the evidence. A *cell* is one printed figure under one
+reading.
 
     stated     as the paper describes its study, with the labels of Tables 1 and 2 corrected
     inferred   the same, but at the shorter T that parts of Tables 3 and 4 fit

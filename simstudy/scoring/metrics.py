@@ -1,4 +1,6 @@
-"""Defines the built-in metrics, in the order of their tables. docs/method.md describes them.
+"""Defines the built-in metrics, in the order of their tables.
+
+docs/reference/metrics.md describes them.
 
 To add one, write a function of a `Trial` here, with `@metric(name, goal)` above it and no `scorer`.
 It returns None where it does not apply. The next `compare` computes only that metric.

@@ -203,7 +203,7 @@ def test_groups_that_do_not_suit_their_array_are_refused():
 
 
 def test_the_manuals_call_from_python():
-    manual = (ROOT / "docs" / "real_data.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/how-to/compare-on-real-data.md").read_text(encoding="utf-8")
     names = {}
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
     assert names["study"].summary.query("metric == 'row_ari'")["count"].tolist() == [1, 1]

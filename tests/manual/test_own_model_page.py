@@ -1,4 +1,4 @@
-"""docs/own_model.md, run as printed, against the closed forms of its model."""
+"""docs/how-to/study-your-own-model.md, run as printed, against the closed forms of its model."""
 
 import re
 import shlex
@@ -12,7 +12,7 @@ from tests.studies import ROOT, needs_r, summary
 
 pytestmark = [pytest.mark.usefixtures("no_pictures", "no_workers"), needs_r]
 
-MANUAL = (ROOT / "docs" / "own_model.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs/how-to/study-your-own-model.md").read_text(encoding="utf-8")
 MODEL, USUAL, FROM_PYTHON = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
 ORACLE, MODEL_IN_R = re.findall(r"```r\n(.*?)```", MANUAL, re.DOTALL)
 COMMAND = shlex.split(re.search(r"python -m simstudy (scenario=.*)", MANUAL)[1])

@@ -1,4 +1,4 @@
-"""docs/plugins.md, run as printed."""
+"""docs/reference/plug-ins.md, run as printed."""
 
 import re
 import shlex
@@ -14,7 +14,7 @@ from tests.studies import (
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 
-MANUAL = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs/reference/plug-ins.md").read_text(encoding="utf-8")
 
 
 METHOD, GENERATOR, METRIC = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)

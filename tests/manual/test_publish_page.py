@@ -1,4 +1,4 @@
-"""docs/publish.md, run as printed."""
+"""docs/how-to/make-tables-for-a-journal.md, run as printed."""
 
 import re
 import shlex
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tests.studies import ROOT, needs_r, summary
 
-PAGE = (ROOT / "docs" / "publish.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/how-to/make-tables-for-a-journal.md").read_text(encoding="utf-8")
 
 
 @needs_r

@@ -1,7 +1,7 @@
 """Our estimator for real panels: a series with gaps in, a fitted `AdaptiveBiclustering` out.
 
 It finds each side's clusters first, and then fits the paper's model to them. The steps are those
-of docs/adaptive.md. Read `estimator` first, and then:
+of docs/explanation/adaptive-method.md. Read `estimator` first, and then:
 
 dependence      step 1: the rows' correlation matrix
 side_clusters   steps 2 to 4: two groupings, the test, and the choice between them, by way of

@@ -2,7 +2,7 @@
 
 This is a factor analysis, fitted by Gaussian likelihood. R holds the global factors, and each
 cluster has a block of Γ. Ψ's diagonal, `psi`, is the variance that is unique to each row. L stands
-for [R Γ]. Section 2 of docs/adaptive.md describes the fit and its criterion.
+for [R Γ]. Section 2 of docs/explanation/adaptive-method.md describes the fit and its criterion.
 """
 
 import math

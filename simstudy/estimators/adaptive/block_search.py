@@ -1,7 +1,7 @@
 """The search for the labels that the block model favours, and for the best model with none.
 
-Section 2 of docs/adaptive.md lists the steps. Every choice goes to the fit with the lower
-criterion, and in a tie to the earlier one.
+Section 2 of docs/explanation/adaptive-method.md lists the steps. Every choice goes to the fit
+with the lower criterion, and in a tie to the earlier one.
 """
 
 from collections.abc import Callable, Iterable

@@ -1,4 +1,7 @@
-"""The adaptive method's estimator, whose `fit` runs the steps of docs/adaptive.md."""
+"""The adaptive method's estimator, whose `fit` runs its five steps.
+
+docs/explanation/adaptive-method.md describes them.
+"""
 
 import warnings
 from functools import partial
@@ -63,7 +66,8 @@ class AdaptiveBiclustering(TwoLevelModel):
         Clusters, from 0.
     n_global_, n_local_, n_clusters_ : (int, int)
     global_row_loadings_, local_row_loadings_ : ndarray
-        Orthonormal R and (I − RR')Γ. The columns have the same, and docs/python.md lists more.
+        Orthonormal R and (I − RR')Γ. The columns have the same, and docs/reference/python.md
+        lists more.
     block_row_loadings_, block_column_loadings_ : ndarray
         Γ and Λ themselves.
     row_tree_, column_tree_ : ndarray

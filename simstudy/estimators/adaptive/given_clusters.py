@@ -2,7 +2,8 @@
 
 X_t = R G_t C' + Γ F_t Λ' + E_t is fitted with Γ and Λ exactly block diagonal. Two versions of the
 series are kept. X has its gaps and its outliers. In `cleaned`, the gaps lie on the latest fit and
-the outliers are pulled in towards it. Section 5 of docs/adaptive.md describes the rounds.
+the outliers are pulled in towards it. Section 5 of docs/explanation/adaptive-method.md
+describes the rounds.
 """
 
 from typing import NamedTuple

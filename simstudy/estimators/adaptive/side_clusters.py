@@ -121,7 +121,7 @@ def _likeliest_blocks(view: RowView) -> tuple[BlockModel, BlockFit, list[np.ndar
 
 
 def _choose_route(view: RowView, model: BlockModel, fit: BlockFit, null: BlockFit) -> str:
-    """Decide whose labels to believe, by the table in section 4 of docs/adaptive.md.
+    """Decide whose labels to believe, by section 4 of docs/explanation/adaptive-method.md.
 
     The block model is the better judge where blocks are exact. But it ignores signs, and the
     members of a real group nearly always correlate positively.

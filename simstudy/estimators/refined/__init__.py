@@ -1,6 +1,6 @@
 """Our own estimator of the paper's model: a series in, a fitted `RefinedBiclustering` out.
 
-docs/refined.md derives its three steps. Read `fit` below first, and then:
+docs/explanation/refined-method.md derives its three steps. Read `fit` below first, and then:
 
 factor_spaces  step 1: the space that each side's factors span, global and local together
 block_split    step 2: the parting of global from local
@@ -44,7 +44,8 @@ class RefinedBiclustering(TwoLevelModel):
         Clusters, from 0.
     n_global_, n_local_, n_clusters_ : (int, int)
     global_row_loadings_, local_row_loadings_ : ndarray
-        Orthonormal R and (I − RR')Γ. The columns have the same, and docs/python.md lists more.
+        Orthonormal R and (I − RR')Γ. The columns have the same, and docs/reference/python.md
+        lists more.
     block_row_loadings_, block_column_loadings_ : ndarray
         Γ and Λ themselves.
     separation_ : float

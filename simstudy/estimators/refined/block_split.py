@@ -2,7 +2,7 @@
 
 The *core* H_t is the series within its two factor spaces. It is block diagonal in some pair of
 bases exactly when P H_t = H_t Q at all t, for matrices P and Q other than multiples of I. They
-then project on one block. Section 2 of docs/refined.md derives this step.
+then project on one block. Section 2 of docs/explanation/refined-method.md derives this step.
 """
 
 import math

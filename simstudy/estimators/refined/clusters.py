@@ -1,6 +1,6 @@
 """The refined method's step 3: spectral clustering of the block-diagonal loadings.
 
-Section 3 of docs/refined.md derives it.
+Section 3 of docs/explanation/refined-method.md derives it.
 """
 
 import numpy as np

@@ -2,7 +2,7 @@
 
 X_t = [R Γ] diag(G_t, F_t) [C Λ]' + E_t is one factor model, whose ranks are K = k0 + k and
 L = r0 + r. This step finds the spans of [R Γ] and [C Λ], and K and L if they are not given. It is
-written for the rows. Section 1 of docs/refined.md derives it.
+written for the rows. Section 1 of docs/explanation/refined-method.md derives it.
 """
 
 from typing import NamedTuple

@@ -21,5 +21,5 @@ They share these:
 
 To add a format, write a module like `stata.py`, with one function that recognises the format and
 one that reads it. Add a line for them to the table `FORMATS` in `files.py`, and list the format
-in docs/reading.md.
+in docs/reference/data-formats.md.
 """

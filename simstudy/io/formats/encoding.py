@@ -87,7 +87,7 @@ def _decode_as(content: bytes, encoding: str) -> str:
     if len(_CONTROL_CHARACTER.findall(sample)) > len(sample) / 50:
         raise InputError(
             "This is a binary file, in a format that is not read. Save it as CSV, xlsx, "
-            "Parquet, or another format that docs/reading.md lists."
+            "Parquet, or another format that docs/reference/data-formats.md lists."
         )
     text = content.decode(encoding)
     if "\0" in text:

@@ -1,4 +1,7 @@
-"""Writes the folder of files that the `fit` command leaves. docs/fit.md lists them."""
+"""Writes the folder of files that the `fit` command leaves.
+
+docs/reference/fit-output.md lists them.
+"""
 
 import io
 import json

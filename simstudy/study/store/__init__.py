@@ -2,7 +2,7 @@
 
 In go the results of tasks. Out come the values of an experiment's metrics, without any that the
 present code would not give. Read lookup.py first, which has the rule for what is reused.
-docs/runs.md describes the files.
+docs/reference/stored-results.md describes the files.
 
     pieces.py           one Parquet file of results
     folder.py           the `runs/` folder of such files

@@ -192,7 +192,7 @@ def test_the_lines_of_pandas_in_the_manual_lead_to_the_panel(cli, monkeypatch):
     table.rename(index={"NA": "ZA"}).to_csv("panel.csv")
     with pytest.raises(InputError, match="make a long table in Python"):
         read_panel("panel.csv")
-    page = (ROOT / "docs" / "reading.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/data-formats.md").read_text(encoding="utf-8")
     variables = {}
     monkeypatch.setattr("simstudy.bicluster", read_panel)
     exec(page.split("```python")[1].split("```")[0], variables)
