@@ -39,9 +39,13 @@ def pvalue_against_all_rivals(fit: BlockFit, null: BlockFit, innovations: Depend
 def pvalue_against(fit: BlockFit, rivals_criterion: float) -> float:
     """Return the p-value of the clusters in `fit` against one rival model.
 
-    It is one over their Bayes factor, which has mean 1 under the rival. Markov's inequality then
-    makes it valid. The labels were chosen, so they pay for themselves: the prior is 2^(1−m) on
-    the number of clusters m, spread evenly over its m^p / m! partitions or so.
+    It is one over their Bayes factor. An exact Bayes factor has mean 1 under the rival, so by
+    Markov's inequality its inverse is a p-value. Ours comes from an approximate criterion, and
+    the p-value is approximate too.
+
+    The labels were chosen from many, which the Bayes factor must allow for. Each number of
+    clusters m ≥ 2 has the prior probability 2^(1−m), which is spread evenly over the roughly
+    m^p / m! partitions of p rows into m clusters.
     """
     p, m = len(fit.labels), fit.n_clusters
     price_of_labels = p * np.log(m) - gammaln(m + 1) + (m - 1) * np.log(2)
