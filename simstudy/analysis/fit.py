@@ -20,6 +20,7 @@ from simstudy.analysis.validation import validate_against_rivals
 from simstudy.errors import FactorNumberError
 from simstudy.estimators.adaptive.estimator import SparseSeriesWarning
 from simstudy.estimators.base.two_level import TwoLevelModel
+from simstudy.estimators.clustering.similarity import ZeroLoadingWarning
 from simstudy.io.groups import read_groups
 from simstudy.io.panel import Panel
 from simstudy.io.read import read_quietly
@@ -113,13 +114,13 @@ def bicluster(
         warning_messages += group_warnings
 
     # 3. Fit.
-    with _warnings_added_to(warning_messages):
+    with _warnings_added_to(warning_messages, panel):
         model = _fit_model(X, options, warning_messages)
 
     # 4. Assess.
     validation = None
     if options.validate:
-        with _warnings_added_to(warning_messages):
+        with _warnings_added_to(warning_messages, panel):
             validation = validate_against_rivals(model, options.method, X, options.validate)
     recurrences = measure_recurrence(model, X, options.seed)
     verdicts = [support.sentence for support in judge_sides(model, recurrences).values()]
@@ -184,14 +185,19 @@ def _fit_model(X: np.ndarray, options: FitOptions, warning_messages: list[str]) 
 
 
 @contextmanager
-def _warnings_added_to(messages: list[str]) -> Iterator[None]:
+def _warnings_added_to(messages: list[str], panel: Panel) -> Iterator[None]:
     """Hold back the warnings of a block, and add the text of each new one to `messages`."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         # This one names series by their positions, and `data_warnings` has given their labels.
         warnings.simplefilter("ignore", SparseSeriesWarning)
         yield
-    for warning in caught:
-        message = str(warning.message)
+    labels = {"row": panel.rows, "column": panel.columns}
+    for record in caught:
+        warning = record.message
+        if isinstance(warning, ZeroLoadingWarning):
+            message = warning.by_label(labels[warning.side])
+        else:
+            message = str(warning)
         if message not in messages:
             messages.append(message)

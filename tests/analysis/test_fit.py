@@ -92,9 +92,11 @@ def test_each_warning_is_kept_and_raised_once_at_the_callers_line():
     assert [" ".join(warning.split()[:3]) for warning in fit.warnings] == [
         "From the reader.",
         "Constant series say",
+        "Every series of",
         "1 label(s) in",
         "No local factor",  # which the fit and each refit of the validation give
     ]
+    assert fit.warnings[-1].startswith("No local factor loads on row r8, as")
     assert [str(warning.message) for warning in raised] == fit.warnings
     assert {warning.filename for warning in raised} == {__file__}
     with warnings.catch_warnings(action="ignore"):
@@ -107,6 +109,15 @@ def test_a_sparse_series_is_named_by_its_labels_alone():
     with pytest.warns(UserWarning):
         fit = bicluster(labelled(X), gaps="model", bootstrap=0, **BLOCK_NUMBERS)
     assert fit.warnings == ["1 series with fewer than 3 values were left out: r1 / c2."]
+
+
+def test_a_constant_row_is_named_by_its_label_alone():
+    X = BLOCKS.copy()
+    X[:, 8] = 1
+    with pytest.warns(UserWarning):
+        fit = bicluster(labelled(X), bootstrap=0, **BLOCK_NUMBERS)
+    _, whole_row = fit.warnings
+    assert whole_row.startswith("Every series of the row r8 is constant")
 
 
 def test_factors_that_cannot_be_counted_bring_an_example_and_the_warnings():

@@ -39,7 +39,7 @@ from simstudy.threads import one_thread
 
 
 class SparseSeriesWarning(UserWarning):
-    """Some series had too few values, and were left out.
+    """Some series had too few values, or a whole row or column had none that vary.
 
     It names them by their indices. A caller that knows their labels can silence it and do better.
     """
@@ -235,6 +235,7 @@ def _warn_of_empty_rows(is_informative: np.ndarray, side: str) -> None:
         warnings.warn(
             f"Every series of {side} {first_few(empty)} (counting from 0) is constant or left "
             "out. Its cluster label is arbitrary.",
+            SparseSeriesWarning,
             stacklevel=4,
         )
 

@@ -1,11 +1,34 @@
 """How alike the rows of a matrix of local loadings are, and how many clusters they form."""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 
 from simstudy.checks import first_few
 from simstudy.estimators.linalg.spectra import ROUNDING
+
+
+class ZeroLoadingWarning(UserWarning):
+    """Some rows or columns have no local loading, so nothing says which cluster they are in."""
+
+    def __init__(self, side: str, positions: list[int]) -> None:
+        super().__init__(side, positions)
+        self.side = side
+        self.positions = positions
+
+    def __str__(self) -> str:
+        return self._naming(f"{first_few(self.positions)} (counting from 0)")
+
+    def by_label(self, labels: Sequence[object]) -> str:
+        """Return the message with labels in place of the positions, given all the side's labels."""
+        return self._naming(first_few(labels[position] for position in self.positions))
+
+    def _naming(self, members: str) -> str:
+        return (
+            f"No local factor loads on {self.side} {members}, as happens with constant series. "
+            "Its cluster label is arbitrary."
+        )
 
 
 def cluster_threshold(T: int) -> float:
@@ -27,11 +50,7 @@ def cosine_similarity(loadings: np.ndarray, side: str) -> np.ndarray:
     """Return the absolute cosines to cluster by, and warn of the rows that they cannot place."""
     zero_rows = np.flatnonzero(np.linalg.norm(loadings, axis=1) < ROUNDING)
     if len(zero_rows):
-        warnings.warn(
-            f"No local factor loads on {side} {first_few(zero_rows)} (counting "
-            "from 0), as happens with constant series. Its cluster label is arbitrary.",
-            stacklevel=2,
-        )
+        warnings.warn(ZeroLoadingWarning(side, zero_rows.tolist()), stacklevel=2)
     return absolute_cosines(loadings)
 
 
