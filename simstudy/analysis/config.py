@@ -24,31 +24,96 @@ METHODS = {
 
 
 @dataclass(frozen=True)
-class FitOptions(Settings):
+class TransformOptions(Settings):
+    """What is done to a panel before any method sees it, in this order."""
+
+    gaps: str | None = setting(
+        None,
+        "What to do with missing values, which are otherwise an error. `gaps=model` leaves them "
+        "to a method that allows them, `gaps=interpolate` fills them linearly, and `gaps=drop` "
+        "removes the rows, columns or end periods that have most.",
+        check_choice,
+        ("model", "drop", "interpolate"),
+    )
+    log: Logs = setting(
+        False,
+        "Takes logarithms: `log=true` of all columns, or `log=GDP,CPI` of some. `log.RATE=false` "
+        "sets one column, or those that match a pattern.",
+    )
+    diff: Orders = setting(
+        0,
+        "The number of times that each series is differenced. `diff.CPI=2` sets it for one "
+        'column, and `"diff.CPI_*=2"` for those that match a pattern.',
+    )
+    standardize: bool = setting(
+        False,
+        "Whether each series is scaled to mean 0 and variance 1. Use it if the series have unlike "
+        "units.",
+        check_flag,
+    )
+
+
+@dataclass(frozen=True)
+class FitOptions(TransformOptions):
     """How a panel is transformed, fitted and assessed. docs/reference/keys.md lists the options.
 
     An option without a check here is checked by the step that uses it, against the panel.
     """
 
-    gaps: str | None = setting(
-        None,
-        "model: take them as they are; or interpolate, or drop",
+    method: str = setting(
+        "adaptive",
+        "The biclustering method: `adaptive`, which is made for real panels, `paper`, or "
+        "`refined`, which improves on the paper's method under its model.",
         check_choice,
-        ("model", "drop", "interpolate"),
+        METHODS,
     )
-    log: Logs = setting(False, "true, a list of columns, or log.COLUMN=true")
-    diff: Orders = setting(0, "the order, or diff.COLUMN=2")
-    standardize: bool = setting(False, "", check_flag)
-    method: str = setting("adaptive", "or refined, or paper", check_choice, METHODS)
-    l0: int = setting(1, "the largest lag, for method=paper", check_integer)
-    n_global: Numbers = setting(None, "[rows,columns]; null, in whole or in part, is estimated")
-    n_local: Numbers = setting(None)
-    n_clusters: Numbers = setting(None)
-    groups: str | None = setting(None, "a file of labels and the groups you know them to be in")
-    bootstrap: int = setting(100, "resamples; 0 skips it", check_integer, 0)
-    n_jobs: int | None = setting(None, "for those; null: what CPUs and memory allow", check_jobs)
-    validate: int = setting(0, "how many last periods to validate on; true: a quarter of them")
-    seed: int = setting(0, "", check_integer, 0, 2**32 - 1)
+    l0: int = setting(
+        1, "The largest lag of the autocovariances. Only `method=paper` uses it.", check_integer
+    )
+    n_global: Numbers = setting(
+        None,
+        "The numbers of global factors, as `[rows,columns]`. They are estimated where you write "
+        "`null`, for the pair or for one of the two.",
+    )
+    n_local: Numbers = setting(
+        None,
+        "The numbers of local factors in all the clusters together, as `[rows,columns]`. They are "
+        "estimated where you write `null`.",
+    )
+    n_clusters: Numbers = setting(
+        None,
+        "The numbers of clusters, as `[rows,columns]`. `n_clusters=[null,5]` estimates the first "
+        "and fixes the second.",
+    )
+    groups: str | None = setting(
+        None,
+        "A file of known groups to set beside the clusters, with the columns `label` and `group`.",
+    )
+    bootstrap: int = setting(
+        100,
+        "The number of bootstrap resamples that measure how stable each membership is. 0 skips "
+        "the bootstrap.",
+        check_integer,
+        0,
+    )
+    n_jobs: int | None = setting(
+        None,
+        "The number of processes for the bootstrap, which does not change the result. `null` "
+        "takes as many as the CPUs and the memory allow.",
+        check_jobs,
+    )
+    validate: int = setting(
+        0,
+        "The number of last periods on which to measure the reconstruction error out of sample. "
+        "`validate=true` takes a quarter of the periods.",
+    )
+    seed: int = setting(
+        0,
+        "The seed of the fit, of the bootstrap and of the tests behind the verdicts.",
+        check_integer,
+        0,
+        2**32 - 1,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -62,8 +127,17 @@ class FitOptions(Settings):
 class _Files(Settings):
     """What the command reads, and where it writes."""
 
-    data: str = setting("", "a file, or a pattern such as site_*.csv", check_path)
-    out: str = setting("fit", "the folder to write to", check_path)
+    data: str = setting(
+        "",
+        'The file to read. A pattern such as `"data=site_*.csv"` joins several files into one '
+        "panel.",
+        check_path,
+    )
+    out: str = setting(
+        "fit",
+        "The folder in which the report, the tables and the pictures are written.",
+        check_path,
+    )
 
 
 @dataclass(frozen=True)

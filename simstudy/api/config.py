@@ -27,6 +27,21 @@ _PAPERS_SIZES = ((10, 10), (10, 15), (20, 20), (25, 20))
 # What may follow "scenario.". The sizes of the clusters have a key of their own.
 SCENARIO_KEYS = [*(key for key in keys_of(Design) if key not in ("p1", "q1")), "generator"]
 
+# Several configs declare these keys, each with a default of its own.
+_SCENARIO_HELP = (
+    "The models to simulate from. Each is a built-in name, a `.yaml` file of scenario keys, or a "
+    "model of your own in a `.py` or `.R` file."
+)
+_SIZES_HELP = (
+    "The cluster sizes to try, as pairs `[p1,q1]`. A row cluster has p1 rows, and a column "
+    "cluster has q1 columns."
+)
+_LAGS_HELP = "The values of l0 to try. A method that uses autocovariances takes lags 1 to l0."
+_METHODS_HELP = (
+    "The methods to run. Each is a built-in name, or a `.py` or `.R` file of your own. `null` "
+    "stands for the default set of built-in methods."
+)
+
 # A key's type decides how its value is read; see keys/kinds.py.
 Lags = Sequence[int]
 Sizes = Sequence[Sequence[int]]
@@ -88,18 +103,34 @@ class StudyConfig(Execution):
 
     HAS_ALL_METRICS: ClassVar = False  # if not, it has those of the paper's tables
 
-    scenario: Specs = setting(("I", "II"), "names in conf/scenario, or your files", check_not_empty)
-    sizes: Sizes = setting(_PAPERS_SIZES, "(p1,q1): a cluster's size", _check_sizes)
-    l0: Lags = setting((1, 2, 3, 4, 5), "largest lags", check_lags)
-    reps: int = setting(500, "replications", check_integer, 1, _MOST_REPS)
-    seed: int = setting(0, "of all random numbers", check_integer, 0, 2**63 - 1)
-    methods: Specs | None = setting(
-        ("paper",), "names in conf/method, or your files", check_not_empty
+    scenario: Specs = setting(("I", "II"), _SCENARIO_HELP, check_not_empty)
+    sizes: Sizes = setting(_PAPERS_SIZES, _SIZES_HELP, _check_sizes)
+    l0: Lags = setting((1, 2, 3, 4, 5), _LAGS_HELP, check_lags)
+    reps: int = setting(
+        500, "The number of Monte-Carlo replications of each design.", check_integer, 1, _MOST_REPS
     )
-    variants: SpecByName = setting({}, "variants.NAME=METHOD adds it again, under that name")
-    labels: TextByName = setting({}, "labels.NAME=TEXT is what tables and figures call a method")
-    metrics: Specs = setting((), "your own files; built-in names choose what compare shows")
-    config_dir: str | None = setting(None, "with your own scenario, method and experiment folders")
+    seed: int = setting(
+        0, "The seed of all the random numbers in the study.", check_integer, 0, 2**63 - 1
+    )
+    methods: Specs | None = setting(("paper",), _METHODS_HELP, check_not_empty)
+    variants: SpecByName = setting(
+        {},
+        "`variants.NAME=METHOD` adds a method a second time under a new name, so that it can have "
+        "other arguments.",
+    )
+    labels: TextByName = setting(
+        {}, "What the tables and pictures call the method NAME, as plain text."
+    )
+    metrics: Specs = setting(
+        (),
+        "Files with metrics of your own. If you list built-in metrics too, `compare` shows only "
+        "the metrics that are listed.",
+    )
+    config_dir: str | None = setting(
+        None,
+        "A folder with your own `scenario/`, `method/` and `experiment/` files, which come before "
+        "the built-in ones. `--config-dir FOLDER` does the same.",
+    )
     # Those that were given of seed, reps, and the keys that begin with "scenario." or "method.".
     sweeps: Mapping[str, Sweep] = field(default_factory=dict)
 
@@ -135,15 +166,31 @@ class CompareConfig(Presentation, StudyConfig):
 
     HAS_ALL_METRICS: ClassVar = True
 
-    scenario: Specs = setting(("I",), "names in conf/scenario, or your files", check_not_empty)
-    l0: Lags = setting((1,), "largest lags", check_lags)
-    methods: Specs | None = setting(None, "null: all of conf/method", check_not_empty)
-    target_metric: str | None = setting(None, "with target_se, in place of reps")
-    target_se: float | None = setting(
-        None, "add replications until target_metric has this standard error", check_number, 0
+    scenario: Specs = setting(("I",), _SCENARIO_HELP, check_not_empty)
+    l0: Lags = setting((1,), _LAGS_HELP, check_lags)
+    methods: Specs | None = setting(None, _METHODS_HELP, check_not_empty)
+    target_metric: str | None = setting(
+        None,
+        "The metric whose precision decides the number of replications. Give it with `target_se`, "
+        "in place of `reps`.",
     )
-    batch: int = setting(50, "replications added at a time", check_integer, 2, _MOST_REPS)
-    max_reps: int = setting(2000, "the most that are added", check_integer, 2, _MOST_REPS)
+    target_se: float | None = setting(
+        None,
+        "Replications are added until the Monte-Carlo standard error of `target_metric` is at "
+        "most this for every method.",
+        check_number,
+        0,
+    )
+    batch: int = setting(
+        50, "The number of replications that are added at a time.", check_integer, 2, _MOST_REPS
+    )
+    max_reps: int = setting(
+        2000,
+        "The number of replications at which a design stops, even if the target is not met.",
+        check_integer,
+        2,
+        _MOST_REPS,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -169,10 +216,10 @@ class ReplayConfig(StudyConfig):
 
     HAS_ALL_METRICS: ClassVar = True
 
-    scenario: Specs = setting(("I",), "a name in conf/scenario, or your file", check_not_empty)
-    sizes: Sizes = setting(((10, 10),), "(p1,q1): a cluster's size", _check_sizes)
-    l0: Lags = setting((1,), "largest lags", check_lags)
-    rep: int = setting(0, "the replication's index, from 0", check_integer, 0)
+    scenario: Specs = setting(("I",), _SCENARIO_HELP, check_not_empty)
+    sizes: Sizes = setting(((10, 10),), _SIZES_HELP, _check_sizes)
+    l0: Lags = setting((1,), _LAGS_HELP, check_lags)
+    rep: int = setting(0, "Which replication to run again, counting from 0.", check_integer, 0)
 
 
 COMPARE_ONLY = set(keys_of(CompareConfig)) - set(keys_of(StudyConfig))

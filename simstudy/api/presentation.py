@@ -46,18 +46,59 @@ def _fault_in_latex(label: str) -> str | None:
 class Presentation(Settings):
     """How stored results are shown. A change to these keys computes nothing again."""
 
-    reference: str | None = setting(None, "the method that differences are from; null: the first")
-    order: Sequence[str] = setting((), "the methods that come first in tables and figures")
-    show: Sequence[str] = setting((), "the metrics of the tables and figures, in order")
-    level: float = setting(0.95, "of intervals made from standard errors", check_number, 0, 1)
-    digits: int = setting(4, "decimals", check_integer, 0, 12)
-    width: str = setting("page", "or column", check_choice, ("page", "column"))
-    caption: str | None = setting(None, "your own, as plain text; ours then goes under the table")
+    reference: str | None = setting(
+        None,
+        "The method from which paired differences and gains in precision are measured. `null` "
+        "takes the first method in the tables.",
+    )
+    order: Sequence[str] = setting(
+        (),
+        "The methods that come first in the tables and pictures. The others follow, with the "
+        "built-in ones before your own.",
+    )
+    show: Sequence[str] = setting(
+        (),
+        "The metrics to show, in order. `seconds` is the time of a fit. By default a single "
+        "design shows all its metrics, and a sweep shows the main ones.",
+    )
+    level: float = setting(
+        0.95,
+        "The confidence level of the intervals that are made from a method's standard errors. It "
+        "is also the coverage that counts as right.",
+        check_number,
+        0,
+        1,
+    )
+    digits: int = setting(
+        4,
+        "The number of decimals in the tables. A value that would round to 0 gets more, or an "
+        "exponent.",
+        check_integer,
+        0,
+        12,
+    )
+    width: str = setting(
+        "page",
+        "`page` or `column`. For one column of a journal, the tables are stacked three columns at "
+        "a time, and the pictures one panel at a time.",
+        check_choice,
+        ("page", "column"),
+    )
+    caption: str | None = setting(
+        None,
+        "A caption of your own, as plain text. The description of the study then goes under the "
+        "table.",
+    )
     latex_labels: Mapping[str, str] = setting(
-        {}, "latex_labels.NAME=LATEX is a method's label in LaTeX", _check_latex
+        {},
+        "The label of the method NAME in LaTeX, which is used unchanged. Put it in single quotes.",
+        _check_latex,
     )
     by_question: bool = setting(
-        False, "a table for each question, with the methods that answer it", check_flag
+        False,
+        "Whether each question, such as the clusters or the loadings, gets its own table with "
+        "only the methods that answer it.",
+        check_flag,
     )
 
     def style(self, built_in: Sequence[str]) -> Style:

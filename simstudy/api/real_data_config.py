@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from simstudy.analysis.config import FitOptions, Logs, Orders
+from simstudy.analysis.config import TransformOptions
 from simstudy.api.config import Lags, Sizes, Source, StudyConfig, check_lags, check_not_empty
 from simstudy.api.presentation import Presentation
-from simstudy.checks import check_choice, check_flag, check_integer
+from simstudy.checks import check_flag, check_integer
 from simstudy.errors import InputError
 from simstudy.io.options import ReadOptions
 from simstudy.io.paths import existing_file, is_pattern, matching_files
@@ -16,7 +16,7 @@ from simstudy.settings import keys_of, setting
 from simstudy.study.config import Specs
 from simstudy.study.plugins.specs import stands_for_an_object
 
-TRANSFORM_KEYS = ("gaps", "log", "diff", "standardize")
+TRANSFORM_KEYS = keys_of(TransformOptions)
 _CLUSTERING_METHODS = ("paper", "refined", "adaptive", "naive", "ward", "zpyz", "cod")
 _MOST_SHUFFLES = 10_000
 
@@ -37,33 +37,46 @@ def name_of_source(source: Any) -> str:
 
 
 @dataclass(frozen=True)
-class RealDataConfig(ReadOptions, Presentation, StudyConfig):
+class RealDataConfig(TransformOptions, ReadOptions, Presentation, StudyConfig):
     """The keys of `compare` with `data` or `panels`."""
 
     scenario: Specs = ()  # these two are no keys here
     sizes: Sizes = ()
-    l0: Lags = setting((1,), "largest lags", check_lags)
-    reps: int = setting(1, "shuffles of the rows and columns", check_integer, 1, _MOST_SHUFFLES)
+    l0: Lags = setting((1,), "The values of l0, the largest lag, to try on real data.", check_lags)
+    reps: int = setting(
+        1,
+        "The number of random orders of the rows and columns to average over.",
+        check_integer,
+        1,
+        _MOST_SHUFFLES,
+    )
     methods: Specs | None = setting(
-        _CLUSTERING_METHODS, "names in conf/method, or your files", check_not_empty
+        _CLUSTERING_METHODS,
+        "The methods to run on real data, as built-in names or files of your own.",
+        check_not_empty,
     )
-    digits: int = setting(3, "decimals", check_integer, 0, 12)
+    digits: int = setting(
+        3, "The number of decimals in the tables for real data.", check_integer, 0, 12
+    )
 
-    data: Source = setting(None, "one panel: a file, or a pattern whose files make up one")
-    panels: str | None = setting(None, "a pattern such as folder/*.npz: each file is a panel")
-    groups: Source = setting(None, "a file of labels and the groups you know them to be in")
+    data: Source = setting(
+        None, "The file that holds one panel, or a pattern whose files together make up one."
+    )
+    panels: str | None = setting(
+        None,
+        "A folder, or a pattern such as `folder/*.npz`, in which each file is a separate panel. "
+        "Give it in place of `data`.",
+    )
+    groups: Source = setting(
+        None,
+        "A file of known groups to score the clusters against, with the columns `label` and "
+        "`group`.",
+    )
     tell_clusters: bool = setting(
-        False, "give n_clusters, the numbers of known groups, to the methods", check_flag
+        False,
+        "Whether the numbers of known groups are given to each method that takes `n_clusters`.",
+        check_flag,
     )
-    gaps: str | None = setting(
-        FitOptions.gaps,
-        "model: take them as they are; or interpolate, or drop",
-        check_choice,
-        ("model", "drop", "interpolate"),
-    )
-    log: Logs = setting(FitOptions.log, "true, a list of columns, or log.COLUMN=true")
-    diff: Orders = setting(FitOptions.diff, "the order, or diff.COLUMN=2")
-    standardize: bool = setting(FitOptions.standardize, "", check_flag)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -116,7 +129,12 @@ class RealDataConfig(ReadOptions, Presentation, StudyConfig):
 class RealDataReplayConfig(RealDataConfig):
     """The keys of `replay` with `data` or `panels`."""
 
-    rep: int = setting(0, "the shuffle's index, from 0", check_integer, 0)
+    rep: int = setting(
+        0,
+        "Which random order of the rows and columns to run again, counting from 0.",
+        check_integer,
+        0,
+    )
 
 
 # The keys that a comparison on real data has, and one on simulated data has not.

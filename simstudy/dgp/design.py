@@ -64,7 +64,7 @@ class Design(Settings):
     k0, r0, k_i, r_j : int
         The global factors of each side, and the local ones of each cluster.
     **others
-        The `scenario.` keys of docs/reference/keys.md, which `simstudy --help` lists too.
+        The `scenario.` keys of docs/reference/keys.md, which `simstudy run --help` lists too.
 
     Attributes
     ----------
@@ -78,65 +78,125 @@ class Design(Settings):
     """
 
     # The checks also put values in one form, so that 1 and 1.0 name the same stored results.
-    T: int = setting(400, "periods", check_integer, 3)
-    m: int = setting(3, "row clusters", check_integer, 1, 100_000)
-    n: int = setting(3, "column clusters", check_integer, 1, 100_000)
-    p1: int = setting(10, "rows in a cluster", check_integer)
-    q1: int = setting(10, "columns in a cluster", check_integer)
+    T: int = setting(400, "The number of periods.", check_integer, 3)
+    m: int = setting(3, "The number of row clusters.", check_integer, 1, 100_000)
+    n: int = setting(3, "The number of column clusters.", check_integer, 1, 100_000)
+    p1: int = setting(10, "The number of rows in a row cluster.", check_integer)
+    q1: int = setting(10, "The number of columns in a column cluster.", check_integer)
     row_weights: tuple[float, ...] | None = setting(
-        None, "cluster i has round(p1 * row_weights[i]) rows; null: all equal", _check_weights
+        None,
+        "A weight for each row cluster, whose size is then p1 times its weight, rounded. `null` "
+        "makes the sizes equal.",
+        _check_weights,
     )
     col_weights: tuple[float, ...] | None = setting(
-        None, "cluster j has round(q1 * col_weights[j]) columns; null: all equal", _check_weights
+        None,
+        "A weight for each column cluster, whose size is then q1 times its weight, rounded. "
+        "`null` makes the sizes equal.",
+        _check_weights,
     )
-    k0: int = setting(3, "global row factors; for none, set k0 and r0 to 0", check_integer, 0)
-    r0: int = setting(2, "global column factors", check_integer, 0)
+    k0: int = setting(
+        3,
+        "The number of global row factors. For none, set both `k0` and `r0` to 0.",
+        check_integer,
+        0,
+    )
+    r0: int = setting(2, "The number of global column factors.", check_integer, 0)
     k_i: int | tuple[int, ...] = setting(
-        3, "local row factors in each cluster: a number, or a list of m", _check_factors
+        3,
+        "The number of local factors in each row cluster: one number for all, or a list of m.",
+        _check_factors,
     )
     r_j: int | tuple[int, ...] = setting(
-        2, "local column factors in each cluster: a number, or a list of n", _check_factors
+        2,
+        "The number of local factors in each column cluster: one number for all, or a list of n.",
+        _check_factors,
     )
     loading_range: Range = setting(
-        (-1.0, 1.0), "the loadings are uniform on this range", _check_range, -math.inf
+        (-1.0, 1.0), "The range on which the loadings are uniform.", _check_range, -math.inf
     )
     global_ar: Range = setting(
-        (0.4, 0.95), "global factors' AR(1) coefficients, given random signs", _check_range, 0, 1
+        (0.4, 0.95),
+        "The range of the global factors' AR(1) coefficients. Each gets a random sign.",
+        _check_range,
+        0,
+        1,
     )
     local_ma: Range = setting(
-        (0.4, 0.95), "local factors' MA(1) coefficients, given random signs", _check_range
+        (0.4, 0.95),
+        "The range of the local factors' MA(1) coefficients. Each gets a random sign.",
+        _check_range,
     )
     noise_ma: Range = setting(
-        (0.4, 0.95), "the noise's MA(1) coefficients, given random signs", _check_range
+        (0.4, 0.95),
+        "The range of the noise's MA(1) coefficients. Each gets a random sign.",
+        _check_range,
     )
-    global_sd: Range = setting((1.0, 2.0), "global factors' standard deviations", _check_range)
-    local_sd: Range = setting((1.0, 2.0), "local factors' standard deviations", _check_range)
-    noise_variance: float = setting(0.25, "variance of the noise's innovations", _check_from_zero)
+    global_sd: Range = setting(
+        (1.0, 2.0), "The range of the global factors' standard deviations.", _check_range
+    )
+    local_sd: Range = setting(
+        (1.0, 2.0), "The range of the local factors' standard deviations.", _check_range
+    )
+    noise_variance: float = setting(
+        0.25, "The variance of the noise's innovations.", _check_from_zero
+    )
     row_correlation: float = setting(
-        0.0, "noise innovations correlate as this^|i-j| across rows", check_number, -1, 1
+        0.0,
+        "The noise innovations of two rows that are d apart have this correlation to the power d. "
+        "The distance is taken in a random order of the rows.",
+        check_number,
+        -1,
+        1,
     )
     col_correlation: float = setting(
-        0.0, "noise innovations correlate as this^|i-j| across columns", check_number, -1, 1
+        0.0, "The same as `row_correlation`, for the columns.", check_number, -1, 1
     )
     tail_df: float | None = setting(
-        None, "Student's t innovations with these degrees of freedom; null: normal", check_number, 2
+        None,
+        "With a number above 2, every innovation is Student's t with these degrees of freedom and "
+        "an unchanged variance. `null` keeps them normal.",
+        check_number,
+        2,
     )
-    shuffle: bool = setting(True, "put the rows and the columns in a random order", check_flag)
-    params: Mapping[str, Any] = setting({}, "anything that your own generator needs")
+    shuffle: bool = setting(
+        True, "Whether the rows and the columns are put in a random order.", check_flag
+    )
+    params: Mapping[str, Any] = setting(
+        {}, "A value for your own generator, which finds it in `design.params` under NAME."
+    )
     local_ar: Range | None = setting(
-        None, "a range makes the local factors AR(1), in place of MA(1)", _check_range, 0, 1
+        None,
+        "A range of coefficients that makes the local factors AR(1). `null` keeps them MA(1).",
+        _check_range,
+        0,
+        1,
     )
     noise_spread: float = setting(
-        0.0, "each series' noise is scaled by exp(this * a standard normal)", _check_from_zero, 10
+        0.0,
+        "How much the noise differs between series. Each series' noise is multiplied by the "
+        "exponential of this times a standard normal.",
+        _check_from_zero,
+        10,
     )
-    row_shocks: float = setting(0.0, "size of a white shock to each whole row", _check_from_zero)
-    col_shocks: float = setting(0.0, "size of a white shock to each whole column", _check_from_zero)
-    gap_share: float = setting(0.0, "share of the values missing at random", _check_from_zero, 1)
+    row_shocks: float = setting(
+        0.0,
+        "The standard deviation of a white-noise shock to each row. It reaches each column with a "
+        "weight that is uniform between 0.5 and 1.5.",
+        _check_from_zero,
+    )
+    col_shocks: float = setting(0.0, "The same as `row_shocks`, for the columns.", _check_from_zero)
+    gap_share: float = setting(
+        0.0, "The share of the values that are missing at random.", _check_from_zero, 1
+    )
     late_share: float = setting(
-        0.0, "share of the rows that lack the first third of the periods", _check_from_zero, 1
+        0.0, "The share of the rows that lack the first third of the periods.", _check_from_zero, 1
     )
     period_df: float | None = setting(
-        None, "each period's whole noise is Student's t with these degrees of freedom", _check_df
+        None,
+        "With a number of at least 0.5, each period's whole noise is divided by its own "
+        "sqrt(chi-squared / df) with these degrees of freedom. A few periods are then extreme.",
+        _check_df,
     )
 
     def __post_init__(self) -> None:

@@ -23,36 +23,101 @@ class ReadOptions(Settings):
     docs/reference/data-formats.md describes them in full.
     """
 
-    time: Names = setting(None, "column names; null: found where that is clear")
-    row: Names = setting(None)
-    col: Names = setting(None)
-    value: Names = setting(None)
-    split: str | None = setting(None, "what parts two keys in one label: _, ., space, ...")
-    where: Filters = setting({}, "where.COLUMN=a,b keeps those lines; where.row goes by label")
-    exclude: Filters = setting({}, "exclude.COLUMN=a,b drops them")
-    start: str | None = setting(None, "the first period to keep")
-    end: str | None = setting(None)
-    frequency: str | None = setting(
-        None, "which to keep of mixed ones: yearly, quarterly, ...", check_choice, FREQUENCIES
+    time: Names = setting(
+        None,
+        "The column of the file, or the axis of an array, that holds the time. `time=year,month` "
+        "joins several columns.",
     )
-    day_first: bool | None = setting(None, "true if 01/02/2020 is 1 February", check_flag)
-    serial_dates: bool | None = setting(None, "true if 43831 is 1 January 2020", check_flag)
+    row: Names = setting(
+        None,
+        "The column or axis whose labels, such as countries, become the panel's rows. Several are "
+        "joined.",
+    )
+    col: Names = setting(
+        None,
+        "The column or axis whose labels, such as indicators, become the panel's columns. "
+        "`col=age,sex` joins two.",
+    )
+    value: Names = setting(
+        None, "The columns that hold the values, or the name of the array that does."
+    )
+    split: str | None = setting(
+        None,
+        "The separator within headings that hold two labels: `split=_` for `FR_GDP`, or "
+        "`split=space`.",
+    )
+    where: Filters = setting(
+        {},
+        "`where.country=FR,DE` keeps only the lines with those labels in that column. `where.row` "
+        "and `where.col` go by the panel's own labels, in any layout.",
+    )
+    exclude: Filters = setting(
+        {},
+        "`exclude.country=FR,DE` drops the lines with those labels in that column. It takes the "
+        "same names as `where`.",
+    )
+    start: str | None = setting(None, "The first period to keep.")
+    end: str | None = setting(None, "The last period to keep.")
+    frequency: str | None = setting(
+        None,
+        "Which periods to keep if the file mixes frequencies: `yearly`, `half-yearly`, "
+        "`quarterly`, `monthly`, `weekly`, `daily` or `numbered`.",
+        check_choice,
+        FREQUENCIES,
+    )
+    day_first: bool | None = setting(
+        None, "`true` if 01/02/2020 is 1 February, or `false` if it is 2 January.", check_flag
+    )
+    serial_dates: bool | None = setting(
+        None,
+        "`true` if dates are counts of days, as in Excel, where 43831 is 1 January 2020.",
+        check_flag,
+    )
     skipped: str | None = setting(
-        None, "ignore skipped periods, or count each as a gap", check_choice, ("ignore", "gap")
+        None,
+        "What to do if the file skips periods. `skipped=ignore` takes the others as consecutive, "
+        "as for holidays. `skipped=gap` counts them as missing, which `gaps=model` and "
+        "`gaps=interpolate` imply.",
+        check_choice,
+        ("ignore", "gap"),
     )
     duplicates: str | None = setting(
-        None, "first, last or mean", check_choice, ("first", "last", "mean")
+        None,
+        "Which value to take if a series has several in one period: `first`, `last` or `mean`.",
+        check_choice,
+        ("first", "last", "mean"),
     )
-    decimal: str | None = setting(None, "point or comma", check_choice, ("point", "comma"))
-    missing: Names = setting(None, "further spellings of a gap, such as -999")
-    flags: Names = setting(None, "marks beside a value that leave it as it is, such as * or %")
+    decimal: str | None = setting(
+        None,
+        "The decimal mark, `point` or `comma`. It is needed if all the values look like 1,234.",
+        check_choice,
+        ("point", "comma"),
+    )
+    missing: Names = setting(None, "Further spellings of a missing value, such as `missing=-999`.")
+    flags: Names = setting(None, "Marks to ignore beside a value, such as `*` or `%`.")
     brackets: str | None = setting(
-        None, "negative, or ignore, for (1.5)", check_choice, ("negative", "ignore")
+        None,
+        "What brackets around a value mean: `negative` if (1.5) is -1.5, or `ignore` if it is 1.5.",
+        check_choice,
+        ("negative", "ignore"),
     )
-    encoding: str | None = setting(None)
-    member: str | None = setting(None, "the file within a zip archive; or all")
-    sheet: str | None = setting(None, "a name or number, if the workbook has several; or all")
-    table: str | None = setting(None, "a name or number, if the file has several; or all")
+    encoding: str | None = setting(
+        None,
+        "The encoding of a text file, such as `cp1250` or `shift_jis`. UTF-8, UTF-16 and "
+        "Windows-1252 are recognised without it.",
+    )
+    member: str | None = setting(
+        None,
+        "The file to read within a zip archive, by name or number. `member=all` joins them all.",
+    )
+    sheet: str | None = setting(
+        None, "The sheet to read in a workbook, by name or number. `sheet=all` joins them all."
+    )
+    table: str | None = setting(
+        None,
+        "The titled table or R object to read if a file holds several, by name or number. "
+        "`table=all` joins them all.",
+    )
 
 
 def remedy(key: str, *names: Any) -> str:

@@ -12,6 +12,12 @@ PAPER_LAG = 5  # the l0 of Section 5
 class EmpiricalConfig(Settings):
     """The keys of `empirical`."""
 
-    l0: int = setting(PAPER_LAG, "largest lag; the default is the paper's", check_integer)
-    seed: int = setting(0, "seed of K-means and of the bootstrap", check_integer, 0, 2**32 - 1)
-    tables_dir: str = setting("tables", "folder for the tables and figures", check_path)
+    l0: int = setting(
+        PAPER_LAG,
+        "The largest lag of the autocovariances. The default is the paper's.",
+        check_integer,
+    )
+    seed: int = setting(0, "The seed of K-means and of the bootstrap.", check_integer, 0, 2**32 - 1)
+    tables_dir: str = setting(
+        "tables", "The folder in which the tables and pictures are written.", check_path
+    )

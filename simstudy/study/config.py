@@ -29,15 +29,51 @@ def _check_folder(name: str, path: Any) -> Path:
 class Execution(Settings):
     """Where a study runs, where its results go, and what it computes again."""
 
-    n_jobs: int | None = setting(None, "null: as many as the CPUs and the memory allow", check_jobs)
-    backend: str = setting("loky", "or dask", check_choice, BACKENDS)
-    address: str | None = setting(None, "of a dask scheduler; null starts a local cluster")
-    shard: str | None = setting(None, "i/N runs the i-th of N parts")
-    timeout: float | None = setting(None, "seconds, after which a fit fails", check_number, 0, 1e6)
-    retry_failed: bool = setting(False, "compute failed replications again", check_flag)
-    recompute: Specs = setting((), "methods, metrics or a generator to compute afresh")
-    runs_dir: Path = setting("runs", "where results are stored", _check_folder)
-    tables_dir: Path = setting("tables", "where tables and figures are written", _check_folder)
+    n_jobs: int | None = setting(
+        None,
+        "The number of worker processes. `null` takes as many as the CPUs and the memory allow.",
+        check_jobs,
+    )
+    backend: str = setting(
+        "loky",
+        "What runs the workers: `loky` for processes on this machine, or `dask` for a Dask "
+        "cluster.",
+        check_choice,
+        BACKENDS,
+    )
+    address: str | None = setting(
+        None,
+        "The address of the Dask scheduler to join, with `backend=dask`. `null` starts a cluster "
+        "on this machine.",
+    )
+    shard: str | None = setting(
+        None,
+        "`shard=i/N` computes only the i-th of N parts of the study, counting from 1, and writes "
+        "no tables. It is meant for the array jobs of a batch scheduler.",
+    )
+    timeout: float | None = setting(
+        None,
+        "The number of seconds after which a fit is stopped and counts as failed. `null` sets no "
+        "limit.",
+        check_number,
+        0,
+        1e6,
+    )
+    retry_failed: bool = setting(
+        False,
+        "Whether replications that failed before are computed again, on the same data.",
+        check_flag,
+    )
+    recompute: Specs = setting(
+        (),
+        "The methods, metrics or generator whose stored results are set aside and computed again.",
+    )
+    runs_dir: Path = setting(
+        "runs", "The folder in which the results of the replications are stored.", _check_folder
+    )
+    tables_dir: Path = setting(
+        "tables", "The folder in which the tables and pictures are written.", _check_folder
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
