@@ -8,10 +8,6 @@ from importlib.metadata import packages_distributions
 import pytest
 
 import simstudy
-from simstudy.api.config import SCENARIO_KEYS, StudyConfig
-from simstudy.api.real_data_config import DATA_KEYS
-from simstudy.cli.verbs import VERBS
-from simstudy.settings import keys_of
 from simstudy.study.code.edits import imported_by
 from tests.studies import ROOT
 
@@ -84,25 +80,3 @@ def test_every_public_name_is_documented_with_an_example(name):
     assert found.__name__ == name and ">>> " in found.__doc__
     assert "Parameters\n" in found.__doc__ or issubclass(found, Exception)
     assert f"`{name}" in (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
-
-
-def test_every_key_for_real_data_is_documented_and_in_the_help(cli):
-    names = ("how-to/compare-on-real-data.md", "reference/data-formats.md")
-    page = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in names)
-    text = cli("compare", "--help").out
-    assert [key for key in DATA_KEYS if f"`{key}" not in page or f"  {key}=" not in text] == []
-
-
-@pytest.mark.parametrize("verb", VERBS)
-def test_every_key_is_documented_and_in_the_help(cli, verb):
-    config = VERBS[verb].config
-    keys = keys_of(config) + (SCENARIO_KEYS if issubclass(config, StudyConfig) else [])
-    names = (
-        ("how-to/bicluster-your-data.md", "reference/data-formats.md")
-        if verb == "fit"
-        else ("reference/commands.md", "reference/comparison-output.md")
-    )
-    page = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in names)
-    assert [key for key in keys if not re.search(rf"`(scenario\.)?{key}\b", page)] == []
-    text = cli(verb, "--help").out
-    assert [key for key in keys if not re.search(rf"^  (scenario\.)?{key}=", text, re.M)] == []

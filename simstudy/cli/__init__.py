@@ -11,4 +11,5 @@ verbs.py first, which has the table of verbs; a new verb is a line there.
     stored_verbs.py   tables and status
     data_verbs.py     fit and empirical
     help.py           --help
+    key_groups.py     the keys of each verb under headings, for --help and the manual
 """

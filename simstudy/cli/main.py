@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from simstudy import __version__
@@ -28,7 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _SUCCESS
     if {"-h", "--help", "help"}.intersection(words):
         verbs = [word for word in words if word in VERBS]
-        print(help_text(verbs[0] if verbs else "run"))
+        with suppress(BrokenPipeError):  # as in `simstudy run --help | head`
+            print(help_text(verbs[0] if verbs else None))
         return _SUCCESS
 
     # threadpoolctl cannot reach Apple's BLAS, which reads this when NumPy loads it.

@@ -39,34 +39,14 @@ class Verb(NamedTuple):
 
 
 VERBS = {
-    "run": Verb(
-        StudyConfig,
-        "study_verbs:study",
-        "run the study and write the paper's Tables 1-6 (the default)",
-    ),
-    "tables": Verb(
-        StudyConfig, "stored_verbs:tables", "write the tables again from runs/, computing nothing"
-    ),
-    "audit": Verb(
-        StudyConfig,
-        "study_verbs:study",
-        "set every printed figure beside ours, running what is missing",
-    ),
-    "status": Verb(
-        StudyConfig, "stored_verbs:status", "show what is stored, missing, failed or stale"
-    ),
-    "replay": Verb(
-        ReplayConfig,
-        "study_verbs:replay",
-        "run one replication again in this process, for a debugger",
-    ),
-    "compare": Verb(
-        CompareConfig, "study_verbs:study", "run several methods on the same draws, or on real data"
-    ),
-    "fit": Verb(FitConfig, "data_verbs:fit", "bicluster your own file"),
-    "empirical": Verb(
-        EmpiricalConfig, "data_verbs:empirical", "the paper's Section 5, on the OECD panel"
-    ),
+    "run": Verb(StudyConfig, "study_verbs:study", "Run the paper's study, and write Tables 1-6."),
+    "tables": Verb(StudyConfig, "stored_verbs:tables", "Write the tables from stored results."),
+    "audit": Verb(StudyConfig, "study_verbs:study", "Check the paper's printed figures."),
+    "status": Verb(StudyConfig, "stored_verbs:status", "Show how much of a study is stored."),
+    "replay": Verb(ReplayConfig, "study_verbs:replay", "Run one replication again, to debug it."),
+    "compare": Verb(CompareConfig, "study_verbs:study", "Compare methods on the same data."),
+    "fit": Verb(FitConfig, "data_verbs:fit", "Bicluster the data in a file of your own."),
+    "empirical": Verb(EmpiricalConfig, "data_verbs:empirical", "Repeat the paper's Section 5."),
 }
 _VERBS_ABOUT_A_STUDY = ("tables", "status")  # they take the keys of that study's verb
 
