@@ -1,21 +1,18 @@
 """docs/how-to/study-your-own-model.md, run as printed, against the closed forms of its model."""
 
 import re
-import shlex
 from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from tests.studies import ROOT, needs_r, summary
+from tests.manual.page import Page
+from tests.studies import needs_r, summary
 
 pytestmark = [pytest.mark.usefixtures("no_pictures", "no_workers"), needs_r]
 
-MANUAL = (ROOT / "docs/how-to/study-your-own-model.md").read_text(encoding="utf-8")
-MODEL, USUAL, FROM_PYTHON = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
-ORACLE, MODEL_IN_R = re.findall(r"```r\n(.*?)```", MANUAL, re.DOTALL)
-COMMAND = shlex.split(re.search(r"python -m simstudy (scenario=.*)", MANUAL)[1])
+PAGE = Page("how-to/study-your-own-model.md")
 N = 20
 
 
@@ -42,14 +39,10 @@ def assert_agrees_with_closed_forms(rows, rho):
         assert abs(rows["mean"][key] - expected) < 4 * rows["mcse"][key], key
 
 
-def write_the_files():
-    for name, text in {"correlated.py": MODEL, "usual.py": USUAL, "oracle.R": ORACLE}.items():
-        Path(name).write_text(text)
-
-
 def test_the_worked_study_agrees_with_the_closed_forms(cli, compile_latex):
-    write_the_files()
-    cli(*COMMAND)
+    PAGE.save_files()
+    [command] = PAGE.commands()
+    assert PAGE.blocks("text")[0] in cli(*command).out
     rows = summary("tables/compare")
     assert set(rows["failed"]) == set(rows["warned"]) == {0}
     for rho in (0, 0.2):
@@ -58,23 +51,22 @@ def test_the_worked_study_agrees_with_the_closed_forms(cli, compile_latex):
     printed = compile_latex("tables/compare")
     assert "bias" in printed and "coverage" in printed
     assert not re.search(r"Scenario|l0|p1", printed)
-    figures = rows.set_index(["metric", "scenario.rho", "method"])["mean"]
-    lines = re.findall(r"^\| `(\w+)` \| ([\d.]+) \| (\S+) .*? \| .*? \| (\S+) ", MANUAL, re.M)
-    assert len(lines) == 6
-    for metric, rho, *shown in lines:
-        for method, text in zip(("usual", "oracle"), shown, strict=True):
-            expected = pytest.approx(float(text.replace("−", "-")), abs=0.00051)
-            assert figures[metric, float(rho), method] == expected
+
+
+def test_the_page_states_the_coverages_of_the_closed_form():
+    for rho in (0, 0.2):
+        coverage = f"{closed_forms(rho)['usual', 'theta_cover']:.3f}".lstrip("0")
+        assert rf"{coverage} for $`\rho = {rho}`$" in PAGE.text
 
 
 def test_the_model_in_r_and_the_call_from_python(cli, monkeypatch):
-    write_the_files()
-    Path("in_r.R").write_text(MODEL_IN_R)
+    PAGE.save_files()
+    Path("in_r.R").write_text(PAGE.blocks("r")[-1])
     cli("scenario=in_r.R", "methods=usual.py,oracle.R", "scenario.rho=0.2", "reps=80")
     assert_agrees_with_closed_forms(summary("tables/compare"), 0.2)
 
     monkeypatch.syspath_prepend(Path.cwd())
     names = {}
-    exec(FROM_PYTHON.replace("reps=400", "reps=3"), names)
+    exec(PAGE.blocks("python")[-1].replace("reps=400", "reps=3"), names)
     assert len(names["study"].replications) == 3 * 2 * 2
     assert set(names["study"].summary["scenario.rho"]) == {0, 0.2}

@@ -1,20 +1,19 @@
 """docs/how-to/make-tables-for-a-journal.md, run as printed."""
 
-import re
-import shlex
 import subprocess
-from pathlib import Path
 
-from tests.studies import ROOT, needs_r, summary
+from tests.manual.page import Page
+from tests.studies import needs_r, summary
 
-PAGE = (ROOT / "docs/how-to/make-tables-for-a-journal.md").read_text(encoding="utf-8")
+PAGE = Page("how-to/make-tables-for-a-journal.md")
 
 
 @needs_r
 def test_from_an_r_file_and_a_function_to_a_two_column_page(cli, compile_latex):
-    for name, text in re.findall(r"^`([\w.]+)` [^\n]*:\n\n```\w+\n(.*?)```", PAGE, re.S | re.M):
-        Path(name).write_text(text, encoding="utf-8")
-    outcome = cli(*shlex.split(re.search(r"python -m simstudy (.*)", PAGE)[1]))
+    Page("how-to/race-your-method.md").save_files()
+    PAGE.save_files()
+    [command] = PAGE.commands()
+    outcome = cli(*command)
     assert "failed" not in outcome.err
     compile_latex(".", "page")
     text = compile_latex(".", "page")
@@ -25,5 +24,5 @@ def test_from_an_r_file_and_a_function_to_a_two_column_page(cli, compile_latex):
     errors = errors.pivot(index="scenario.noise_variance", columns="method", values="mean")
     assert errors.shape == (5, 5) and (errors.loc[4] > errors.loc[0.25]).all()
     notebook = {}
-    exec(re.findall(r"```python\n(.*?)```", PAGE, re.S)[-1], notebook)
+    exec(PAGE.blocks("python")[-1], notebook)
     assert notebook["study"].computed == 0
