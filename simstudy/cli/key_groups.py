@@ -137,7 +137,7 @@ def _transforms() -> Group:
     return Group(
         "Transforming real data",
         _declared(TransformOptions, keys_of(TransformOptions)),
-        "The steps are taken in this order.",
+        "The steps are taken in the order in which they are listed here.",
     )
 
 
