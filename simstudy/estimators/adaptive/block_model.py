@@ -6,8 +6,7 @@ for [R Γ]. Section 2 of docs/explanation/adaptive-method.md describes the fit a
 """
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,16 +15,13 @@ from simstudy.estimators.adaptive.small_matrices import (
     eigenpairs,
     eigenvalues,
     generalised_eigenpairs,
+    identity,
+    inverse,
     log_determinant,
     solve_definite,
 )
 from simstudy.estimators.clustering.labels import by_first_appearance, count_clusters, members_of
-from simstudy.estimators.linalg.spectra import (
-    Spectrum,
-    definite_inverse,
-    eigen,
-    principal_components,
-)
+from simstudy.estimators.linalg.spectra import Spectrum, principal_components
 
 # No row is taken to be explained beyond this share of its variance. Without it, faint patterns
 # in the noise would count for as much as the factors.
@@ -44,21 +40,24 @@ _FINAL_ROUNDS = 10
 _SETTLED = 0.02  # the relative change in Ψ at which an ordinary factor model stops early
 
 
-@dataclass(frozen=True)
-class BlockFit:
+class BlockFit(NamedTuple):
     """The model, fitted for some labels and numbers of factors."""
 
     labels: np.ndarray
-    R: np.ndarray
-    Gamma: np.ndarray
+    loadings: np.ndarray  # L = [R Γ]
+    n_global: int
     factor_clusters: np.ndarray  # the cluster of each column of Γ
     psi: np.ndarray
     misfit: float  # the deviance for each pair of rows: about 1 if the model holds
     criterion: float  # −2·log marginal likelihood, so lower is better
 
     @property
-    def n_global(self) -> int:
-        return self.R.shape[1]
+    def R(self) -> np.ndarray:
+        return self.loadings[:, : self.n_global]
+
+    @property
+    def Gamma(self) -> np.ndarray:
+        return self.loadings[:, self.n_global :]
 
     @property
     def n_clusters(self) -> int:
@@ -69,21 +68,45 @@ class BlockFit:
         """The number of local factors in each cluster."""
         return np.bincount(self.factor_clusters, minlength=self.n_clusters)
 
-    @cached_property
-    def loadings(self) -> np.ndarray:
-        """L = [R Γ]."""
-        return np.hstack([self.R, self.Gamma])
+
+class _Block(NamedTuple):
+    """One cluster's rows, and the block of S among them."""
+
+    members: np.ndarray
+    S: np.ndarray
+
+    def less(self, R: np.ndarray) -> np.ndarray:
+        """Return this block of S − RR'."""
+        R_of_members = R.take(self.members, axis=0)
+        return self.S - R_of_members.dot(R_of_members.T)
 
 
 def score_weights(L: np.ndarray, psi: np.ndarray) -> np.ndarray:
     """Return (LL' + Ψ)⁻¹L, whose transpose takes an observation to its expected factors."""
     H = L / psi[:, None]
-    return solve_definite(np.eye(L.shape[1]) + L.T @ H, H.T).T
+    return solve_definite(identity(L.shape[1]) + L.T.dot(H), H.T).T
+
+
+def _solve_local(Gamma: np.ndarray, psi: np.ndarray, R: np.ndarray) -> np.ndarray:
+    """Return (ΓΓ' + Ψ)⁻¹R, which is Ψ⁻¹R − H (I + Γ'H)⁻¹ H'R with H = Ψ⁻¹Γ."""
+    H = Gamma / psi[:, None]
+    M = identity(Gamma.shape[1]) + Gamma.T.dot(H)
+    return R / psi[:, None] - H.dot(solve_definite(M, H.T.dot(R)))
+
+
+def columns_by_cluster(ranks: list[int]) -> list[slice]:
+    """Return each cluster's columns of Γ, if the clusters have these numbers of factors."""
+    slices = []
+    start = 0
+    for rank in ranks:
+        slices.append(slice(start, start + rank))
+        start += rank
+    return slices
 
 
 def unique_variances(L: np.ndarray) -> np.ndarray:
     """Return Ψ's diagonal: what the loadings L leave of each row's variance, which is 1."""
-    return np.maximum(1 - np.vecdot(L, L), LEAST_PSI)
+    return np.maximum(1.0 - np.vecdot(L, L), LEAST_PSI)
 
 
 def factor_strengths(L: np.ndarray, psi: np.ndarray) -> np.ndarray:
@@ -108,9 +131,11 @@ class BlockModel:
 
         # Ψ starts as what the other rows leave unexplained, allowing for their overfitting.
         lifted = self.S + self.size / dependence.n_vectors * np.eye(self.size)
-        self._first_psi = np.minimum(1 / definite_inverse(lifted).diagonal(), 1)
+        self._first_psi = np.minimum(1 / inverse(lifted).diagonal(), 1)
 
         self._fits: dict[tuple[bytes, int], BlockFit] = {}
+        self._factor_loadings: dict[int, np.ndarray] = {}
+        self._first_rounds: dict[tuple[bytes, int], np.ndarray] = {}
         self._known_components = Spectrum(np.empty(0), np.empty((self.size, 0)))
 
     def fit(self, labels: np.ndarray, n_global: int) -> BlockFit:
@@ -118,31 +143,37 @@ class BlockModel:
         labels = by_first_appearance(labels)
         key = labels.tobytes(), n_global
         if key not in self._fits:
-            R = self._global_start(labels, n_global)
-            self._fits[key] = self._alternate(labels, R, self._first_psi, None, _SEARCH_ROUNDS)
+            blocks = self._blocks(labels)
+            R = self._global_start(labels, blocks, n_global)
+            self._fits[key] = self._alternate(
+                labels, blocks, R, self._first_psi, None, _SEARCH_ROUNDS
+            )
         return self._fits[key]
 
     def with_ranks(self, fit: BlockFit, ranks: np.ndarray) -> BlockFit:
         """Carry a fit further, with these numbers of local factors in its clusters."""
-        return self._alternate(fit.labels, fit.R, fit.psi, ranks, _FINAL_ROUNDS)
+        blocks = self._blocks(fit.labels)
+        return self._alternate(fit.labels, blocks, fit.R, fit.psi, ranks.tolist(), _FINAL_ROUNDS)
 
     def factor_model(self, n_factors: int) -> BlockFit:
         """Fit an ordinary factor model, which has global factors and no clusters."""
         R = self.factor_loadings(n_factors)
         one_cluster = np.zeros(self.size, int)
-        no_local_factors = np.zeros((self.size, 0))
-        return self._scored(one_cluster, R, [no_local_factors], unique_variances(R))
+        return self._scored(one_cluster, R, [0], unique_variances(R))
 
     def factor_loadings(self, n_factors: int) -> np.ndarray:
         """Return the loadings of an ordinary factor model."""
+        if n_factors in self._factor_loadings:
+            return self._factor_loadings[n_factors]
         R = self.components(2 * n_factors + 10).vectors  # ample room for the first round's search
         psi = self._first_psi
         for _ in range(_FINAL_ROUNDS):
             previous_psi = psi
             R = self.likeliest_global(R, R / psi[:, None], n_factors)
             psi = unique_variances(R)
-            if np.abs(psi / previous_psi - 1).max() < _SETTLED:
+            if np.abs(psi / previous_psi - 1.0).max() < _SETTLED:
                 break
+        self._factor_loadings[n_factors] = R
         return R
 
     def components(self, count: int) -> Spectrum:
@@ -152,7 +183,7 @@ class BlockModel:
                 # Twice as many, so that these are accurate and the next call may find its own.
                 self._known_components = principal_components(self.S, 2 * count)
             else:
-                self._known_components = eigen(self.S)
+                self._known_components = Spectrum(*eigenpairs(self.S))
         values, vectors = self._known_components
         return Spectrum(values[:count], vectors[:, :count])
 
@@ -164,7 +195,7 @@ class BlockModel:
 
     def remaining(self, R: np.ndarray) -> np.ndarray:
         """Return the correlations that remain after the global loadings R."""
-        rest = self.S - R @ R.T
+        rest = self.S - R.dot(R.T)
         deviations = np.sqrt(np.maximum(rest.diagonal(), LEAST_PSI))
         rest /= deviations
         rest /= deviations[:, None]
@@ -174,78 +205,86 @@ class BlockModel:
         """Return Ψ's diagonal without the ridge, on the scale of the rows' variances."""
         return np.maximum(fit.psi - _RIDGE, LEAST_PSI) * self.dependence.variances
 
-    def _global_start(self, labels: np.ndarray, n_global: int) -> np.ndarray:
+    def _global_start(self, labels: np.ndarray, blocks: list[_Block], n_global: int) -> np.ndarray:
         """Fit R with the blocks left free, so that only correlations between clusters shape it."""
         R = np.zeros((self.size, 0))
         basis = self.components(max(_SEARCHED_COMPONENTS, n_global)).vectors
         if n_global == 0:
             return R
-        blocks = self._blocks(labels)
-        solved_basis = np.empty_like(basis)
-        for _ in range(_START_ROUNDS):
-            for members, block in blocks:
-                R_of_members = R[members]
-                rest = block - R_of_members @ R_of_members.T
-                solved_basis[members] = solve_definite(rest, basis[members])
-            R = self.likeliest_global(basis, solved_basis, n_global)
+        basis = np.ascontiguousarray(basis)
+        # The first round starts from no factors, so it serves for any number of them.
+        n_searched = basis.shape[1]
+        key = labels.tobytes(), n_searched
+        if key not in self._first_rounds:
+            self._first_rounds[key] = self._start_round(blocks, basis, R, n_searched)
+        R = self._first_rounds[key][:, :n_global]
+        for _ in range(_START_ROUNDS - 1):
+            R = self._start_round(blocks, basis, R, n_global)
         return R
+
+    def _start_round(
+        self, blocks: list[_Block], basis: np.ndarray, R: np.ndarray, count: int
+    ) -> np.ndarray:
+        """Return the likeliest `count` global factors, if the blocks are those of S − RR'."""
+        solved_basis = np.empty_like(basis)
+        for block in blocks:
+            basis_of_members = basis.take(block.members, axis=0)
+            solved_basis[block.members] = solve_definite(block.less(R), basis_of_members)
+        return self.likeliest_global(basis, solved_basis, count)
 
     def _alternate(
         self,
         labels: np.ndarray,
+        blocks: list[_Block],
         R: np.ndarray,
         psi: np.ndarray,
-        ranks: np.ndarray | None,
+        given_ranks: list[int] | None,
         n_rounds: int,
     ) -> BlockFit:
         """Fit Γ and Ψ given R, and R given those, in turn. Γ and Ψ are both first and last."""
-        blocks = self._blocks(labels)
-        Gamma_by_cluster, psi = self._local_step(blocks, R, psi, ranks)
+        n_global = R.shape[1]
+        L, ranks = self._local_step(blocks, R, psi, given_ranks)
+        psi = unique_variances(L)
         for _ in range(n_rounds - 1):
-            if R.size:
-                Gamma = np.hstack(Gamma_by_cluster)
-                solved_R = R / psi[:, None]
-                solved_R -= score_weights(Gamma, psi) @ (Gamma.T @ solved_R)  # (ΓΓ' + Ψ)⁻¹R
-                R = self.likeliest_global(R, solved_R, R.shape[1])
-            Gamma_by_cluster, psi = self._local_step(blocks, R, psi, ranks)
-        return self._scored(labels, R, Gamma_by_cluster, psi)
+            if n_global:
+                solved_R = _solve_local(L[:, n_global:], psi, R)
+                R = self.likeliest_global(R, solved_R, n_global)
+            L, ranks = self._local_step(blocks, R, psi, given_ranks)
+            psi = unique_variances(L)
+        return self._scored(labels, L, ranks, psi)
 
-    def _blocks(self, labels: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Return each cluster's members, and the block of S among them."""
-        return [(members, self.S[members[:, None], members]) for members in members_of(labels)]
+    def _blocks(self, labels: np.ndarray) -> list[_Block]:
+        return [_Block(rows, self.S[rows[:, None], rows]) for rows in members_of(labels)]
 
     def _local_step(
-        self,
-        blocks: list[tuple[np.ndarray, np.ndarray]],
-        R: np.ndarray,
-        psi: np.ndarray,
-        ranks: np.ndarray | None,
-    ) -> tuple[list[np.ndarray], np.ndarray]:
-        """Return each cluster's columns of Γ, fitted to its block of S − RR', and the new Ψ."""
-        Gamma_by_cluster = []
-        deviations = np.sqrt(psi)
-        for cluster, (members, block) in enumerate(blocks):
-            R_of_members = R[members]
-            rest = block - R_of_members @ R_of_members.T
-            rank = None if ranks is None else ranks[cluster]
-            loadings = self._likeliest_local(rest, deviations[members], rank)
-            columns = np.zeros((self.size, loadings.shape[1]))
-            columns[members] = loadings
-            Gamma_by_cluster.append(columns)
-        return Gamma_by_cluster, unique_variances(np.hstack([R, *Gamma_by_cluster]))
+        self, blocks: list[_Block], R: np.ndarray, psi: np.ndarray, given_ranks: list[int] | None
+    ) -> tuple[np.ndarray, list[int]]:
+        """Fit Γ to the blocks of S − RR'. Return L, and each cluster's number of factors.
 
-    def _likeliest_local(
-        self, rest: np.ndarray, deviations: np.ndarray, rank: int | None
-    ) -> np.ndarray:
-        """Return one cluster's loadings Ψ^½ v √(λ − 1), from the eigenpairs of Ψ^−½ rest Ψ^−½.
-
-        `deviations` is the diagonal of Ψ^½. A rank that is not given is estimated.
+        A cluster's loadings are Ψ^½ v √(λ − 1), from the eigenpairs of its block of
+        Ψ^−½ (S − RR') Ψ^−½. Numbers that are not given are estimated.
         """
-        values, vectors = eigenpairs(rest / deviations / deviations[:, None])
-        strengths = np.maximum(values - 1, 0)
-        if rank is None:
-            rank = self._count_worth_their_price(strengths.tolist())
-        return deviations[:, None] * vectors[:, :rank] * np.sqrt(strengths[:rank])
+        deviations = np.sqrt(psi)
+        ranks, kept_strengths, kept_vectors = [], [], []
+        for cluster, block in enumerate(blocks):
+            deviations_of_members = deviations[block.members]
+            scaled = block.less(R)
+            scaled /= deviations_of_members * deviations_of_members[:, None]
+            values, vectors = eigenpairs(scaled)
+            strengths = [value - 1 if value > 1 else 0.0 for value in values.tolist()]
+            if given_ranks is None:
+                rank = self._count_worth_their_price(strengths)
+            else:
+                rank = given_ranks[cluster]
+            ranks.append(rank)
+            kept_strengths += strengths[:rank]
+            kept_vectors.append(vectors[:, :rank])
+
+        Gamma = np.zeros((self.size, sum(ranks)))
+        for cluster, columns in enumerate(columns_by_cluster(ranks)):
+            Gamma[blocks[cluster].members, columns] = kept_vectors[cluster]
+        Gamma *= deviations[:, None] * np.sqrt(kept_strengths)
+        return np.concatenate([R, Gamma], axis=1), ranks
 
     def _count_worth_their_price(self, strengths: list[float]) -> int:
         """Take a cluster's factors, strongest first, for as long as each gains more than its price.
@@ -270,46 +309,50 @@ class BlockModel:
         """
         if count == 0:
             return basis[:, :0]
-        stepped_basis = self.S @ solved_basis
+        stepped_basis = self.S.dot(solved_basis)
         values, vectors = generalised_eigenpairs(
-            solved_basis.T @ stepped_basis, solved_basis.T @ basis
+            solved_basis.T.dot(stepped_basis), solved_basis.T.dot(basis), count
         )
-        largest = np.maximum(values[:count], _LEAST_EIGENVALUE)
-        return stepped_basis @ (vectors[:, :count] * (np.sqrt(largest - 1) / largest))
+        largest = np.maximum(values, _LEAST_EIGENVALUE)
+        return stepped_basis.dot(vectors * (np.sqrt(largest - 1.0) / largest))
 
     def _scored(
-        self, labels: np.ndarray, R: np.ndarray, Gamma_by_cluster: list[np.ndarray], psi: np.ndarray
+        self, labels: np.ndarray, L: np.ndarray, ranks: list[int], psi: np.ndarray
     ) -> BlockFit:
         """Return the fit with its criterion: the deviance, plus a price for each factor."""
-        Gamma = np.hstack(Gamma_by_cluster)
-        deviance = self._deviance(np.hstack([R, Gamma]), psi)
-        price = self.price_of_factors(factor_strengths(R, psi), self.size)
-        cluster_sizes = np.bincount(labels).tolist()
-        for columns, cluster_size in zip(Gamma_by_cluster, cluster_sizes, strict=True):
-            price += self.price_of_factors(factor_strengths(columns, psi), cluster_size)
+        H = L / psi[:, None]
+        information = L.T.dot(H)  # L'Ψ⁻¹L, whose diagonal blocks have the factors' strengths
+        deviance = self._deviance(H, information, psi)
+
+        # The global factors come first, and are priced like those of a cluster of all the rows.
+        n_global = L.shape[1] - sum(ranks)
+        n_factors = [n_global, *ranks]
+        n_rows = [self.size, *np.bincount(labels).tolist()]
+        price = 0.0
+        for columns, size in zip(columns_by_cluster(n_factors), n_rows, strict=True):
+            price += self.price_of_factors(eigenvalues(information[columns, columns]), size)
 
         n_pairs = max(math.comb(self.size, 2), 1)
-        ranks = [columns.shape[1] for columns in Gamma_by_cluster]
         return BlockFit(
             labels,
-            R,
-            Gamma,
-            factor_clusters=np.repeat(np.arange(len(ranks)), ranks),
+            L,
+            n_global,
+            factor_clusters=np.arange(len(ranks)).repeat(ranks),
             psi=psi,
             misfit=self.dependence.n_vectors * deviance / n_pairs,
             criterion=self.n_trusted * deviance + price,
         )
 
-    def _deviance(self, L: np.ndarray, psi: np.ndarray) -> float:
+    def _deviance(self, H: np.ndarray, information: np.ndarray, psi: np.ndarray) -> float:
         """Return log det Σ − log det S + tr Σ⁻¹S − p, the deviance of one vector.
 
         With H = Ψ⁻¹L and M = I + L'H, Σ = LL' + Ψ has the determinant det Ψ · det M and the inverse
-        Ψ⁻¹ − H M⁻¹ H'. So only the small matrix M is factorised.
+        Ψ⁻¹ − H M⁻¹ H'. So only the small matrix M is factorised. `information` is L'H.
         """
-        H = L / psi[:, None]
-        M = np.eye(L.shape[1]) + L.T @ H
-        with_no_factors = (np.log(psi) + 1 / psi).sum() - self.size - self.log_det_S
-        return with_no_factors + log_determinant(M) - solve_definite(M, H.T @ self.S @ H).trace()
+        M = identity(len(information)) + information
+        with_no_factors = (np.log(psi) + 1.0 / psi).sum() - self.size - self.log_det_S
+        explained = solve_definite(M, H.T.dot(self.S).dot(H)).trace()
+        return with_no_factors + log_determinant(M) - explained
 
     def price_of_factors(self, strengths: np.ndarray, n_rows: int) -> float:
         """Return the total price of factors that load on the same rows. The strongest is first."""

@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from simstudy.estimators.adaptive.small_matrices import inverse
 from simstudy.estimators.inputs import FEWEST_VALUES
 from simstudy.estimators.linalg.correlation import (
     Scores,
@@ -21,7 +22,7 @@ from simstudy.estimators.linalg.correlation import (
     unit_diagonal,
 )
 from simstudy.estimators.linalg.products import column_scatter, transposed
-from simstudy.estimators.linalg.spectra import definite_inverse, eigen, principal_components
+from simstudy.estimators.linalg.spectra import eigen, principal_components
 
 CLIP = 3.0  # standard deviations: all but 0.3% of Gaussian values stay as they are
 LARGE_SIDE = 500  # rows; beyond this, an even sample of them does the work that it can
@@ -83,7 +84,7 @@ def partial_correlation(correlation: np.ndarray) -> np.ndarray:
 
     The ridge of 1, the mean eigenvalue, makes all strong factors count about alike.
     """
-    precision = definite_inverse(correlation + np.eye(len(correlation)))
+    precision = inverse(correlation + np.eye(len(correlation)))
     partial = -unit_diagonal(precision)
     np.fill_diagonal(partial, 0.0)
     return partial
@@ -194,20 +195,20 @@ class RowView:
         With V_t that covariance in period t, it is worth (Σ_t tr V_t)² / Σ_t tr V_t² vectors.
         """
         scatter = np.zeros((self._n_rows, self._n_rows))
-        squares_by_fold = []
         sum_of_traces, sum_of_squared_traces = 0.0, 0.0
-        for fold, V in zip(folds, covariances, strict=True):
-            series = fold.reshape(len(fold), -1, self._n_rows)  # direction × period × row
+        # Each is direction × period × row.
+        series_by_fold = [fold.reshape(len(fold), -1, self._n_rows) for fold in folds]
+        for series, V in zip(series_by_fold, covariances, strict=True):
             n_periods = series.shape[1]
             scatter += column_scatter(series)
-            squares_by_fold.append(np.einsum("dti,dti->ti", series, series))
             sum_of_traces += n_periods * np.trace(V)
             sum_of_squared_traces += n_periods * np.square(V).sum()
         n_vectors = float(sum_of_traces**2 / sum_of_squared_traces)
         if self._observed is None:
             return Dependence.from_scatter(scatter, n_vectors)
 
-        correlation = correlation_with_gaps(scatter, np.vstack(squares_by_fold), self._observed)
+        squares = np.vstack([np.einsum("dti,dti->ti", series, series) for series in series_by_fold])
+        correlation = correlation_with_gaps(scatter, squares, self._observed)
         share_of_complete_pairs = self._observed.mean() ** 2
         n_complete_vectors = max(n_vectors * share_of_complete_pairs, FEWEST_VALUES)
         variances = scatter.diagonal() / or_one(self._observed.sum(axis=0))

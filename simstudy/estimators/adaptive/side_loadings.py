@@ -6,7 +6,12 @@ factors, or to its local ones, so that the series carries only R, or only Γ.
 
 import numpy as np
 
-from simstudy.estimators.adaptive.block_model import BlockFit, BlockModel, factor_strengths
+from simstudy.estimators.adaptive.block_model import (
+    BlockFit,
+    BlockModel,
+    columns_by_cluster,
+    factor_strengths,
+)
 from simstudy.estimators.adaptive.block_search import without_clusters
 from simstudy.estimators.adaptive.dependence import LARGE_SIDE, Dependence, even_sample
 from simstudy.estimators.clustering.labels import members_of
@@ -58,7 +63,7 @@ class SideLoadings:
         return analysis.loadings(self.n_global)
 
     def _fit_local(self, series: np.ndarray, recount: bool, room: int) -> np.ndarray:
-        analyses = [_FactorAnalysis(series[..., members]) for members in self._members]
+        analyses = [_FactorAnalysis(series.take(members, axis=2)) for members in self._members]
         if self.given_local:
             self.ranks = _shared_out(self.given_local, analyses)
         else:
@@ -74,9 +79,7 @@ class SideLoadings:
         return Gamma
 
     def _columns_by_cluster(self) -> list[slice]:
-        """Return each cluster's columns of Γ."""
-        ends = np.cumsum(self.ranks)
-        return [slice(end - rank, end) for end, rank in zip(ends, self.ranks, strict=True)]
+        return columns_by_cluster(self.ranks.tolist())
 
 
 def count_clear_factors(fit: BlockFit) -> int:

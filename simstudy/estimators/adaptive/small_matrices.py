@@ -3,12 +3,26 @@
 A search solves thousands of problems with ten rows or so. At that size the checks and conversions
 in `numpy.linalg` and `scipy.linalg` take longer than the arithmetic. The functions here are
 as fast as those on large matrices too. A is always symmetric, and only its lower triangle is read.
+
+For the same reason, the inner loops of the fits write `A.dot(B)`, which starts faster than `A @ B`.
 """
+
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
 
 from simstudy.estimators.linalg import Pair
+
+_FEW = 0.2  # of the eigenpairs; more than these take longer to find singly than all do at once
+
+
+@lru_cache(maxsize=64)
+def identity(size: int) -> np.ndarray:
+    """Return the identity matrix, which all callers share and none may change."""
+    matrix = np.eye(size)
+    matrix.flags.writeable = False
+    return matrix
 
 
 def eigenpairs(A: np.ndarray) -> Pair:
@@ -27,14 +41,20 @@ def eigenvalues(A: np.ndarray) -> np.ndarray:
     return values[::-1]
 
 
-def generalised_eigenpairs(A: np.ndarray, B: np.ndarray) -> Pair:
-    """Return the λ with Av = λBv, largest first, and the v as columns with v'Bv = 1.
+def generalised_eigenpairs(A: np.ndarray, B: np.ndarray, count: int) -> Pair:
+    """Return the `count` largest λ with Av = λBv, largest first, and the v, with v'Bv = 1.
 
-    B must be symmetric and positive definite.
+    B must be symmetric and positive definite, and `count` from 1 to its size.
     """
+    size = len(A)
+    if count < _FEW * size:
+        first = size - count + 1  # LAPACK counts from 1, and from the smallest
+        values, vectors, n_found, _, status = lapack.dsygvx(A, B, range="I", il=first)
+        if status == 0 and n_found == count:  # among equal eigenvalues, it may lose some
+            return values[count - 1 :: -1], vectors[:, ::-1]
     values, vectors, status = lapack.dsygvd(A, B)
     _check(status)
-    return values[::-1], vectors[:, ::-1]
+    return values[: -count - 1 : -1], vectors[:, : -count - 1 : -1]
 
 
 def solve_definite(A: np.ndarray, B: np.ndarray) -> np.ndarray:
@@ -44,6 +64,16 @@ def solve_definite(A: np.ndarray, B: np.ndarray) -> np.ndarray:
     _, solution, status = lapack.dposv(A, B, lower=1)
     _check(status)
     return solution
+
+
+def inverse(A: np.ndarray) -> np.ndarray:
+    """Return A⁻¹ for a positive definite A."""
+    cholesky_factor, status = lapack.dpotrf(A, lower=1)
+    _check(status)
+    lower_triangle, _ = lapack.dpotri(cholesky_factor, lower=1, overwrite_c=1)
+    whole = lower_triangle + lower_triangle.T
+    np.fill_diagonal(whole, lower_triangle.diagonal())
+    return whole
 
 
 def log_determinant(A: np.ndarray) -> float:

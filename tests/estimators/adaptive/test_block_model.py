@@ -28,6 +28,13 @@ def test_exact_loadings_are_recovered_but_for_the_ridge(model):
     assert abs(fit.misfit) < 0.01
 
 
+def test_a_fit_does_not_depend_on_the_fits_that_came_before_it(model):
+    fresh = BlockModel(model.dependence)
+    model.fit(LABELS, 1)
+    model.fit(np.arange(15) % 2, 2)
+    assert np.array_equal(model.fit(LABELS, 2).loadings, fresh.fit(LABELS, 2).loadings)
+
+
 def test_the_misfit_is_the_gaussian_deviance_for_each_pair_of_rows(model):
     fit = model.fit(np.arange(15) % 2, 1)  # wrong labels, so that the deviance is not 0
     ratio = np.linalg.solve(fit.loadings @ fit.loadings.T + np.diag(fit.psi), model.S)
