@@ -20,7 +20,7 @@ def communities(weights: np.ndarray, count: int | None = None) -> np.ndarray:
     """Label the nodes, with `count` communities if that is given. The diagonal is ignored."""
     # Visiting the best-linked nodes first makes the result independent of their order.
     order = np.argsort(weights.diagonal() - weights.sum(axis=1), kind="stable")
-    links = _as_links(weights[np.ix_(order, order)])
+    links = _as_links(weights[order[:, None], order])
 
     labels, gains = _at_least(count or 1, links)
     if count is not None:
@@ -96,7 +96,8 @@ def _after_moves(gains: np.ndarray, labels: np.ndarray) -> np.ndarray:
     for node, gains_of_node in cycle(enumerate(gains)):
         gain_by_community = np.bincount(labels, gains_of_node, n_nodes)
         best = gain_by_community.argmax()
-        if gain_by_community[best] > gain_by_community[labels[node]] + _LEAST_GAIN:
+        current = labels[node]
+        if best != current and gain_by_community[best] > gain_by_community[current] + _LEAST_GAIN:
             labels[node] = best
             n_settled = 0
         n_settled += 1

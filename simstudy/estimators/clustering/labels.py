@@ -12,7 +12,7 @@ def by_first_appearance(labels: np.ndarray) -> np.ndarray:
 
 def members_of(labels: np.ndarray) -> list[np.ndarray]:
     """Return the indices of each cluster's members."""
-    return [np.flatnonzero(labels == cluster) for cluster in range(count_clusters(labels))]
+    return [(labels == cluster).nonzero()[0] for cluster in range(count_clusters(labels))]
 
 
 def count_clusters(labels: np.ndarray) -> int:
