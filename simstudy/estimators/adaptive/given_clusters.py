@@ -16,7 +16,7 @@ from simstudy.estimators.adaptive.side_loadings import SideLoadings
 from simstudy.estimators.base.loadings import Loadings
 from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.correlation import Scores, or_one, standardised
-from simstudy.estimators.linalg.products import project, transposed
+from simstudy.estimators.linalg.products import project, stretches, transposed
 from simstudy.estimators.linalg.spectra import orthonormal
 
 _ROUNDS = 2  # of fitting each level to the series less the other
@@ -139,18 +139,7 @@ def _improved(
     """
     R, C, Gamma, Lambda = loadings
     G, F = loadings.factors(cleaned)
-    signal = loadings.signal(G, F)
-
-    # To save a full-size array, E takes the place of `cleaned` until the signal is added back.
-    E = cleaned
-    E -= signal
-    limits = CLIP * np.sqrt(np.einsum("tij,tij->ij", E, E) / len(X))
-    # Huber's rule: an outlier counts as lying at the limit, and a gap as lying on the fit.
-    np.subtract(X, signal, out=E)
-    np.clip(E, -limits, limits, out=E)
-    E[np.isnan(E)] = 0.0
-    E_for_rows, E_for_columns = project(E, np.hstack([R, Gamma]), np.hstack([C, Lambda]))
-    cleaned += signal
+    E_for_rows, E_for_columns = _clean_again(X, cleaned, loadings, G, F)
 
     _, k0, r0 = G.shape
     carries_R = transposed(R @ G) + E_for_rows[:, :r0]
@@ -160,3 +149,33 @@ def _improved(
     carries_Lambda = F @ Lambda.T + E_for_columns[:, k0:]
     C, Lambda = columns.fit(carries_C, carries_Lambda, recount)
     return Loadings(R, C, Gamma, Lambda)
+
+
+def _clean_again(
+    X: np.ndarray, cleaned: np.ndarray, loadings: Loadings, G: np.ndarray, F: np.ndarray
+) -> Pair:
+    """Make `cleaned` the signal of these factors plus E, which is the rest of X, clipped.
+
+    Return the series (E_t [C Λ])' and [R Γ]' E_t. The work is done a stretch of periods at a time,
+    so that neither the signal nor E needs a full-size array.
+    """
+    T, p, q = X.shape
+    sums_of_squares = np.zeros((p, q))
+    for stretch in stretches(X):
+        signal = loadings.signal(G[stretch], F[stretch])
+        residual = cleaned[stretch] - signal
+        sums_of_squares += np.einsum("tij,tij->ij", residual, residual)
+        cleaned[stretch] = signal
+    limits = CLIP * np.sqrt(sums_of_squares / T)
+
+    U = np.hstack([loadings.R, loadings.Gamma])
+    V = np.hstack([loadings.C, loadings.Lambda])
+    E_for_rows, E_for_columns = np.empty((T, V.shape[1], p)), np.empty((T, U.shape[1], q))
+    for stretch in stretches(X):
+        # Huber's rule: an outlier counts as lying at the limit, and a gap as lying on the fit.
+        E = X[stretch] - cleaned[stretch]
+        np.clip(E, -limits, limits, out=E)
+        E[np.isnan(E)] = 0.0
+        E_for_rows[stretch], E_for_columns[stretch] = project(E, U, V)
+        cleaned[stretch] += E
+    return E_for_rows, E_for_columns
