@@ -6,12 +6,16 @@ from typing import Any
 import numpy as np
 from sklearn.metrics import adjusted_rand_score
 
-from benchmarks.fits import Rows, timed
+from benchmarks.fits import Rows, cpu_timed
 from simstudy import AdaptiveBiclustering, Design, RefinedBiclustering, generate
 
 
 def adaptive_against_refined() -> Rows:
-    """One fit with nothing given: median seconds, the two in turn, and the rows' ARI."""
+    """One fit with nothing given: median CPU seconds, the two in turn, and the rows' ARI.
+
+    The adaptive method computes its p-values and remaining correlations when they are first read.
+    The second ratio includes them.
+    """
     return [
         _side_by_side(Design(), n_rounds=15),  # Scenario I at (10,10)
         _side_by_side(Design(T=500, m=5, n=4, p1=25, q1=20), n_rounds=7),
@@ -22,17 +26,25 @@ def adaptive_against_refined() -> Rows:
 def _side_by_side(design: Design, n_rounds: int) -> dict[str, Any]:
     draw = generate(design, 0)
     refined, adaptive = RefinedBiclustering(random_state=0), AdaptiveBiclustering()
-    refined_seconds, adaptive_seconds = [], []
+    refined_seconds, adaptive_seconds, evidence_seconds = [], [], []
     with warnings.catch_warnings(action="ignore"):
         for _ in range(n_rounds):
-            refined_seconds.append(timed(refined.fit, draw.X)[0])
-            adaptive_seconds.append(timed(adaptive.fit, draw.X)[0])
+            refined_seconds.append(cpu_timed(refined.fit, draw.X)[0])
+            adaptive_seconds.append(cpu_timed(adaptive.fit, draw.X)[0])
+            evidence_seconds.append(cpu_timed(_evidence, adaptive)[0])
+    with_evidence = np.add(adaptive_seconds, evidence_seconds)
     T, p, q = design.shape
     return {
         "design": f"{T}×{p}×{q}",
         "refined": np.median(refined_seconds),
         "adaptive": np.median(adaptive_seconds),
         "ratio": np.median(adaptive_seconds) / np.median(refined_seconds),
+        "ratio with p-values": np.median(with_evidence) / np.median(refined_seconds),
         "ARI, refined": adjusted_rand_score(draw.row_labels, refined.row_labels_),
         "ARI, adaptive": adjusted_rand_score(draw.row_labels, adaptive.row_labels_),
     }
+
+
+def _evidence(model: AdaptiveBiclustering) -> tuple[Any, ...]:
+    pvalues = model.row_pvalue_, model.column_pvalue_
+    return pvalues, model.row_correlation_, model.column_correlation_
