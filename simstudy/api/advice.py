@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from simstudy.checks import first_few
 from simstudy.dgp.mechanism import FactorMechanism
 from simstudy.dgp.real_panel import RealPanel
 from simstudy.dgp.users_model import UsersModel
-from simstudy.report.study.wording import title_of_experiment
+from simstudy.report.study.wording import counted, settings_of, title_of_experiment
 from simstudy.scoring.outputs import OUTPUTS
 from simstudy.shell import quote_for_shell
 from simstudy.study.execution.environment import mixed_versions
@@ -26,15 +26,25 @@ _MESSAGES_SHOWN = 3  # different ones, for each method and outcome
 log = logging.getLogger("simstudy")
 
 
+class _Tally(NamedTuple):
+    """How often a method, or a metric on it, failed or warned in one design."""
+
+    design: str
+    affected: int  # replications
+    reps: int
+    examples: dict[str, str]  # a message with its replay, under that message less its numbers
+
+
 class Advice:
     """Collects what to say, one experiment at a time, so that their values need not be kept."""
 
     def __init__(self, config: StudyConfig) -> None:
         self._config = config
         self._notes: dict[str, None] = {}  # in order, and without repeats
-        self._problems: list[str] = []
+        self._tallies: dict[tuple[str, str], list[_Tally]] = {}  # by culprit and status
         self._environments: list[dict[str, Any]] = []
         self._valueless_scorers: list[set[str]] = []  # a set for each experiment
+        self._methods: set[str] = set()
         self._methods_that_ran: set[str] = set()
         self._methods_with_figures: set[str] = set()
         self._in_truth: dict[str, None] = {}  # the names of its numbers, in order
@@ -52,6 +62,7 @@ class Advice:
         self._in_truth |= dict.fromkeys([*results.estimands, *results.unestimated])
         self._estimated.update(results.estimands)
         for method in experiment.methods:
+            self._methods.add(method.name)
             self._add_problems_of(method, results)
 
         failed = results.problems[results.problems["status"] == "failed"]
@@ -65,10 +76,20 @@ class Advice:
 
     def show(self) -> None:
         """Log all that there is to say, as warnings."""
-        for line in (*self._problems, *self._notes):
-            log.warning(line)
+        for (culprit, status), tallies in self._tallies.items():
+            for line in _on_problems(culprit, status, tallies):
+                log.warning(line)
+        for note in self._notes:
+            log.warning(note)
+        lacks_own_methods = self._config.own_models and self._config.methods is None
+        if lacks_own_methods and self._tallies and not self._methods_with_figures:
+            log.warning(
+                "No methods were named, so the built-in ones were run, which cluster a T×p×q "
+                "array. Name your own, as in methods=first.py,second.R."
+            )
+        have_all_run = self._methods == self._methods_that_ran  # another might estimate anything
         for name in self._in_truth:
-            if name not in self._estimated:
+            if have_all_run and name not in self._estimated:
                 log.warning(
                     f"No method estimates {name}, which is in the truth, so no table has it. A "
                     f'function gives an estimate as {{"{name}": ...}}, and a class as self.{name}_.'
@@ -114,33 +135,31 @@ class Advice:
 
     def _add_problems_of(self, method: Method, results: Results) -> None:
         of_method = results.problems[results.problems["method"] == method.name]
-        self._describe(method.name, of_method, results.experiment, method)
+        self._tally(method.name, of_method, results.experiment, method)
         in_metrics = results.metric_problems[results.metric_problems["method"] == method.name]
         for scorer, problems in in_metrics.groupby("scorer"):
             culprit = f"the metric {scorer} (on {method.name}, which is not at fault)"
-            self._describe(culprit, problems, results.experiment, method)
+            self._tally(culprit, problems, results.experiment, method)
 
-    def _describe(
+    def _tally(
         self, culprit: str, problems: pd.DataFrame, experiment: Experiment, method: Method
     ) -> None:
-        """Count the failures and the warnings, and show how to replay the first of each kind."""
+        """Count the failures and the warnings, and note how to replay the first of each kind."""
         for status, alike in problems.groupby("status"):
-            retry = " retry_failed=true tries them again." if status == "failed" else ""
-            self._problems.append(
-                f"{title_for_messages(experiment)}, {culprit}: {alike['rep'].nunique()} of "
-                f"{experiment.reps} replications {status}.{retry}"
-            )
-            differs_only_in_numbers = (
-                alike["message"].str.replace(r"[\d.]+", "", regex=True).duplicated()
-            )
-            for problem in alike[~differs_only_in_numbers][:_MESSAGES_SHOWN].to_dict("records"):
+            kinds = alike["message"].str.replace(r"[-+\d.\s]+", "", regex=True)
+            first_of_each_kind = alike.assign(kind=kinds).drop_duplicates("kind")
+            examples = {}
+            for problem in first_of_each_kind[:_MESSAGES_SHOWN].to_dict("records"):
                 replay = self._how_to_replay(experiment, method, problem["l0"], problem["rep"])
-                self._problems.append(f"  {problem['message']}\n    {replay}")
+                examples[problem["kind"]] = f"  {problem['message']}\n    {replay}"
+            title = title_for_messages(experiment)
+            tally = _Tally(title, alike["rep"].nunique(), experiment.reps, examples)
+            self._tallies.setdefault((culprit, str(status)), []).append(tally)
 
     def _how_to_replay(self, experiment: Experiment, method: Method, l0: int, rep: int) -> str:
         can_be_typed = method.arguments.is_plain and experiment.stream.mechanism.arguments.is_plain
         if self._config.names_python_objects or not can_be_typed:
-            return f"The result's .replay({method.name!r}, {rep}) runs it here."
+            return f"To see it happen, call .replay({method.name!r}, {rep}) on the study's result."
         texts = texts_from_keys(type(self._config), _replay_keys(experiment, method, self._config))
         words = [f"{key}={text}" for key, text in texts.items()]
         if not isinstance(experiment.stream.mechanism, UsersModel):
@@ -152,13 +171,30 @@ def title_for_messages(experiment: Experiment) -> str:
     """Return what messages call an experiment, be it on simulated or on real data."""
     if not isinstance(experiment.stream.mechanism, RealPanel):
         return title_of_experiment(experiment)
-    changes = [f"{key}={text}" for key, text in experiment.changes.items()]
-    return ", ".join([f"Panel {experiment.scenario}", *changes])
+    return ", ".join([f"Panel {experiment.scenario}", *settings_of(experiment)])
 
 
 def command_line(words: Sequence[str], system: str | None = None) -> str:
     """Return a command of simstudy's as it must be typed in this system's shell."""
     return " ".join(["python -m simstudy", *(quote_for_shell(word, system) for word in words)])
+
+
+def _on_problems(culprit: str, status: str, tallies: list[_Tally]) -> list[str]:
+    """Return a count of one culprit's failures or warnings in all designs, and a few examples."""
+    worst = max(tallies, key=lambda tally: tally.affected / tally.reps)
+    replications = counted(worst.reps, "replication")
+    heading = f"{worst.design}, {culprit}: {worst.affected} of {replications} {status}."
+    if len(tallies) > 1:
+        in_others = sum(tally.affected for tally in tallies) - worst.affected
+        heading += f" So did {in_others} in {counted(len(tallies) - 1, 'other design')}."
+    if status == "failed":
+        heading += " Failures are stored too; retry_failed=true tries them again."
+
+    examples: dict[str, str] = {}
+    for tally in (worst, *tallies):
+        for kind, example in tally.examples.items():
+            examples.setdefault(kind, example)
+    return [heading, *list(examples.values())[:_MESSAGES_SHOWN]]
 
 
 def _on_one_draw(experiment: Experiment) -> str:

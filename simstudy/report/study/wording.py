@@ -57,14 +57,20 @@ _LEAST_WITH_AN_EXPONENT = 1e9
 
 
 def title_of_experiment(experiment: Experiment) -> str:
-    """Return what messages call an experiment: its scenario, its sizes, and all that is changed."""
+    """Return what messages call an experiment: its scenario, its sizes, and its settings."""
+    settings = settings_of(experiment)
     if is_users_model(experiment):
-        changes = [f"{key}={text}" for key, text in experiment.changes.items()]
-        return ", ".join([f"Model {experiment.scenario}", *changes])
+        return ", ".join([f"Model {experiment.scenario}", *settings])
     design = design_of(experiment)
-    changes = [f"{key}={text}" for key, text in experiment.changes.items() if key != "scenario.T"]
+    others = [setting for setting in settings if not setting.startswith("scenario.T=")]
     sizes = f"T={design.T}, (p1,q1)=({design.p1},{design.q1})"
-    return ", ".join([f"Scenario {experiment.scenario}", sizes, *changes])
+    return ", ".join([f"Scenario {experiment.scenario}", sizes, *others])
+
+
+def settings_of(experiment: Experiment) -> list[str]:
+    """Return "key=value" for all that is given or changed, which tells a sweep's designs apart."""
+    given = {key: as_typed(value) for key, value in experiment.chosen.items() if key != "reps"}
+    return [f"{key}={text}" for key, text in (given | dict(experiment.changes)).items()]
 
 
 def source_of_data(scenario: str, generator: str | None) -> str:
@@ -141,6 +147,11 @@ def with_symbols(plain: str) -> str:
 
 
 # Numbers
+
+
+def counted(count: int, noun: str) -> str:
+    """Return such as "1 replication" or "2 replications"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def count_range(counts: Iterable[int], between: str = " to ") -> str:
