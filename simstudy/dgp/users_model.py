@@ -6,8 +6,10 @@ Such a model is a function `generate(rng, n=50, ...)`. Its named arguments are i
 """
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from copy import deepcopy
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
@@ -72,17 +74,23 @@ class UsersModel:
         return 0
 
     def parameter_values(self, generate: Callable[..., Any]) -> dict[str, Any]:
-        given = self.arguments.load()
         if isinstance(generate, RGenerator):  # where a default may depend on another argument
-            return generate.default_values(given) | given
-        return deepcopy(defaults_of(generate)) | given
+            defaults = generate.default_values(self.arguments.load())
+        else:
+            defaults = deepcopy(defaults_of(generate))
+        return defaults | self._given_values(generate)
+
+    def _given_values(self, generate: Callable[..., Any]) -> dict[str, Any]:
+        """Return the values that depart from their defaults, each in the type of its default."""
+        defaults, given = defaults_of(generate), self.arguments.load()
+        return {name: _in_type_of(defaults.get(name), value) for name, value in given.items()}
 
     def draw(self, generate: Callable[..., Any], rng: np.random.Generator) -> Draw:
         first = next(iter(inspect.signature(generate).parameters.values()))
         if first.kind is first.POSITIONAL_ONLY:
-            draw = generate(rng, **self.arguments.load())
+            draw = generate(rng, **self._given_values(generate))
         else:
-            draw = generate(rng=rng, **self.arguments.load())
+            draw = generate(rng=rng, **self._given_values(generate))
         try:
             return _checked(draw)
         except InputError as error:
@@ -109,6 +117,23 @@ def defaults_of(generate: Callable[..., Any]) -> dict[str, Any]:
     """Return the default of each parameter that has one."""
     parameters = parameters_of(generate).items()
     return {name: p.default for name, p in parameters if p.default is not p.empty}
+
+
+def _in_type_of(default: Any, value: Any) -> Any:
+    """Return 2 as 2.0 beside a default such as 1.0, and a list as the array or tuple that it is.
+
+    Typed keys have only lists, and whole numbers are typed without a point. Yet `2 * beta` repeats
+    a list, and `np.full(n, 2)` rounds all that is put in it.
+    """
+    if type(value) is int and isinstance(default, float) and math.isfinite(default):
+        return float(value)
+    if type(value) is list and type(default) is tuple:
+        return tuple(value)
+    if type(value) is list and isinstance(default, np.ndarray):
+        with suppress(ValueError):  # its members differ in length
+            array = np.array(value)
+            return array.astype(float) if array.dtype.kind + default.dtype.kind == "if" else array
+    return value
 
 
 def _checked(returned: Any) -> Draw:
@@ -146,6 +171,11 @@ def _draw_from_r(drawn: DrawnInR) -> Draw:
             parts[name] = with_single_values(parts[name])
     if isinstance(parts.get("truth"), list) and not parts["truth"]:  # list() has no names
         del parts["truth"]
+    if isinstance(parts.get("truth"), list | np.ndarray):
+        raise InputError(
+            "In the truth that generate returns, each value needs a name of its own, as in "
+            "truth = list(theta = 1, sigma = 2)."
+        )
     return Draw(**parts)
 
 

@@ -196,3 +196,19 @@ def test_a_measure_can_be_the_target():
     errors = study.replications["theta"]
     assert errors.std() / np.sqrt(2 * (len(errors) - 1)) <= 0.06
     assert errors[:-10].std() / np.sqrt(2 * (len(errors) - 11)) > 0.06
+
+
+def test_a_typed_value_arrives_in_the_type_of_its_default(cli):
+    model = """
+        import numpy as np, simstudy
+        def generate(rng, level=1.0, beta=np.array([1.0, 2.0]), shape=(1,), most=np.inf):
+            X = np.full(shape + (2,), level)
+            X[0] = 0.25
+            truth = {"a": X.sum() + len(range(most)), "b": (beta * 2 + 1).sum()}
+            return simstudy.Draw(rng.normal(size=2), truth=truth)
+    """
+    oracle = "def oracle(X, beta): return {'a': 0, 'b': len(2 * beta)}"
+    write_files({"model.py": model, "oracle.py": oracle})
+    keys = ["scenario.level=3", "scenario.beta=[3,4]", "scenario.shape=[2]", "scenario.most=10"]
+    cli("scenario=model.py", "methods=oracle.py", "reps=1", *keys)
+    assert read_runs()[["a_true", "b_true", "b"]].dropna().to_numpy().tolist() == [[16.5, 16, 2]]
