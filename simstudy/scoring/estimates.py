@@ -7,6 +7,7 @@ that is added later come from the store, and nothing is fitted again.
 import math
 import warnings
 from collections.abc import Collection
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,11 @@ def _check_names(estimands: Collection[str], taken_names: Collection[str]) -> No
     """Refuse an estimand whose figures could not be told from some others."""
     owners = dict.fromkeys(taken_names, "simstudy")
     for estimand in sorted(estimands):
+        if f"{estimand}_" in estimands:
+            raise UnfitDraw(
+                f"The truth has both {estimand} and {estimand}_, and a method's output counts as "
+                "the same with or without a last underscore. Rename one of them."
+            )
         for column in columns_of(estimand):
             if column in owners:
                 raise UnfitDraw(
@@ -128,7 +134,9 @@ def _output(model: Any, name: str) -> float | None:
 
 def _single_number(value: Any) -> float | None:
     """Return a real number, also from an array that holds just one, and else None."""
-    if not (isinstance(value, int | float) or hasattr(value, "dtype")) or np.size(value) != 1:
+    if isinstance(value, Real):
+        return float(value)
+    if not hasattr(value, "dtype") or np.size(value) != 1:
         return None
     if np.ma.is_masked(value):
         return math.nan

@@ -1,5 +1,7 @@
 """What is stored of a method's estimates, and what is refused."""
 
+from fractions import Fraction
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from simstudy.api.keys.nested import keys_from_python
 from simstudy.api.studies import Compare
 from simstudy.scoring.estimates import score_estimates
 from simstudy.scoring.fitting import FunctionFit
+from simstudy.study.plan import UnfitDraw
 from simstudy.study.store.results import load
 from tests.studies import tiny_study
 
@@ -89,3 +92,17 @@ def test_a_generator_of_the_papers_design_may_have_estimands_too(no_workers):
 
     study = tiny_study(**{"scenario.generator": with_truth}, methods=[oracle])
     assert study.summary.set_index("metric")["mean"]["theta_bias"] == 2
+
+
+def test_an_exact_fraction_is_a_number():
+    draw = Draw(np.ones(2), truth={"p": Fraction(1, 4)})
+    assert score_estimates(FunctionFit({"p": Fraction(1, 2)}), draw, ()) == {
+        "p": 0.5,
+        "p_true": 0.25,
+    }
+
+
+def test_two_estimands_that_would_read_one_output_are_refused():
+    draw = Draw(np.ones(2), truth={"lambda": 1, "lambda_": 2})
+    with pytest.raises(UnfitDraw, match="both lambda and lambda_"):
+        score_estimates(FunctionFit({"lambda": 1, "lambda_": 2}), draw, ())

@@ -45,7 +45,8 @@ def mean_of(sample: pd.Series) -> Mean:
         mean = float(values.mean()) if count else math.nan
     if count < 2 or not math.isfinite(mean):
         return Mean(mean, math.nan, math.nan, count)
-    sd = float(values.std(ddof=1))
+    is_constant = values.min() == values.max()  # the rounding of the mean would leave a tiny sd
+    sd = 0.0 if is_constant else float(values.std(ddof=1))
     return Mean(mean, sd, sd / math.sqrt(count), count)
 
 

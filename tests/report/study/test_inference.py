@@ -182,3 +182,9 @@ def test_a_sure_difference_does_not_say_which_is_nearer_while_the_side_is_unsure
 def test_leaving_out_draws_brings_no_method_nearer_to_a_target():
     whole = pd.Series([0.1] * 18 + [-4.0, 4.0])
     assert best_and_its_equals({"whole": whole, "quits": whole[:18] / 10}, 0.0) == {"whole"}
+
+
+def test_equal_values_have_no_spread_although_their_mean_is_rounded():
+    values = pd.Series([0.1] * 3)
+    assert values.to_numpy().std() > 0
+    assert (mean_of(values).sd, mean_of(values).mcse) == (0, 0)
