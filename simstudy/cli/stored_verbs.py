@@ -12,16 +12,25 @@ from tabulate import tabulate
 
 from simstudy.api.advice import Advice, command_line, title_for_messages
 from simstudy.api.keys.kinds import Keys, texts_from_keys
+from simstudy.api.presentation import Presentation
+from simstudy.api.real_data_config import RealDataConfig
 from simstudy.api.real_data_study import kind_of_study
 from simstudy.api.studies import Study, what_to_compute
 from simstudy.cli.study_verbs import report
 from simstudy.cli.verbs import Command, make_command
 from simstudy.errors import InputError
+from simstudy.report.study.wording import counted
+from simstudy.settings import keys_of
 from simstudy.study.plan import Experiment
 from simstudy.study.store.folder import Store
 from simstudy.study.store.results import Results, load, load_by_method
 
 _STATUS_HEADER = ["design", "method", "stored", "missing", "stale", "failed", "warned"]
+_SOURCES_OF_PANELS = ("data", "panels")
+_MEANING_OF_STALE = (
+    "Stale replications are stored, but out of date: the code or the data have changed since. No "
+    "table uses them, and the command above computes them again."
+)
 log = logging.getLogger("simstudy")
 
 
@@ -52,14 +61,15 @@ def tables(command: Command) -> None:
         missing = sum(results.missing for results in loaded)
         if missing:
             stale = sum(results.stale for results in loaded)
+            out_of_date = f", of which {stale} are stored but out of date" if stale else ""
             log.warning(
-                f"{missing} replications are missing ({stale} of them stale). To compute them: "
-                f"{completing_command}"
+                f"The tables lack {counted(missing, 'replication')}{out_of_date}. To compute what "
+                f"is lacking: {completing_command}"
             )
     if not has_written:
         raise InputError(
-            f"{command.config.runs_dir} holds no current results for this. Run the study first, or "
-            "set runs_dir."
+            f"The folder {command.config.runs_dir} holds no current results of this study. Run the "
+            "study first, or name the folder that has its results, as runs_dir=FOLDER."
         )
 
 
@@ -67,18 +77,21 @@ def status(command: Command) -> None:
     """Print how many replications of each design and method are stored, and what went wrong."""
     other_streams = set(Store(command.config.runs_dir).stream_keys())
     for study, experiments, completing_command in _studies_meant(command):
-        advice, lines = Advice(study.config), []
+        advice, lines, has_stale = Advice(study.config), [], False
         for experiment in experiments:
             other_streams.discard(experiment.stream.key)
             for results in load_by_method(study.lookup, experiment):
                 advice.add(results)
                 lines.append(_status_line(results))
-        print(completing_command, tabulate(lines, _STATUS_HEADER), "", sep="\n")
+                has_stale |= results.stale > 0
+        print(completing_command, tabulate(lines, _STATUS_HEADER), sep="\n")
+        print(f"{_MEANING_OF_STALE}\n" if has_stale else "", flush=True)
         advice.show()
     if other_streams:
         print(
-            f"{command.config.runs_dir} also holds {len(other_streams)} other design(s); "
-            "simstudy.read_runs reads them all."
+            f"The folder {command.config.runs_dir} also holds results of "
+            f"{counted(len(other_streams), 'other design')}. In Python, simstudy.read_runs() reads "
+            "all that is stored."
         )
 
 
@@ -110,7 +123,8 @@ def _studies_meant(command: Command) -> Iterator[_StoredStudy]:
     """Yield the study that the command's keys give, or else each that is logged in the store."""
     if command.config.recompute:
         raise InputError(
-            f"{command.verb} computes nothing. Give recompute to the study's own verb."
+            f"{command.verb} computes nothing, so it takes no recompute. Add that key to the "
+            "command that ran the study."
         )
     logged = _logged_commands(command)
     if not logged:
@@ -118,10 +132,11 @@ def _studies_meant(command: Command) -> Iterator[_StoredStudy]:
     folders = {key: value for key, value in command.keys.items() if key.endswith("_dir")}
     for verb, texts in logged:
         try:
-            stored_study = _stored_study(verb, make_command(verb, texts).keys | folders)
+            keys = make_command(verb, texts).keys | folders | _presentation_in(command.keys)
+            stored_study = _stored_study(verb, keys)
         except InputError as error:
             subject = f"scenario {texts['scenario']}" if "scenario" in texts else "real data"
-            log.warning(f"Skipped the stored {verb} of {subject}: {error}")
+            log.warning(f"Skipped the results of an earlier {verb} command on {subject}: {error}")
         else:
             yield stored_study
 
@@ -134,11 +149,27 @@ def _stored_study(verb: str, keys: Keys) -> _StoredStudy:
     return _StoredStudy(study, experiments, completing_command)
 
 
+def _presentation_in(keys: Keys) -> Keys:
+    """Return the keys that only shape a comparison's tables, such as `digits` and `level`."""
+    return {key: keys[key] for key in keys if key.partition(".")[0] in keys_of(Presentation)}
+
+
 def _logged_commands(command: Command) -> list[tuple[str, dict[str, str]]]:
-    """Return the latest command of each verb on each scenario, unless this one has its own keys."""
-    if what_to_compute(command.keys):
+    """Return the latest command of each verb on each scenario or panel that this one names.
+
+    There are none if this command says for itself what to compute, as `methods` and `reps` do.
+    """
+    presentation = _presentation_in(command.keys)
+    if what_to_compute(command.keys).keys() - presentation.keys() - set(_SOURCES_OF_PANELS):
         return []
     logged = Store(command.config.runs_dir).requests()
+    if presentation:
+        logged = {
+            (verb, name): texts for (verb, name), texts in logged.items() if verb == "compare"
+        }
+    for key in command.keys.keys() & _SOURCES_OF_PANELS:
+        source = texts_from_keys(RealDataConfig, command.keys)[key]
+        logged = {subject: texts for subject, texts in logged.items() if texts.get(key) == source}
     if "scenario" in command.keys:
         named = set(command.config.scenarios)
         logged = {(verb, name): texts for (verb, name), texts in logged.items() if name in named}

@@ -207,3 +207,10 @@ def test_the_manuals_call_from_python():
     names = {}
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
     assert names["study"].summary.query("metric == 'row_ari'")["count"].tolist() == [1, 1]
+
+
+def test_status_finds_the_remembered_command_by_its_file(cli):
+    write_csv(values())
+    cli("compare", "data=panel.csv", "methods=ward", "diff=1", "reps=2")
+    lines = cli("status", "data=panel.csv").out.splitlines()
+    assert "diff=1" in lines[0] and lines[3].split()[2:5] == ["ward", "2", "0"]

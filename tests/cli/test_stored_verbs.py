@@ -9,6 +9,7 @@ from tests.studies import (
     COMPARE,
     TINY,
     needs_r,
+    means,
     snapshot,
     write_files,
 )
@@ -23,7 +24,7 @@ def test_tables_remembers_the_command_and_computes_nothing(cli):
     shutil.rmtree("tables")
     cli("tables")
     assert snapshot("tables") == before
-    assert "3 replications are missing" in cli("tables", *TINY, "reps=5").err
+    assert "The tables lack 3 replications." in cli("tables", *TINY, "reps=5").err
     assert "with 2 replications" in Path("tables/table1.tex").read_text()
     assert snapshot("runs") == stored
 
@@ -76,3 +77,14 @@ def test_tables_and_status_need_neither_r_nor_the_plug_ins(cli, monkeypatch):
     assert counts == [[name, "2", "0", "0", "0", "0"] for name in ("in_r", "mine")]
     assert "There is no plug-in file" in cli(*COMPARE, "methods=in_r.R", expect=2).err
     assert "computes nothing" in cli("tables", "recompute=mine", expect=2).err
+
+
+def test_tables_lays_the_keys_of_presentation_over_the_remembered_command(cli, no_workers):
+    model = (
+        "import simstudy\ndef generate(rng): return simstudy.Draw(rng.random(1), truth={'a': 0})"
+    )
+    write_files({"model.py": model, "off.py": "def off(X): return {'a': 1.8, 'a_se': 1}"})
+    cli("scenario=model.py", "methods=off.py", "reps=2")
+    assert means()["a_cover", "off"] == 1  # 1.8 is below the normal quantile 1.96
+    cli("tables", "scenario=model.py", "level=0.9")
+    assert means()["a_cover", "off"] == 0  # and above 1.64
