@@ -8,8 +8,8 @@ Such a model is a function `generate(rng, n=50, ...)`. Its named arguments are i
 import inspect
 import math
 from collections.abc import Callable, Mapping
-from copy import deepcopy
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 

@@ -182,7 +182,7 @@ def test_the_advised_replay_runs_the_failure_again(cli):
         ({"panels": "*.npz"}, "either data=FILE"),
         ({"scenario.T": 5}, "for simulated data"),
         ({"scenario": "I"}, "either a scenario or real data"),
-        ({"sizes": [[5, 5]]}, "Unknown key 'sizes'"),
+        ({"sizes": [[5, 5]]}, "sizes is for simulated data"),
         ({"tell_clusters": True}, "needs known groups"),
         ({"data": "absent.csv"}, "There is no file"),
         ({"data": np.where(values() > 2, np.nan, values())}, "gaps="),
@@ -214,3 +214,29 @@ def test_status_finds_the_remembered_command_by_its_file(cli):
     cli("compare", "data=panel.csv", "methods=ward", "diff=1", "reps=2")
     lines = cli("status", "data=panel.csv").out.splitlines()
     assert "diff=1" in lines[0] and lines[3].split()[2:5] == ["ward", "2", "0"]
+
+
+def test_groups_that_go_unused_or_test_nothing_get_a_warning(said):
+    np.savez("a.npz", X=values(), column_groups=list("aabb"))
+    np.savez("b.npz", X=values(), row_groups=ROWS)
+    run_study(panels="*.npz", methods=["ward"])
+    assert [line[:50] for line in said().splitlines()] == [
+        "Panel a: The array column_groups is not read. To h",
+        "Panel a: It has no known groups, so the table of t",
+        "Panel b: No two rows are in the same known group, ",
+    ]
+    with pytest.raises(InputError, match="write panels= in place of data="):
+        run_study(data="*.npz")
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"groups": "regions.csv"}, "groups is for a comparison on real data"),
+        ({"data": "panel.csv", "target_se": 0.1}, "target_se is for simulated data"),
+        ({"verb": "run", "level": 0.9}, "level is a key of the verb compare"),
+    ],
+)
+def test_a_key_of_another_kind_of_study_is_told_where_it_belongs(keys, message):
+    with pytest.raises(InputError, match=message):
+        run_study(**keys)

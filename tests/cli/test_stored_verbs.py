@@ -8,8 +8,8 @@ import pytest
 from tests.studies import (
     COMPARE,
     TINY,
-    needs_r,
     means,
+    needs_r,
     snapshot,
     write_files,
 )

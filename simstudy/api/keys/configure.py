@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from simstudy.analysis.config import Logs, Orders
 from simstudy.api.config import (
     SCENARIO_KEYS,
+    CompareConfig,
     SpecByName,
     StudyConfig,
     Sweep,
@@ -13,7 +14,7 @@ from simstudy.api.config import (
     is_own_model,
 )
 from simstudy.api.keys.kinds import Keys
-from simstudy.api.real_data_config import RealDataConfig
+from simstudy.api.real_data_config import DATA_KEYS, RealDataConfig
 from simstudy.errors import InputError
 from simstudy.io.options import Filters
 from simstudy.settings import Settings, keys_of, refuse_unknown
@@ -81,9 +82,30 @@ def make_config(config: type[Config], keys: Keys) -> Config:
             by_column = for_all if isinstance(for_all, dict) else {"*": for_all}
             values[family] = by_column | {name: value}
         else:
+            if key not in valid and issubclass(config, StudyConfig):
+                _refuse_key_of_another_study(key, config)
             refuse_unknown([key], valid)
             values[key] = value
     return config(**values)
+
+
+def _refuse_key_of_another_study(key: str, config: type[StudyConfig]) -> None:
+    """Say where a key belongs that this kind of study lacks, if another kind has it."""
+    family = key.partition(".")[0]
+    if family in keys_of(config):
+        return
+    if family in DATA_KEYS:
+        raise InputError(
+            f"{key} is for a comparison on real data, which data=FILE or panels=PATTERN names. "
+            f"Add one of those, or leave {key} out."
+        )
+    if family in keys_of(CompareConfig) and issubclass(config, RealDataConfig):
+        raise InputError(f"{key} is for simulated data. Leave it out.")
+    if family in keys_of(CompareConfig):
+        raise InputError(
+            f"{key} is a key of the verb compare. Add it to your compare command, which computes "
+            "only what is not yet stored."
+        )
 
 
 def verb_for_scenarios(verb: str, keys: Keys) -> str:

@@ -23,6 +23,11 @@ def keys_from_python(config: type[Settings], given: Mapping[Any, Any]) -> Keys:
     keys: Keys = {}
     for values, is_swept in ((single, False), (swept, True)):
         for key, value in _flattened(values):
+            if key == "scenario" and key in keys:
+                raise InputError(
+                    "scenario is given twice, since scenario.name stands for it too. If your model "
+                    "has a parameter called name, call it something else."
+                )
             if key in keys:
                 raise InputError(f"{key} is given twice. Give it once.")
             keys[key] = _read(config, key, value, is_swept)

@@ -4,6 +4,7 @@ import inspect
 import logging
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
+from difflib import get_close_matches
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from simstudy.scoring.trial import Trial
 from simstudy.settings import as_typed, refuse_unknown
 from simstudy.study.plan import Attempt, Method
 from simstudy.study.plugins.arguments import pack_arguments
+from simstudy.study.plugins.python_code import PythonObject
 from simstudy.study.plugins.r_code import RFile
 from simstudy.study.plugins.to_r import to_r
 
@@ -135,6 +137,8 @@ def _check_for_plug_in(
 ) -> None:
     """Refuse arguments that a user's method cannot be called with."""
     title, prefix = f"{method.code.name} in {method.spec}", f"method.{method.name}."
+    if isinstance(method.code, PythonObject):  # which is in no file
+        title = f"The method {method.name}"
     for name, value in values.items():
         if name not in fitter.parameters and not fitter.accepts_any_name:
             others = suggest(name, fitter.parameters) if fitter.parameters else "It takes only X."
@@ -146,8 +150,11 @@ def _check_for_plug_in(
             )
     for name in fitter.parameters:
         if fitter.needs(name) and name not in filled and name not in values:
-            raise InputError(
-                f"{title} needs {name!r}: give it a default, or add {prefix}{name}=VALUE."
-            )
+            remedy = f"give it a default, or add {prefix}{name}=VALUE."
+            if name == "n_clusters":
+                remedy += " On real data, tell_clusters=true gives it the numbers of known groups."
+            elif nearest := get_close_matches(name, filled, n=1):
+                remedy += f" If you meant {nearest[0]!r}, the study fills that in."
+            raise InputError(f"{title} needs {name!r}: {remedy}")
     if isinstance(method.code, RFile):
         to_r(values)  # raises if R cannot be given one of them

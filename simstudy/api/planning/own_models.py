@@ -95,7 +95,9 @@ def _check_keys(model: ModelCode, given: Mapping[str, Sweep]) -> None:
     for name in parameters:
         if name not in model.defaults and name not in given:
             remedy = f"give it a default, or add scenario.{name}=VALUE"
-            if len(parameters) == 1 and not isinstance(model.code, RFile):
+            if name == "design" and isinstance(model.code, RFile):
+                remedy += ". A model in R takes no design, but its own parameters, such as n = 50"
+            elif len(parameters) == 1 and not isinstance(model.code, RFile):
                 remedy += ". A function of (design, rng) is given as scenario.generator"
             raise InputError(f"{title} needs {name!r}: {remedy}.")
 

@@ -19,6 +19,11 @@ from simstudy.io.paths import existing_file
 
 Groups = dict[str, dict[str, str]]  # for "row" and "column", each label's group
 _GROUPS = {"row": "row_groups", "column": "col_groups"}
+_MISNOMERS = {
+    "row_groups": ("groups", "row_group", "rows_groups", "row_labels"),
+    "col_groups": ("column_groups", "col_group", "cols_groups", "col_labels", "column_labels"),
+    "cols": ("columns",),
+}
 
 
 def read_archive(path: str, gaps: str | None, reading: dict[str, Any]) -> tuple[Panel, Groups]:
@@ -38,6 +43,17 @@ def read_archive(path: str, gaps: str | None, reading: dict[str, Any]) -> tuple[
         if of_members := _texts(path, _GROUPS[side], len(members)):
             groups[side] = dict(zip(map(str, members), of_members, strict=True))
     return panel, groups
+
+
+def misnamed_arrays(path: str) -> list[str]:
+    """Return a warning for each array that is not read, and that seems meant for one that is."""
+    names = _names_in(path)
+    warnings = []
+    for meant, misnomers in _MISNOMERS.items():
+        for name in misnomers:
+            if name in names and meant not in names:
+                warnings.append(f"The array {name} is not read. To have it used, call it {meant}.")
+    return warnings
 
 
 def has_groups(path: str) -> bool:

@@ -11,7 +11,7 @@ from simstudy.analysis.data_warnings import data_warnings
 from simstudy.analysis.fit import read_for_fit
 from simstudy.analysis.transform import transform_panel
 from simstudy.api.planning.arguments import NUMBERS, Calling
-from simstudy.api.planning.panel_archives import Groups, has_groups, read_archive
+from simstudy.api.planning.panel_archives import Groups, has_groups, misnamed_arrays, read_archive
 from simstudy.api.planning.scenarios import Scenario
 from simstudy.api.real_data_config import TRANSFORM_KEYS, RealDataConfig
 from simstudy.dgp.model import Draw
@@ -20,6 +20,7 @@ from simstudy.errors import InputError
 from simstudy.io.groups import read_groups
 from simstudy.io.options import ReadOptions
 from simstudy.io.panel import WARNING, Panel
+from simstudy.io.paths import is_pattern
 from simstudy.scoring.real_data import PanelTrial
 from simstudy.settings import keys_of
 from simstudy.study.code.built_in import built_in
@@ -37,7 +38,7 @@ def scenarios_of_panels(config: RealDataConfig, is_quiet: bool) -> dict[str, Sce
             panels[name], warnings = _prepared(source, config)
         except InputError as error:
             title = source if isinstance(source, str) else "data"
-            raise InputError(f"{title}: {error}") from None
+            raise InputError(f"{title}: {error}{_advice_on_archives(source)}") from None
         for warning in () if is_quiet else warnings:
             log.warning(f"Panel {name}: {warning}")
 
@@ -48,6 +49,13 @@ def scenarios_of_panels(config: RealDataConfig, is_quiet: bool) -> dict[str, Sce
     return {name: _scenario(name, mechanism, config) for name, mechanism in panels.items()}
 
 
+def _advice_on_archives(source: Any) -> str:
+    """Return a sentence for a pattern of .npz files that was given as the parts of one panel."""
+    if isinstance(source, str) and is_pattern(source) and source.lower().endswith(".npz"):
+        return " If each file is a panel of its own, write panels= in place of data=."
+    return ""
+
+
 def _prepared(source: Any, config: RealDataConfig) -> tuple[RealPanel, list[str]]:
     """Return a panel as `fit` would read and transform it, and the warnings about it."""
     reading = config.values_of(keys_of(ReadOptions))
@@ -56,6 +64,7 @@ def _prepared(source: Any, config: RealDataConfig) -> tuple[RealPanel, list[str]
     warnings = []
     if is_archive and config.panels:
         as_read, groups = read_archive(source, config.gaps, reading)
+        warnings += misnamed_arrays(source)
     else:
         as_read = read_for_fit(source, config.gaps, reading)
         if is_archive and config.groups is None and has_groups(source):
@@ -68,6 +77,8 @@ def _prepared(source: Any, config: RealDataConfig) -> tuple[RealPanel, list[str]
         groups |= given_groups
         warnings += notes_on_groups
     draw = _as_draw(panel, groups, warnings)
+    if config.panels and draw.row_labels is None and draw.column_labels is None:
+        warnings.append("It has no known groups, so the table of the ARI with them leaves it out.")
 
     transforms = {key: _in_one_form(getattr(config, key)) for key in TRANSFORM_KEYS}
     notes = [note for note in panel.notes if not note.startswith(WARNING)]
@@ -90,7 +101,7 @@ def _in_one_form(transform: Any) -> Any:
 
 
 def _as_draw(panel: Panel, groups: Groups, warnings: list[str]) -> Draw:
-    """Return a panel with each member's group, and add a warning for a side that has only one."""
+    """Return a panel with each member's group, and add a warning for groups that test nothing."""
     names, labels = {}, {}
     for side, members in (("row", panel.rows), ("column", panel.columns)):
         names[f"{side}s"] = np.array([str(member) for member in members])
@@ -99,6 +110,11 @@ def _as_draw(panel: Panel, groups: Groups, warnings: list[str]) -> Draw:
         n_groups = count_groups(of_members)
         if n_groups == 1:
             warnings.append(f"The {side}s have only one known group, which is no test of a method.")
+        elif n_groups and n_groups == np.sum(of_members != NO_GROUP):
+            warnings.append(
+                f"No two {side}s are in the same known group, so every method's ARI with those "
+                "groups is 0. Check that you gave the groups, and not the names."
+            )
         labels[f"{side}_labels"] = of_members if n_groups and n_groups > 1 else None
     return Draw(panel.values, **labels, truth=names)
 

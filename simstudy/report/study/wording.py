@@ -69,7 +69,10 @@ def title_of_experiment(experiment: Experiment) -> str:
 
 def settings_of(experiment: Experiment) -> list[str]:
     """Return "key=value" for all that is given or changed, which tells a sweep's designs apart."""
-    given = {key: as_typed(value) for key, value in experiment.chosen.items() if key != "reps"}
+    given = {}
+    for key, value in experiment.chosen.items():
+        if key != "reps" and (key, value) != ("seed", 0):
+            given[key] = as_typed(value)
     return [f"{key}={text}" for key, text in (given | dict(experiment.changes)).items()]
 
 
