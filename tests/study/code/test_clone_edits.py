@@ -67,7 +67,7 @@ def test_an_edit_or_a_revision_makes_its_own_results_stale(cli, no_workers, edit
     ("path", "old", "new"),
     [
         ("simstudy/study/execution/worker.py", "seed_key, task.rep)", "seed_key, task.rep + 1)"),
-        ("simstudy/dgp/design.py", "setting(0.25,", "setting(0.5,"),
+        ("simstudy/dgp/design.py", '0.25, "The variance', '0.5, "The variance'),
     ],
 )
 def test_an_edit_of_the_harness_or_the_draws_makes_all_stale(cli, no_workers, edit, path, old, new):
@@ -81,7 +81,7 @@ def test_words_and_a_new_metric_keep_what_is_stored(cli, no_workers, edit):
     cli(*study)
     edit("simstudy/estimators/inputs.py", "X needs at least", "Give at least")
     edit("simstudy/estimators/paper.py", "", "# A comment.\n")
-    edit("simstudy/dgp/design.py", '"row clusters"', '"groups of rows"')
+    edit("simstudy/dgp/design.py", 'of row clusters."', 'of groups of rows."')
     edit("simstudy/scoring/metrics.py", '"row accuracy"', '"share of rows right"')
     edit("simstudy/scoring/metrics.py", "", "def unused(): return 1\n" + NEW_METRIC)
     before = set(pieces())
