@@ -106,12 +106,11 @@ def _draw_intervals(
     lows, highs = np.clip([intervals.lows, intervals.highs], *limits)
     colours = np.where(intervals.covers, _COVERS, _MISSES)
     thickness = np.clip(90 / len(lows), 0.35, 2)  # in points, so that the lines about touch
-    axes.hlines(
-        intervals.centiles, lows, highs, colors=list(colours), linewidth=thickness, capstyle="round"
-    )
+    axes.hlines(intervals.centiles, lows, highs, colors=list(colours), linewidth=thickness)
     axes.axvline(0, color="black", linewidth=0.7)
     axes.axhline(100 * level, color=_NOMINAL, linewidth=0.7, linestyle="--")
     axes.set(xlim=limits, ylim=(0, 101), yticks=[0, 25, 50, 75, 100])
+    axes.locator_params(axis="x", nbins=5)
     axes.tick_params(labelsize=8)
 
 
