@@ -12,7 +12,7 @@ from simstudy.api.keys.configure import make_config
 from simstudy.api.keys.nested import keys_from_python
 from simstudy.api.presentation import Presentation
 from simstudy.api.studies import Compare, Study, metrics_in
-from simstudy.checks import check_choice
+from simstudy.checks import check_choice, check_integer
 from simstudy.errors import InputError
 from simstudy.report.comparison.output import PICTURES
 from simstudy.report.study.estimands import stored_columns
@@ -119,6 +119,7 @@ class StudyResult:
 
     def replay(self, method: str, rep: int) -> None:
         """Run a replication of each design in this process, and let its error rise."""
+        rep = check_integer("rep", rep, 0)
         for results in self._results:
             experiment = results.experiment
             check_choice("method", method, [known.name for known in experiment.methods])

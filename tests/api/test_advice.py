@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from simstudy import Draw, run_study
+from simstudy import Draw, InputError, run_study
 from simstudy.api.advice import command_line
 from tests.studies import (
     TINY,
@@ -67,3 +67,9 @@ def test_a_truth_is_called_unestimated_only_if_every_method_ran(no_workers, said
 def test_a_model_without_methods_is_told_to_name_some(no_workers, said):
     run_study(scenario=constant, reps=1)
     assert said().splitlines()[-1].startswith("No methods were named")
+
+
+def test_replay_refuses_what_is_no_replication(no_workers):
+    study = run_study(scenario=constant, methods=[gives_a], reps=1)
+    with pytest.raises(InputError, match="rep must be a whole number of at least 0; got -1"):
+        study.replay("gives_a", -1)
