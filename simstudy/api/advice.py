@@ -92,7 +92,8 @@ class Advice:
             if have_all_run and name not in self._estimated:
                 log.warning(
                     f"No method estimates {name}, which is in the truth, so no table has it. A "
-                    f'function gives an estimate as {{"{name}": ...}}, and a class as self.{name}_.'
+                    f'function gives an estimate by returning {{"{name}": ...}}, or in R '
+                    f"list({name} = ...). A class sets the attribute {name}_."
                 )
         for method in sorted(self._methods_that_ran - self._methods_with_figures):
             log.warning(
@@ -104,8 +105,9 @@ class Advice:
             log.warning(f"The metric {scorer} gave no value for any method, so no table has it.")
         if mixed := mixed_versions(self._environments):
             log.warning(
-                f"These results pool different versions: {'; '.join(mixed)}. provenance.json lists "
-                "them. To compute all under today's, use a new runs_dir."
+                f"These results pool different versions of the software: {'; '.join(mixed)}. "
+                "provenance.json lists them. To compute all results with the versions that are "
+                "installed now, give a new folder as runs_dir."
             )
 
     def _outputs_that_are_scored(self) -> str:

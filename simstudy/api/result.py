@@ -29,7 +29,10 @@ if TYPE_CHECKING:
 
 _WHY_NO_PICTURE = {
     "errors": "No method gave any of these metrics. Name others in show.",
-    "distributions": "None of these metrics has a box plot, or the grid is too large for them.",
+    "distributions": (
+        "None of these metrics has a box plot, or the plot would have too many panels. Name other "
+        "metrics in show, or fewer."
+    ),
     "nested_loop": "A nested-loop plot needs three swept keys, and a metric that has values.",
     "zip": "A zip plot needs a method that gives a standard error or an interval.",
 }

@@ -9,6 +9,7 @@ from simstudy.api.studies import Study
 from simstudy.cli.verbs import Command
 from simstudy.errors import InputError
 from simstudy.files import check_writable
+from simstudy.report.study.wording import counted
 from simstudy.study.execution.worker import run_task
 from simstudy.study.plan import Experiment, Task
 
@@ -23,9 +24,12 @@ def study(command: Command) -> None:
     for line in the_study.introduction():
         print(line, flush=True)
     experiments, computed = the_study.compute()
-    print(f"Computed {computed} replications; results are stored in {config.runs_dir}.")
+    print(f"Computed {counted(computed, 'replication')}; results are stored in {config.runs_dir}.")
     if is_shard:
-        print("Copy every shard's runs folder into one, then run this command without shard.")
+        print(
+            "A shard writes no tables. When all have finished, copy their folders of results into "
+            "one, and run this command there without shard."
+        )
     else:
         report(the_study, experiments)
 

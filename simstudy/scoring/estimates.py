@@ -83,7 +83,10 @@ def _outputs_for(name: str, model: Any) -> Scores:
     se, low, high = (_output(model, name + ending) for ending in _FURTHER_OUTPUTS)
     if estimate is None:
         if (se, low, high) != (None, None, None):
-            raise InputError(f"The method gives a precision for {name}, but no estimate {name}.")
+            raise InputError(
+                f"The method gives a standard error or an interval for {name}, but no estimate. "
+                f"Have it return {name} too."
+            )
         return {}
     if not math.isfinite(estimate):
         raise InputError(f"The estimate {name} must be a finite number; got {estimate}.")
@@ -95,7 +98,8 @@ def _standard_error(name: str, se: float | None) -> Scores:
     if se is None:
         return {}
     if math.isnan(se):
-        warnings.warn(f"Left out, being NaN: {name}_se.", stacklevel=1)
+        message = f"{name}_se is NaN, so it is left out. The estimate is kept."
+        warnings.warn(message, stacklevel=1)
         return {}
     if not 0 <= se < math.inf:
         raise InputError(
@@ -113,7 +117,8 @@ def _interval(name: str, low: float | None, high: float | None) -> Scores:
             "other end infinite."
         )
     if math.isnan(low) or math.isnan(high):
-        warnings.warn(f"Left out, being NaN: the interval of {name}.", stacklevel=1)
+        message = f"An end of {name}'s interval is NaN, so it is left out. The estimate is kept."
+        warnings.warn(message, stacklevel=1)
         return {}
     if low > high:
         raise InputError(f"{name}_low must not exceed {name}_high; got {low:g} and {high:g}.")

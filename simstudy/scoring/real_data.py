@@ -95,7 +95,9 @@ def score_halves(scorer: Scorer, trial: PanelTrial) -> Scores:
         by_side = {side: _agreement_between(first, second, side) for side in (ROW, COLUMN)}
     except Exception as error:  # the figures of the whole panel still stand
         warnings.warn(
-            f"Half the periods cannot be fitted, so are not scored: {error!r}", stacklevel=1
+            "The agreement between halves is left blank, since the method failed on half of the "
+            f"periods: {error!r}",
+            stacklevel=1,
         )
         return {}
     return {BETWEEN_HALVES[side]: index for side, index in by_side.items() if index is not None}

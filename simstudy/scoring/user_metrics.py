@@ -61,7 +61,8 @@ def score_users_metric(scorer: Scorer, trial: Trial) -> Scores:
         if error.name not in may_well_lack:
             near = get_close_matches(error.name, [*dir(model), *OUTPUTS], n=1)
             hint = f" Did you mean {near[0]!r}?" if near else ""
-            warnings.warn(f"Left blank: the model has no {error.name!r}.{hint}", stacklevel=1)
+            message = f"The metric has no value, since the fitted model has no {error.name!r}."
+            warnings.warn(message + hint, stacklevel=1)
         return {}
 
     values = returned if isinstance(returned, Mapping) else {scorer.metric: returned}
@@ -75,7 +76,8 @@ def score_users_metric(scorer: Scorer, trial: Trial) -> Scores:
     # An infinite loss is a value, and leaving it out would flatter the method. NaN is none.
     undefined = [name for name, score in scores.items() if math.isnan(score)]
     if undefined:
-        warnings.warn(f"Left out, being NaN: {', '.join(undefined)}.", stacklevel=1)
+        message = f"The value of {', '.join(undefined)} is NaN, so it is left out of the mean."
+        warnings.warn(message, stacklevel=1)
     return {name: score for name, score in scores.items() if name not in undefined}
 
 

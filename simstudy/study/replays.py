@@ -25,8 +25,9 @@ from simstudy.study.store.lookup import Lookup
 from simstudy.study.store.pieces import COLUMNS, TUNING, Config
 
 _CAUSES = (
-    "Either it uses a file, program or library that has changed, or it draws from a generator "
-    "that the study does not seed: use the argument random_state, or a generator's rng."
+    "Either it uses a file, program or library that has changed, or it draws random numbers that "
+    "the study does not seed. A method should take its seed from an argument called random_state, "
+    "and a model should draw from its argument rng."
 )
 log = logging.getLogger("simstudy")
 
@@ -64,8 +65,8 @@ def supersede_changed(
     culprits = _find_culprits(pool, replays, refuse_failures=True)
     for culprit in culprits:
         log.warning(
-            f"{culprit.name} no longer gives its stored results: {culprit.evidence}. {_CAUSES} The "
-            "two are not mixed: the stored ones are now stale, and are being computed again."
+            f"{culprit.name} no longer gives its stored results: {culprit.evidence}. {_CAUSES} So "
+            "as not to mix two versions, the stored results are set aside and computed again."
         )
         lookup.store.supersede(culprit.selections)
     return bool(culprits)
@@ -183,8 +184,9 @@ def _refuse_failures(task: Task, result: Result) -> None:
             method = task.evaluations[0].method.name
             raise InputError(
                 f"Replication {task.rep} of {method} is stored as a success, and now fails: "
-                f"{record.message} Nothing was added, so as not to mix two versions. Mend that, or "
-                f"start that method afresh with recompute={method}."
+                f"{record.message} The study has stopped, so as not to mix two versions. Remove "
+                f"the cause of that error, or add recompute={method} to compute all of its results "
+                "again."
             )
 
 
@@ -194,7 +196,7 @@ def _culprits_in(pool: Pool, replay: _Replay, result: Result) -> Iterator[_Culpr
     checksums = replay.draw_checksums, result.draw_checksums
     if checksums[0] and checksums[1] and not is_same_draw(checksums[0], checksums[1]):
         name = task.stream.generator_name
-        evidence = f"replication {task.rep} gave another draw"
+        evidence = f"replication {task.rep} gave other data than before"
         yield _Culprit(f"The generator {name}", evidence, [{"generator": name}])
         return
 

@@ -156,7 +156,7 @@ class Runner:
             total_cost += work.stream.mechanism.cost * int(np.sum(list(work.flags.values())))
         bar = tqdm(
             total=total_cost,
-            desc=f"{count} replications",
+            desc="1 replication" if count == 1 else f"{count} replications",
             smoothing=0.02,
             bar_format="{desc}: {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
             mininterval=0.5 if sys.stderr.isatty() else 30,

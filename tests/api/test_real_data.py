@@ -80,7 +80,7 @@ def test_the_content_decides_what_is_current(cli):
     edited[3, 2, 1] += 1e-9
     write_csv(edited)
     outcome = cli(*command, "data=panel.csv")
-    assert computed(outcome) == 2 and "data panel are stale" in outcome.err
+    assert computed(outcome) == 2 and "panel 'panel' are out of date" in outcome.err
     Path("regions.csv").write_text(Path("regions.csv").read_text() + "r8,c\n")
     assert computed(cli(*command, "data=panel.csv")) == 2
     assert computed(cli(*command, "data=panel.csv", "standardize=true")) == 2
@@ -122,7 +122,7 @@ def test_only_on_request_are_methods_told_the_numbers_of_groups():
     study = run_study(**keys, tell_clusters=True)
     assert by_method(study, "m_hat") == {"ward": [4], "counts": [4]}
     assert by_method(study, "n_hat")["counts"] == [3]
-    assert "Told the numbers of known groups: Ward, counts" in " ".join(repr(study).split())
+    assert "known groups were given to Ward, counts" in " ".join(repr(study).split())
 
 
 @needs_r

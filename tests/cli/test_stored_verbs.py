@@ -64,18 +64,19 @@ def test_tables_and_status_need_neither_r_nor_the_plug_ins(cli, monkeypatch):
     monkeypatch.setenv("PATH", "")
     assert reported() == ""
     write_files({"in_r.R": PROJECT["in_r.R"] + " # edited"})
-    assert "method in_r are stale: in_r.R has changed" in cli("status").err
+    assert "computed again: in_r.R has changed" in cli("status").err
     write_files(PROJECT)
     Path("helper.py").unlink()
     assert (
-        reported() == "helper.py cannot be found, so the method mine is reported as stored last.\n"
+        reported() == "helper.py cannot be found, so the latest stored results of the method mine "
+        "are reported, without a check that they are up to date.\n"
     )
     for name in PROJECT.keys() - {"helper.py"}:
         Path(name).unlink()
     assert reported().count("cannot be found") == 4
     counts = [line.split()[-6:] for line in cli("status").out.splitlines() if "T=40," in line]
     assert counts == [[name, "2", "0", "0", "0", "0"] for name in ("in_r", "mine")]
-    assert "There is no plug-in file" in cli(*COMPARE, "methods=in_r.R", expect=2).err
+    assert "There is no file" in cli(*COMPARE, "methods=in_r.R", expect=2).err
     assert "computes nothing" in cli("tables", "recompute=mine", expect=2).err
 
 

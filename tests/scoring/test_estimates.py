@@ -51,8 +51,8 @@ def test_what_is_no_estimate_is_refused(returned, message):
 @pytest.mark.parametrize(
     ("further", "message"),
     [
-        ({"theta_se": np.nan}, "being NaN"),
-        ({"theta_low": np.nan, "theta_high": 1}, "being NaN"),
+        ({"theta_se": np.nan}, "theta_se is NaN"),
+        ({"theta_low": np.nan, "theta_high": 1}, "interval is NaN"),
         ({"theta_lower": 0}, "theta_lower is not scored"),
     ],
 )

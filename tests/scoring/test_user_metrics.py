@@ -31,7 +31,7 @@ def test_a_metrics_fault_is_named_and_is_not_the_methods(cli, no_workers):
     }.items():
         Path(f"{name}.py").write_text(f"def {name}(model, draw):\n    return {body}\n")
     err = cli(*COMPARE, "reps=6", "methods=pe", "metrics=misspelt,gappy,broken,absent").err
-    assert "Did you mean 'reconstruct'" in err and "NaN: gappy" in err
+    assert "Did you mean 'reconstruct'" in err and "gappy is NaN" in err
     assert "broken:broken (on pe, which is not at fault): 6 of 6 replications failed" in err
     assert "absent:absent gave no value" in err
     assert summary("tables/compare")[["failed", "warned"]].max(axis=None) == 0
@@ -156,7 +156,7 @@ def test_a_metric_sees_the_model_and_the_draw_and_loses_only_its_undefined_value
     def metric(model, draw):
         return {"a": np.nan, "b": model.size_ * len(draw.X), "c": np.ma.masked}
 
-    with pytest.warns(UserWarning, match="being NaN: a, c."):
+    with pytest.warns(UserWarning, match="value of a, c is NaN"):
         assert scores_of(metric) == {"b": 280}
 
 

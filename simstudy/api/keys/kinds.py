@@ -141,7 +141,10 @@ class _Logs(Kind):
         value = values[0] if len(values) == 1 else values
         # YAML takes these for flags, but in capitals they are likely Norway and Ontario.
         if isinstance(value, Written) and value.text in ("NO", "ON"):
-            log.warning(f"log: {value} is read as a flag. For the column, write log: [{value}].")
+            log.warning(
+                f"log: {value} is read as true or false. If it is a column's name, write "
+                f"log: [{value}]."
+            )
         if isinstance(as_values(value), bool):
             return as_values(value)
         return dict.fromkeys(_Names(self.key).from_python(value), True)

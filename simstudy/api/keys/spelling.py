@@ -84,7 +84,8 @@ def _paired(values: Any, texts: Any, path: Path) -> Any:
     if isinstance(values, dict) and isinstance(texts, dict):
         if len(values) != len(texts):
             raise InputError(
-                f"In {path}, two of {', '.join(texts)} are read as the same. Put quotes round them."
+                f"In {path}, two of {', '.join(texts)} are read as the same key, as 1 and 01 are. "
+                "Put quotes round them."
             )
         keys = _paired(list(values), list(texts), path)
         members = _paired(list(values.values()), list(texts.values()), path)

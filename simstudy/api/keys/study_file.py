@@ -32,7 +32,10 @@ class StudyFile:
     def __init__(self, spec: str, config_dir: str | None, within: tuple[Path, ...] = ()) -> None:
         self.path = _locate(spec, config_dir)
         if self.path.resolve() in within:
-            raise InputError(f"{self.path} is among its own defaults. Take it out of them.")
+            raise InputError(
+                f"{self.path} includes itself, through its own list of defaults or another "
+                "file's. Take it out of that list."
+            )
         self._values = read_yaml_as_written(self.path)
         self._own_verb = self._values.pop("verb", None)
         self._hydra_section = self._values.pop("hydra", None) or {}

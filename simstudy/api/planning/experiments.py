@@ -128,8 +128,8 @@ def _check_given_arguments(config: StudyConfig, methods: list[NamedMethod]) -> N
     for key, sweep in config.sweeps.items():
         if key != "scenario.generator" and any(map(has_placeholder, sweep.values)):
             raise InputError(
-                f"{key} was given as a Python object, of which only the name is written here. Run "
-                "this study from Python, with that object."
+                f"{key} was given as a Python object when this study was first run, and a file can "
+                "hold only its name. Run this study from Python, with that object."
             )
     for name, sweep in keys_under("scenario.params.", config.sweeps).items():
         check_spellings(f"scenario.params.{name}", sweep.doubts)

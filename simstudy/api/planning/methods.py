@@ -118,7 +118,10 @@ def _from_config_file(
     refuse_unknown(file, _KEYS_OF_A_FILE, where)
     target = file.get("target")
     if not isinstance(target, str):
-        raise InputError(f"Add target: FILE, or a dotted name,{where}.")
+        raise InputError(
+            f"Nothing{where} names the method's code. Add target: FILE, or a dotted name such as "
+            "target: package.module.Class."
+        )
 
     if target.startswith("simstudy.estimators.") and "uses_l0" in file:
         code = built_in(target, file.get("revision", 1))

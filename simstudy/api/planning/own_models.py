@@ -74,8 +74,9 @@ def warn_of_namesakes(
     for owner, name in namesakes:
         if name in (model.parameters or {}):
             log.warning(
-                f"{owner} keeps its own default for {name}, and is not told scenario.{name}. To "
-                "have it told, remove that default. Otherwise, give the argument another name."
+                f"{owner} keeps its own default for {name}, and does not get the value of "
+                f"scenario.{name}. To give it that value, remove the default. Otherwise, give the "
+                "argument another name."
             )
 
 
@@ -83,11 +84,14 @@ def _check_keys(model: ModelCode, given: Mapping[str, Sweep]) -> None:
     """Refuse a key that the generator does not name, and ask for one that it needs."""
     parameters, title = model.parameters or {}, model.code.title
     if "generator" in given:
-        raise InputError(f"{title} is a whole model, so it takes no scenario.generator.")
+        raise InputError(
+            f"{title} is a whole model, so it takes no scenario.generator, which only varies the "
+            "paper's model. Leave that key out."
+        )
     for name, sweep in given.items():
         if name not in parameters:
             valid = [f"scenario.{parameter}" for parameter in parameters]
-            others = suggest(f"scenario.{name}", valid) if valid else "It has none."
+            others = suggest(f"scenario.{name}", valid) if valid else "It has no parameters."
             raise InputError(
                 f"Unknown key 'scenario.{name}': {title} names no such argument. {others}"
             )

@@ -95,5 +95,5 @@ def _describe_replications(counts: pd.DataFrame, labels: Mapping[str, Text]) -> 
 def _reasons_for_shortfall(rows: pd.DataFrame) -> list[str]:
     """Return how many of a method's replications failed, are stale, or were never computed."""
     missing = rows["reps"] - rows["completed"] - rows["failed"] - rows["stale"]
-    by_reason = {"failed": rows["failed"], "stale": rows["stale"], "missing": missing}
+    by_reason = {"failed": rows["failed"], "out of date": rows["stale"], "missing": missing}
     return [f"{count_range(n)} {reason}" for reason, n in by_reason.items() if n.any()]

@@ -205,7 +205,7 @@ def _how_it_was_run(panels: Sequence[PanelFigures], style: Style) -> Text:
         text += Text("; ") + joined(", ", settings)
     told = [label for name, label in labels.items() if any(name in panel.told for panel in panels)]
     if told:
-        text += Text(". Told the numbers of known groups: ") + joined(", ", told)
+        text += Text(". The numbers of known groups were given to ") + joined(", ", told)
     return text + "."
 
 

@@ -89,8 +89,8 @@ def _check_source(expected_digests: dict[str, str]) -> None:
     """Refuse a task whose results would be stored under the version of other code than ours."""
     if {module: source_digest(module) for module in expected_digests} != expected_digests:
         raise InputError(
-            "A worker has other code of simstudy than the process that started the study. Install "
-            "the same simstudy everywhere, and do not edit it during a run."
+            "A worker's copy of simstudy differs from the one that started the study. Install the "
+            "same version on every machine, and do not edit it during a run."
         )
 
 

@@ -91,7 +91,10 @@ class Supervisor:
 
     def _give_up_the_hopeless(self, progress: _Progress) -> None:
         """Fail the evaluations that have only ever crashed, since each crash costs a restart."""
-        reason = f"Not tried: the process crashed in {CRASHES_BEFORE_GIVING_UP} other replications."
+        reason = (
+            f"Not tried: the process crashed in {CRASHES_BEFORE_GIVING_UP} other replications of "
+            "this method, and none succeeded."
+        )
         for evaluation in progress.task.evaluations:
             key = evaluation.key
             if self._crashes[key] >= CRASHES_BEFORE_GIVING_UP and key not in self._has_worked:
@@ -126,7 +129,10 @@ class Supervisor:
         if timed_out:
             reason = f"Timeout: {step.doing} was ended after timeout={self._timeout:g} seconds."
         elif step.doing in progress.crashed_in:
-            reason = f"The worker process crashed, or was killed, twice in {step.doing}."
+            reason = (
+                f"The worker process crashed, or was killed, twice in {step.doing}. The usual "
+                "causes are a lack of memory and a fault in compiled code."
+            )
             self._crashes.update(step.evaluation_keys)
             self._files_at_crashes |= progress.files
         else:  # it may have been killed from outside
@@ -173,7 +179,7 @@ class Supervisor:
         message = _next_message(worker, deadline=began + min(patience, timeout))
         if message is None and patience < timeout:
             comparison = f", where {usual:.2g} s is usual." if usual else "."
-            remedy = "" if self._timeout else " timeout=SECONDS would end it and go on."
+            remedy = "" if self._timeout else " To have such a step ended, add timeout=SECONDS."
             self._warn(
                 f"Replication {task.rep} of the {task.stream.mechanism.size} design: {step.doing} "
                 f"is still running after {patience:.0f} s{comparison}{remedy}"

@@ -62,7 +62,8 @@ def _load_all(task: Task, tell: Tell) -> list[Code]:
             raise
         except ImportError as error:
             raise InputError(
-                f"A worker cannot import a plug-in: {error}. Install that there."
+                f"A worker cannot import what {code.name} needs: {error}. Install that package on "
+                "every machine that runs the study."
             ) from None
         except (Exception, SystemExit) as error:
             raise InputError(

@@ -55,12 +55,15 @@ def load_plug_in(spec: Spec, role: Role) -> Loaded:
     if not isinstance(spec, str):
         return _from_object(spec)
     if stands_for_an_object(spec):
-        raise InputError(f"{spec} was defined in Python. Save it in a file, and name that file.")
+        raise InputError(
+            f"{spec} stands for a function or class that was passed in Python, and which a command "
+            "cannot load. Save it in a file, and name that file."
+        )
     if is_dotted(spec):
         return _from_dotted_name(spec)
     path, definition = locate(spec)
     if not path.is_file():
-        raise InputError(f"There is no plug-in file {path}. Give its path from the current folder.")
+        raise InputError(f"There is no file {path}. Give its path from the current folder.")
     if path.suffix == ".py":
         return _from_python_file(path, definition, role)
     return Loaded(*load_r_file(path, definition, role.in_r))

@@ -49,7 +49,10 @@ class PlugIn(Code):
         return {file.path: digest_of_bytes(file.text) for file in self.sent}
 
     def load(self) -> Any:
-        raise InputError(f"{self.title} cannot be loaded here, so it cannot be run.")
+        raise InputError(
+            f"{self.title} cannot be loaded here, so it cannot be run. Check that the file is "
+            "there, and that the program and the libraries that it needs are installed."
+        )
 
     @contextmanager
     def running(self) -> Iterator[None]:

@@ -88,7 +88,7 @@ class RProcess:
             self._pass_on_the_files_that_r_used()
         if not is_answered:
             self.close()
-            raise RError("R ended, by quit() or a crash.")
+            raise RError("R ended before it answered: the code called quit(), or R crashed.")
 
         reply = from_r((self._folder / "reply.bin").read_bytes())
         for message in reply["warnings"]:

@@ -79,7 +79,7 @@ class Store:
             with writing_to(self.folder), suppress(FileNotFoundError):  # another run was first
                 target.parent.mkdir(exist_ok=True)
                 path.replace(target)
-                log.warning(f"Set aside as {target}. Its replications count as missing.")
+                log.warning(f"Moved a damaged file to {target}. Its results count as missing.")
         self.damaged.clear()
 
     def add_piece(self, stream_key: str, content: bytes) -> str:
@@ -161,7 +161,10 @@ class Store:
                 raise self._refusal_of(newer) from None
             except ValueError:
                 if path not in self.damaged:
-                    log.warning(f"{path} is damaged, and is not used.")
+                    log.warning(
+                        f"{path} is damaged, and is not used. A run of the study computes its "
+                        "results again."
+                    )
                 self.damaged.add(path)
                 continue
             if header not in parsed:
@@ -177,8 +180,9 @@ class Store:
                 pieces = record["pieces"]
             except (ValueError, KeyError, TypeError):
                 raise InputError(
-                    f"{path} is damaged. It says which results are out of date. Delete it, and "
-                    "compute your plug-ins afresh with recompute=NAME."
+                    f"{path} is damaged. It listed the results that are out of date, so those can "
+                    "no longer be told from the others. Delete it, and run the study with "
+                    "recompute=NAME for each method, metric and model of your own."
                 ) from None
             is_named = are_among(rows, ["method", "code"], methods_and_codes)
             rows.loc[is_named & rows["piece"].isin(pieces), "code"] += SUPERSEDED + path.stem

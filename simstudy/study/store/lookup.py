@@ -94,13 +94,13 @@ class Lookup:
         code, config = rows["code"].iloc[0], header["cells"][evaluation.key]
         method = f"method {evaluation.method.name}"
         if SUPERSEDED in code:
-            return _stale(method, "they were set aside, to be computed afresh")
+            return _stale(method, "recompute, or a check that they failed, has set them aside")
         if is_from_older_release(header) and needs_computing_again(evaluation):
             return _Verdict(*self._older.judge(evaluation, rows, study, self._only_reporting))
 
         stream = evaluation.stream
         if config.get("content") != stream.mechanism.description.get("content"):
-            return _stale(f"data {stream.generator_name}", "the values or groups have changed")
+            return _stale(f"panel {stream.generator_name!r}", "its values or groups have changed")
 
         # Without a plug-in, a row's code is the version of the built-in code alone.
         is_as_stored = config.get("built_in", code) == evaluation.built_in_version
@@ -113,7 +113,7 @@ class Lookup:
         for role, plug_in in evaluation.plug_ins.items():
             verdicts.append(self._judge_plug_in(role, plug_in, header["plug_ins"][role]))
         if config["arguments"] != self._arguments_version(evaluation):
-            reason = "an argument has another type or order, as a tuple has beside a list"
+            reason = "an argument has changed its type or order, as from a list to a tuple"
             verdicts.append(_stale(method, reason))
         stale = [verdict for verdict in verdicts if not verdict.is_current]
         return _Verdict(
@@ -125,7 +125,7 @@ class Lookup:
         gone = [] if plug_in.version else [plug_in.title]  # a missing plug-in has no version
         if record["version"] != (plug_in.version or self._stored_last[role]["version"]):
             if isinstance(plug_in, PythonObject):
-                return _stale(role, "its code, or a value that it holds or uses, is not the same")
+                return _stale(role, "its code, or a value that it holds or uses, has changed")
             return _stale(role, f"{plug_in.title} has changed")
         if record["simstudy"] not in (None, digest(plug_in.simstudy_changes)):
             return _stale(role, "it uses simstudy, whose estimators or metrics have changed")
@@ -144,7 +144,10 @@ class Lookup:
         if changes:
             return _stale(role, first_few(changes))
         if gone:
-            note = f"{first_few(gone)} cannot be found, so the {role} is reported as stored last."
+            note = (
+                f"{first_few(gone)} cannot be found, so the latest stored results of the {role} "
+                "are reported, without a check that they are up to date."
+            )
             return _Verdict(True, [note])
         return _Verdict(True)
 
@@ -232,7 +235,8 @@ class Lookup:
 
 
 def _stale(role: str, reason: str) -> _Verdict:
-    return _Verdict(False, [f"The stored results of the {role} are stale: {reason}."])
+    note = f"The stored results of the {role} are out of date (stale), and must be computed again"
+    return _Verdict(False, [f"{note}: {reason}."])
 
 
 def _as_shown(name: str, plug_in: PlugIn) -> str:

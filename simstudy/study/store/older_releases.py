@@ -144,17 +144,21 @@ class OlderReleases:
         gone = [plug_in.title for plug_in in plug_ins if not plug_in.version]
         if gone:
             names = evaluation.stream.generator_name, evaluation.method.name, evaluation.scorer.name
-            note = f"{' and '.join(gone)} cannot be found, so the results stored last are reported."
+            note = (
+                f"{' and '.join(gone)} cannot be found, so the latest stored results are reported, "
+                "without a check that they are up to date."
+            )
             return (True, [note]) if code == self._codes_stored_last[names] else (False, [])
         if code in self._codes_of_0_1_0(evaluation):
             if self._is_doubtful_in_0_1_0(evaluation, rows, study):
                 return False, [
-                    f"Version 0.1.0 may have scored the {roles} wrongly, so it is stale."
+                    f"Version 0.1.0 may have scored the {roles} wrongly, so those results are not "
+                    "used. Run the study to compute them again."
                 ]
         elif code != self._code_of_0_2_0(evaluation):
             titles = " or ".join(plug_in.title for plug_in in plug_ins)
             reason = f"{titles}, or code that it uses, has changed"
-            return False, [f"The stored results of the {roles} are stale: {reason}."]
+            return False, [f"The stored results of the {roles} are out of date: {reason}."]
         return True, [f"{unrecorded} To be sure that they are current, run the study again."]
 
     def _judge_revised(

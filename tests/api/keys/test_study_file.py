@@ -82,7 +82,7 @@ def test_config_dir_adds_groups(cli, no_workers):
     [
         ("repps: 3", "Did you mean 'reps'"),
         ("reps: [", "cannot be read"),
-        ("defaults: [bad]", "among its own defaults"),
+        ("defaults: [bad]", "includes itself"),
         ("sweep: 3", "sweep must map"),
         ("variants: {a: {center: true}}", "a variant of"),
         ("hydra: {launcher: x}", "only sweeper.params"),

@@ -70,8 +70,8 @@ def test_a_caption_counts_each_methods_failed_stale_and_missing_replications():
     problems = [("few", 1, 0, "failed"), ("few", 1, 1, "failed")]
     results = results_of(samples, problems=problems, stale={"few": 3, "old": 5})
     assert caption_of(results).partition("; ")[2] == (
-        "8 to 20 replications (FEW: 8 of 20, 2 failed, 3 stale, 7 missing; "
-        "OLD: 15 of 20, 5 stale), seed 0."
+        "8 to 20 replications (FEW: 8 of 20, 2 failed, 3 out of date, 7 missing; "
+        "OLD: 15 of 20, 5 out of date), seed 0."
     )
 
 

@@ -85,4 +85,4 @@ def test_captions_and_figures_give_the_true_counts(cli, no_workers):
     [[(_, low), (_, high)]] = figure.axes[0].collections[-1].get_segments()
     assert (low, high) == pytest.approx((row["low"], row["high"]))
     write_method("edited", "pass  # again")
-    assert "edited: 0 of 8, 8 stale" in " ".join(cli("tables").out.split())
+    assert "edited: 0 of 8, 8 out of date" in " ".join(cli("tables").out.split())

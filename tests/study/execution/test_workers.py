@@ -64,7 +64,7 @@ def test_a_worker_with_other_code_is_refused(cli):
     theirs = ours | {"simstudy.estimators.baselines": ours["simstudy.dgp.model"]}
     assert ours.keys() == theirs.keys()
     with closing(Supervisor(None)) as supervisor:
-        with pytest.raises(InputError, match="A worker has other code"):
+        with pytest.raises(InputError, match="copy of simstudy differs"):
             supervisor.run(task, theirs)
         assert supervisor.run(task, task.source_digests()).records[0].status == "ok"
 

@@ -127,7 +127,7 @@ def test_an_edit_is_noticed_named_and_undone(cli, said, monkeypatch, cases):
         assert list(clusters.values()) == [[k, k]] * len(cases)
         edited = [name for name, text in files.items() if "<K>" in text and k == 5]
         notes = said().splitlines()
-        assert sorted(note.partition("stale: ")[2] for note in notes) == sorted(
+        assert sorted(note.partition("computed again: ")[2] for note in notes) == sorted(
             f"{Path(name)} has changed." for name in edited
         )
     assert read_runs().query("method == 'bystander'")["rep"].value_counts().tolist() == [2, 2]

@@ -142,8 +142,9 @@ def test_a_scripts_objects_resume_in_a_new_process_until_they_change(cli):
     write_files({"grouping.py": "K = 4"})
     printed, said = run_python("script.py", "4")
     assert printed.split() == ["2", "4.0"]
-    assert "method late are stale: grouping.py has changed" in said
-    assert "method closure are stale: its code, or a value that it holds or uses" in said
+    stale = "are out of date (stale), and must be computed again"
+    assert f"method late {stale}: grouping.py has changed" in said
+    assert f"method closure {stale}: its code, or a value that it holds or uses" in said
 
 
 def test_an_object_that_cannot_be_pickled_is_refused(cli):

@@ -50,7 +50,7 @@ def test_an_r_file_gives_what_its_twin_in_python_gives(cli):
         np.testing.assert_allclose(means()[metric, "twin"], means()[metric, "pca"])
     assert 0 < means()["dist_R", "twin"] < 1 and computed(cli(*study)) == 0
     Path("r/helper.R").write_text(HELPER + "\n# edited")
-    assert "twin: 0 of 2, 2 stale" in " ".join(cli("tables").out.split())
+    assert "twin: 0 of 2, 2 out of date" in " ".join(cli("tables").out.split())
 
 
 @needs_r

@@ -14,7 +14,9 @@ from tests.studies import write_files
 from tests.study import toy
 
 pytestmark = pytest.mark.usefixtures("cli")
-STALE = "The stored results of the method mine are stale: "
+STALE = (
+    "The stored results of the method mine are out of date (stale), and must be computed again: "
+)
 
 
 def plug_in(version="v1", **traits):
@@ -56,7 +58,7 @@ def current(evaluation, only_reporting=False):
         ({"code": "v2"}, "mine.py has changed."),
         ({"scorer": "2"}, "simstudy's own code for them has changed."),
         ({"generator": "2"}, "simstudy's own code for them has changed."),
-        ({"k": [1]}, "an argument has another type or order, as a tuple has beside a list."),
+        ({"k": [1]}, "an argument has changed its type or order, as from a list to a tuple."),
     ],
 )
 def test_another_version_of_any_part_is_stale(changed, reason):
@@ -102,7 +104,10 @@ def test_reporting_takes_what_is_gone_as_it_was_stored_last_on_any_design():
     store(evaluation(), 2, reps=(1,))
     for name in ("a", "mine.py"):
         Path("project", name).unlink()
-    as_last = "cannot be found, so the method mine is reported as stored last."
+    as_last = (
+        "cannot be found, so the latest stored results of the method mine are reported, without a "
+        "check that they are up to date."
+    )
     assert current(evaluation(), True) == ([2, 2], [f"{Path('project/a')} {as_last}"])
     assert current(evaluation(n=5), True)[0] == [] and current(evaluation())[0] == [2]
 
@@ -138,7 +143,10 @@ def test_superseding_takes_only_the_selected_rows_that_are_there_so_far():
     Store("runs").supersede([{"method": "another"}, {"method": "mine", "scorer": "another"}])
     assert current(mine)[0] == [1] and not Path("runs/superseded").exists()
     Store("runs").supersede([{"method": "mine"}])
-    assert current(mine) == ([], [STALE + "they were set aside, to be computed afresh."])
+    assert current(mine) == (
+        [],
+        [STALE + "recompute, or a check that they failed, has set them aside."],
+    )
     store(mine, 2)
     store(other_scorer, 3)
     assert current(mine) == ([2], []) and current(other_scorer)[0] == [3]
