@@ -1,7 +1,8 @@
 """Measures the ratios and scores that the docs quote. Read `__main__.py` first.
 
     fits         single fits and replications, against mavats and the NumPy of `plain`
-    clustering   the clustering methods on real panels, and the size and power of the test
+    clustering   the adaptive method's speed
+    verdicts     how often `bicluster` gives each verdict, with and without clusters
     reading      the reader, against pandas
     commands     whole commands: workers, start-up, and the growth of time and memory
 

@@ -1,3 +1,3 @@
-# Study keys set here, such as "reps: 100", replace the defaults of every study verb.
-# `python -m simstudy --help` lists the keys and their defaults.
+# Study keys set here, such as "reps: 100", replace the defaults of every command that runs a study.
+# `python -m simstudy run --help` lists the keys and their defaults.
 {}
