@@ -313,8 +313,9 @@ class BlockModel:
         values, vectors = generalised_eigenpairs(
             solved_basis.T.dot(stepped_basis), solved_basis.T.dot(basis), count
         )
-        largest = np.maximum(values, _LEAST_EIGENVALUE)
-        return stepped_basis.dot(vectors * (np.sqrt(largest - 1.0) / largest))
+        largest = [max(value, _LEAST_EIGENVALUE) for value in values.tolist()]
+        scales = [math.sqrt(value - 1) / value for value in largest]
+        return stepped_basis.dot(vectors * scales)
 
     def _scored(
         self, labels: np.ndarray, L: np.ndarray, ranks: list[int], psi: np.ndarray

@@ -26,7 +26,7 @@ def communities(weights: np.ndarray, count: int | None = None) -> np.ndarray:
     if count is not None:
         while count_clusters(labels) > count:
             labels = with_closest_merged(labels, totals_between(gains, labels))
-    return by_first_appearance(labels[np.argsort(order)])
+    return by_first_appearance(labels[order.argsort()])
 
 
 def modularity_gains(weights: np.ndarray) -> np.ndarray:
@@ -37,7 +37,7 @@ def modularity_gains(weights: np.ndarray) -> np.ndarray:
 def totals_between(matrix: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Sum the entries of a square matrix between each pair of clusters."""
     is_member = (labels[:, None] == np.arange(count_clusters(labels))).astype(float)
-    return is_member.T @ matrix @ is_member
+    return is_member.T.dot(matrix).dot(is_member)
 
 
 def with_closest_merged(labels: np.ndarray, closeness: np.ndarray) -> np.ndarray:
@@ -58,7 +58,7 @@ def _as_links(weights: np.ndarray) -> np.ndarray:
 
 def _gains(links: np.ndarray, resolution: float) -> np.ndarray:
     degrees = links.sum(axis=1)
-    gains = links - np.outer(resolution * degrees, degrees)
+    gains = links - resolution * degrees[:, None] * degrees
     np.fill_diagonal(gains, 0.0)
     return gains
 
@@ -103,5 +103,5 @@ def _after_moves(gains: np.ndarray, labels: np.ndarray) -> np.ndarray:
         n_settled += 1
         if n_settled == n_nodes:
             break
-    numbers_in_use = np.flatnonzero(np.bincount(labels))
+    numbers_in_use = np.bincount(labels).nonzero()[0]
     return numbers_in_use.searchsorted(labels)  # renumbered, with none skipped

@@ -34,6 +34,7 @@ from simstudy.estimators.inputs import (
     varying,
 )
 from simstudy.estimators.linalg import Pair
+from simstudy.estimators.linalg.products import times
 from simstudy.estimators.linalg.spectra import eigenvalue_ratios, eigenvalues_of, orthonormal
 from simstudy.threads import one_thread
 
@@ -183,7 +184,7 @@ class AdaptiveBiclustering(TwoLevelModel):
         columns = find_clusters(views.of_columns(), n, most_clusters=r)
         self._sides = {"row": rows, "column": columns}
         for name in _COMPUTED_WHEN_READ:
-            vars(self).pop(name, None)  # an earlier fit's
+            self.__dict__.pop(name, None)  # an earlier fit's
         self.row_ratios_ = eigenvalue_ratios(rows.eigenvalues)
         self.column_ratios_ = eigenvalue_ratios(columns.eigenvalues)
         self.row_tree_, self.column_tree_ = rows.tree, columns.tree
@@ -289,7 +290,7 @@ def _separation(X: np.ndarray, loadings: Loadings) -> float:
     R, C, Gamma, Lambda = loadings
     U = orthonormal(np.hstack([R, Gamma]))
     V = orthonormal(np.hstack([C, Lambda]))
-    one_level = U.T @ X @ V
+    one_level = U.T @ times(X, V)
     within_U_and_V = Loadings(U.T @ R, V.T @ C, U.T @ Gamma, V.T @ Lambda)
     two_level = within_U_and_V.fitted(one_level)
     return float(np.linalg.norm(two_level) / (np.linalg.norm(one_level) or 1))

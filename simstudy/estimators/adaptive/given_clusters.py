@@ -16,7 +16,7 @@ from simstudy.estimators.adaptive.side_loadings import SideLoadings
 from simstudy.estimators.base.loadings import Loadings
 from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.correlation import Scores, or_one, standardised
-from simstudy.estimators.linalg.products import project, stretches, transposed
+from simstudy.estimators.linalg.products import project, stretches, times, transposed
 from simstudy.estimators.linalg.spectra import orthonormal
 
 _ROUNDS = 2  # of fitting each level to the series less the other
@@ -145,8 +145,8 @@ def _improved(
     carries_R = transposed(R @ G) + E_for_rows[:, :r0]
     carries_Gamma = transposed(Gamma @ F) + E_for_rows[:, r0:]
     R, Gamma = rows.fit(carries_R, carries_Gamma, recount)
-    carries_C = G @ C.T + E_for_columns[:, :k0]
-    carries_Lambda = F @ Lambda.T + E_for_columns[:, k0:]
+    carries_C = times(G, C.T) + E_for_columns[:, :k0]
+    carries_Lambda = times(F, Lambda.T) + E_for_columns[:, k0:]
     C, Lambda = columns.fit(carries_C, carries_Lambda, recount)
     return Loadings(R, C, Gamma, Lambda)
 
@@ -174,7 +174,8 @@ def _clean_again(
     for stretch in stretches(X):
         # Huber's rule: an outlier counts as lying at the limit, and a gap as lying on the fit.
         E = X[stretch] - cleaned[stretch]
-        np.clip(E, -limits, limits, out=E)
+        np.minimum(E, limits, out=E)
+        np.maximum(E, -limits, out=E)
         E[np.isnan(E)] = 0.0
         E_for_rows[stretch], E_for_columns[stretch] = project(E, U, V)
         cleaned[stretch] += E

@@ -12,6 +12,7 @@ The covariances of those scores, with each other and with row i, follow for all 
 import numpy as np
 
 from simstudy.estimators.adaptive.block_model import BlockFit, BlockModel, score_weights
+from simstudy.estimators.adaptive.small_matrices import identity
 
 _RIDGE = 1e-8  # keeps a regression solvable when a factor lives on the row that is left out
 _LEAST_UNEXPLAINED = 1e-9  # keeps the logarithm of a perfect fit finite
@@ -65,9 +66,9 @@ class _LeftOutScores:
     def deviances(self, factors: np.ndarray) -> np.ndarray:
         """Return n·log(1 − R²) for the regression of each row on the scores of these factors."""
         bc = self._b[:, factors, None] * self._c[:, None, factors]
-        covariances = self._ASA[np.ix_(factors, factors)] - bc - bc.transpose(0, 2, 1)
+        covariances = self._ASA[factors[:, None], factors] - bc - bc.transpose(0, 2, 1)
         with_row = self._covariance_with_row[:, factors]
-        ridge = _RIDGE * np.eye(len(factors))
+        ridge = _RIDGE * identity(len(factors))
         slopes = np.linalg.solve(covariances + ridge, with_row[..., None])[..., 0]
         r_squared = (slopes * with_row).sum(axis=1)
         return self._n_vectors * np.log(np.maximum(1 - r_squared, _LEAST_UNEXPLAINED))

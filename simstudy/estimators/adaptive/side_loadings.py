@@ -84,7 +84,7 @@ class SideLoadings:
 
 def count_clear_factors(fit: BlockFit) -> int:
     """Count a fit's global factors that add more variance than the noise of one row does."""
-    return int(np.sum(factor_strengths(fit.R, fit.psi) > 1))
+    return int(np.count_nonzero(factor_strengths(fit.R, fit.psi) > 1))
 
 
 class _FactorAnalysis:
