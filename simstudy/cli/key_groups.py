@@ -75,7 +75,7 @@ def _groups_of_compare() -> list[Group]:
         Group(
             "Tables and pictures",
             _declared(Presentation, keys_of(Presentation)),
-            "These keys change only how the results are shown.",
+            "Only the look of the results depends on these keys.",
         ),
         Group("A target precision", _declared(CompareConfig, about_a_target)),
         _how_to_run(),
@@ -109,8 +109,9 @@ def _what_to_run(config: type[StudyConfig]) -> list[Group]:
         Group(
             "What to simulate",
             _declared(config, others),
-            "A design is a scenario with one value for each of its keys. Commas give a key several "
-            "values, as in `scenario.T=100,200`, and the study then runs every combination.",
+            "A design is a scenario with one cluster size, and one value for each of its keys. "
+            "Commas give a key several values, as in `scenario.T=100,200`, and the study then runs "
+            "every combination.",
         ),
         Group("Methods and metrics", [*_declared(config, _ABOUT_METHODS), _METHOD_ARGUMENT]),
     ]

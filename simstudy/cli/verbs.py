@@ -66,7 +66,7 @@ def make_command(verb: str | None, texts: Mapping[str, str]) -> Command:
     verb = verb or study_verb
     for name in (verb, study_verb):
         if name not in VERBS:
-            raise InputError(f"Unknown verb {name!r}. {suggest(name, VERBS)}")
+            raise InputError(f"Unknown command {name!r}. {suggest(name, VERBS)}")
     return _command(verb, study_verb, file, texts)
 
 
@@ -79,7 +79,7 @@ def _command(verb: str, study_verb: str, file: StudyFile | None, texts: dict[str
     if not issubclass(config, StudyConfig):
         if verb in _VERBS_ABOUT_A_STUDY:
             raise InputError(
-                f"That experiment is for {study_verb}, which stores nothing. Run it with no verb."
+                f"That experiment is for {study_verb}, which stores nothing. Name no command."
             )
         texts.pop("config_dir", None)  # it has served to find the file
     in_file = file.keys(config) if file else {}

@@ -53,7 +53,7 @@ def _add(texts: dict[str, str], word: str) -> None:
         example = f"data={word}" if looks_like_a_file else "reps=100"
         raise InputError(
             f"Expected key=value, such as {example}; got {word!r}. Put quotes round a setting "
-            "that holds spaces. --help lists the keys."
+            "that holds spaces. COMMAND --help lists the keys."
         )
     if key in texts:
         raise InputError(f"{key} is given twice. Give it once; a comma separates several values.")
