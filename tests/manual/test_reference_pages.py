@@ -29,9 +29,15 @@ def test_every_verb_is_listed():
 
 def test_every_method_is_listed_in_or_out_of_the_default_set():
     text, default_set = section(NAMES, "Methods"), shipped("method")
-    assert names_in_column(text, 2) == default_set
-    assert names_in_column(text, 3) == sorted(set(known_methods()) - set(default_set))
-    assert f"default set of {len(default_set)} methods" in text
+    assert names_in_column(text, 1) == known_methods()
+    [left_out] = re.findall(rf"default set of {len(default_set)} methods: all but (.*?)\.", text)
+    assert set(re.findall(r"`(\w+)`", left_out)) == set(known_methods()) - set(default_set)
+
+
+def test_each_method_is_listed_with_its_class():
+    for name, method in built_in_methods().items():
+        class_name = method["target"].rpartition(".")[2]
+        assert re.search(rf"^\|[^|]*`{name}`.*\| `{class_name}` \|$", NAMES, re.MULTILINE), name
 
 
 def test_the_methods_that_use_lags_are_named():
@@ -47,9 +53,17 @@ def test_every_scenario_and_experiment_is_listed():
 
 
 def test_the_study_file_gives_the_keys_that_it_shows(cli):
-    [study_file] = re.findall(r"```yaml\n(.*?)```", COMMANDS, re.S)
+    study_file, _ = re.findall(r"```yaml\n(.*?)```", COMMANDS, re.S)
     Path("mine.yaml").write_text(study_file, encoding="utf-8")
     keys = yaml.safe_load(cli("experiment=mine.yaml", "~reps", "--cfg", "job").out)
     assert (keys["verb"], keys["scenario"], keys["scenario.T"]) == ("compare", ["II"], 100)
     assert keys["sweep"]["scenario.noise_variance"] == [0.25, 1]
     assert (keys["variants"], keys["reps"]) == ({"centred": "paper"}, 500)
+
+
+def test_the_method_file_gives_a_method_of_that_name(cli, no_pictures):
+    _, method_file = re.findall(r"```yaml\n(.*?)```", COMMANDS, re.S)
+    Path("mine/method").mkdir(parents=True)
+    Path("mine/method/centred.yaml").write_text(method_file, encoding="utf-8")
+    small = ["sizes=[[6,6]]", "scenario.T=40", "reps=1", "n_jobs=1"]
+    assert "Centred" in cli("compare", "--config-dir", "mine", "methods=centred", *small).out
