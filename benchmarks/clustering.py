@@ -11,11 +11,7 @@ from simstudy import AdaptiveBiclustering, Design, RefinedBiclustering, generate
 
 
 def adaptive_against_refined() -> Rows:
-    """One fit with nothing given: median CPU seconds, the two in turn, and the rows' ARI.
-
-    The adaptive method computes its p-values and remaining correlations when they are first read.
-    The second ratio includes them.
-    """
+    """One fit with nothing given: median CPU seconds, the two in turn, and the rows' ARI."""
     return [
         _side_by_side(Design(), n_rounds=15),  # Scenario I at (10,10)
         _side_by_side(Design(T=500, m=5, n=4, p1=25, q1=20), n_rounds=7),
@@ -46,5 +42,6 @@ def _side_by_side(design: Design, n_rounds: int) -> dict[str, Any]:
 
 
 def _evidence(model: AdaptiveBiclustering) -> tuple[Any, ...]:
+    """Read the p-values and the remaining correlations, which `fit` leaves until they are read."""
     pvalues = model.row_pvalue_, model.column_pvalue_
     return pvalues, model.row_correlation_, model.column_correlation_
