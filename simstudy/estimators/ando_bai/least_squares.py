@@ -58,23 +58,22 @@ def fit_from(
 ) -> Fit:
     """Make rounds until no unit moves, and the sum of squares falls by a share of at most `tol`."""
     n_by_cluster = _share_out(numbers.n_local, labels)
+    # Entry (j, g) says whether local factor j belongs to cluster g.
+    belongs = np.repeat(np.eye(len(n_by_cluster)), n_by_cluster, axis=0)
+    less_global = Y - global_part
     fit = Fit(labels, np.inf)
     for _ in range(_MOST_ROUNDS):
+        loadings = _local_loadings(less_global, labels, n_by_cluster)
+        local_factors = loadings.T @ less_global
+        less_local = Y - loadings @ local_factors
+
+        global_part = _global_part(less_local, numbers.n_global)
         less_global = Y - global_part
-        less_local = Y.copy()
-        local_factors = []
-        for members, n_factors in zip(members_of(labels), n_by_cluster, strict=True):
-            cluster = less_global[members]
-            H = _leading_factors(cluster, n_factors)
-            less_local[members] -= cluster @ H @ H.T
-            local_factors.append(H)
-
-        G = _leading_factors(less_local, numbers.n_global)
-        global_part = less_local @ G @ G.T
+        residuals = less_local - global_part
         previous_fit = fit
-        fit = Fit(labels, float(np.square(less_local - global_part).sum()))
+        fit = Fit(labels, float(np.vdot(residuals, residuals)))
 
-        labels = _reassigned(Y - global_part, local_factors, labels)
+        labels = _reassigned(_explained(less_global, local_factors, belongs), labels)
         has_settled = fit.sum_of_squares >= (1 - tol) * previous_fit.sum_of_squares
         if has_settled and np.array_equal(labels, fit.labels):
             break
@@ -91,31 +90,64 @@ def _share_out(n_local: int, labels: np.ndarray) -> np.ndarray:
     return n_by_cluster
 
 
-def _leading_factors(units: np.ndarray, count: int) -> np.ndarray:
-    """Return the `count` orthonormal factors that fit the units best, or fewer if those fit all."""
-    size = len(units)
-    count = min(count, size)
+def _local_loadings(units: np.ndarray, labels: np.ndarray, n_by_cluster: np.ndarray) -> np.ndarray:
+    """Return every cluster's leading left singular vectors, as columns that are zero outside it.
+
+    A cluster with fewer members than factors leaves its last columns zero.
+    """
+    order = labels.argsort(kind="stable")
+    in_order = units[order]
+    inner = in_order @ in_order.T
+    blocks = np.zeros((len(units), n_by_cluster.sum()))
+    row = column = 0
+    for size, n_factors in zip(np.bincount(labels).tolist(), n_by_cluster.tolist(), strict=True):
+        members = slice(row, row + size)
+        count = min(n_factors, size)
+        blocks[members, column : column + count] = _leading_vectors(inner[members, members], count)
+        row += size
+        column += n_factors
+    loadings = np.empty_like(blocks)
+    loadings[order] = blocks
+    return loadings
+
+
+def _global_part(units: np.ndarray, n_global: int) -> np.ndarray:
+    """Return the units' projection on the `n_global` factors that fit them best."""
+    count = min(n_global, units.shape[1])
     if count == 0:
-        return np.empty((units.shape[1], 0))
+        return np.zeros_like(units)
+    G = _leading_vectors(units.T @ units, count)
+    return np.dot(units @ G, G.T)
+
+
+def _leading_vectors(symmetric: np.ndarray, count: int) -> np.ndarray:
+    """Return the eigenvectors of the `count` largest eigenvalues."""
+    size = len(symmetric)
     # SciPy's eigh calls the same routine, but its checks cost more than a small cluster does.
-    values, vectors, *_ = lapack.dsyevr(units @ units.T, range="I", il=size - count + 1, iu=size)
-    values = values[:count]  # the largest, in ascending order
-    is_positive = values > ROUNDING * values[-1]
-    return units.T @ (vectors[:, is_positive] / np.sqrt(values[is_positive]))
+    return lapack.dsyevx(symmetric, range="I", lower=1, il=size - count + 1, iu=size)[1]
 
 
-def _reassigned(
-    units: np.ndarray, local_factors: list[np.ndarray], labels: np.ndarray
-) -> np.ndarray:
+def _explained(units: np.ndarray, local_factors: np.ndarray, belongs: np.ndarray) -> np.ndarray:
+    """Return the sum of squares that each cluster's factors explain of each unit.
+
+    The factors are rows, orthogonal within a cluster. One that is zero but for rounding is ignored.
+    """
+    squared_lengths = belongs * np.vecdot(local_factors, local_factors)[:, None]
+    is_positive = squared_lengths > ROUNDING * squared_lengths.max(axis=0)
+    weights = np.divide(1, squared_lengths, out=np.zeros(belongs.shape), where=is_positive)
+    return np.square(units @ local_factors.T) @ weights
+
+
+def _reassigned(explained: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Move each unit to the cluster whose factors explain most of it.
 
     If that would empty a cluster, every cluster keeps the member that it explains most of.
     """
-    explained = np.column_stack([np.square(units @ H).sum(axis=1) for H in local_factors])
+    n_units, n_clusters = explained.shape
     # A unit that fits two clusters alike, but for rounding, stays where it is.
-    explained[np.arange(len(units)), labels] *= 1 + ROUNDING
+    explained[np.arange(n_units), labels] *= 1 + ROUNDING
     new_labels = explained.argmax(axis=1)
-    if len(np.unique(new_labels)) < len(local_factors):
+    if not np.bincount(new_labels, minlength=n_clusters).all():
         for cluster, members in enumerate(members_of(labels)):
             new_labels[members[explained[members, cluster].argmax()]] = cluster
     return new_labels
