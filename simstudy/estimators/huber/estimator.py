@@ -16,16 +16,18 @@ from sklearn.utils.validation import check_is_fitted
 
 from simstudy.checks import check_choice, check_integer, check_number
 from simstudy.estimators.base.one_level import OneLevelModel
-from simstudy.estimators.huber.regression import ProductBasis, regress, regress_on_basis
+from simstudy.estimators.huber.regression import Basis, ProductBasis, regress
 from simstudy.estimators.inputs import CheckedSeries, Counts, OptionalCounts, as_series
 from simstudy.estimators.linalg import Pair
-from simstudy.estimators.linalg.products import scatters, transposed
-from simstudy.estimators.linalg.spectra import eigen, eigenvalues_of, orthonormal
+from simstudy.estimators.linalg.products import scatters, stretches, times, transposed
+from simstudy.estimators.linalg.spectra import EPS, eigen, eigenvalues_of, orthonormal
 from simstudy.threads import one_thread
 
 _CLIP = 3  # clipped data end at this many times their median absolute value
 _PERIODS_FOR_START = 50  # about so many are enough to tell which start fits better
 _RIDGE = 1e-4  # keeps the ratio rule from dividing by zero
+
+_Signal = tuple[np.ndarray, np.ndarray, np.ndarray]  # R, F and C
 
 
 class _Fit(NamedTuple):
@@ -102,7 +104,8 @@ class IterativeHuber(OneLevelModel):
         T, p, q = X.shape
         R = eigen(moments[0]).leading(most[0])
         C = eigen(moments[1]).leading(most[1])
-        F = self._iterate(X, R, C).F / _unit_of(X)
+        unit = _unit_of(X)
+        F = self._iterate(X, R, C, unit).F / unit
         of_rows, of_columns = scatters(F)
         L = min(T * p, T * q, p * q)
         k = self._rank(eigenvalues_of(of_rows) / X.size, L)
@@ -119,11 +122,11 @@ class IterativeHuber(OneLevelModel):
 
     def _refine(self, X: np.ndarray, R: np.ndarray, C: np.ndarray) -> Pair:
         """Iterate, and then turn the loadings so that the strongest factors come first."""
-        R, F, C, self.n_iter_ = self._iterate(X, R, C)
+        R, F, C, self.n_iter_ = self._iterate(X, R, C, _unit_of(X))
         of_rows, of_columns = scatters(F)
         return orthonormal(R @ eigen(of_rows).vectors), orthonormal(C @ eigen(of_columns).vectors)
 
-    def _iterate(self, X: np.ndarray, R: np.ndarray, C: np.ndarray) -> _Fit:
+    def _iterate(self, X: np.ndarray, R: np.ndarray, C: np.ndarray, unit: float) -> _Fit:
         """Make rounds until the signal S_t = R F_t C' moves by Σ_t ‖ΔS_t‖ ≤ tol·Tpq units."""
         tol = check_number("tol", self.tol, 0, closed=True)
         max_iter = check_integer("max_iter", self.max_iter)
@@ -132,19 +135,16 @@ class IterativeHuber(OneLevelModel):
         k, r = R.shape[1], C.shape[1]
         by_row = X.transpose(1, 0, 2).reshape(p, -1)
         by_column = X.transpose(2, 0, 1).reshape(q, -1)
-        small_move = tol * X.size * _unit_of(X)
+        small_move = tol * X.size * unit
 
         R, C = _better_start(X, R, C)
         F = R.T @ X @ C
-        signal = R @ F @ C.T
         for n_rounds in range(1, max_iter + 1):
-            R = regress(by_row, (C @ transposed(F)).reshape(-1, k), tol)
-            C = regress(by_column, (R @ F).reshape(-1, r), tol)
-            R, C = orthonormal(R), orthonormal(C)  # which leaves the next signal as it would be
-            F = _factors(X, R, C, tol)
-            previous_signal = signal
-            signal = R @ F @ C.T
-            if np.linalg.norm(signal - previous_signal, axis=(1, 2)).sum() <= small_move:
+            previous = R, F, C
+            R, F = _refit_rows(by_row, R, F, C, tol)
+            C, F_transposed = _refit_rows(by_column, C, transposed(F), R, tol)
+            F = _factors(X, R, C, tol, start=transposed(F_transposed))
+            if _total_move(previous, (R, F, C)) <= small_move:
                 return _Fit(R, F, C, n_rounds)
         message = f"The fit of {k}×{r} factors had not converged after max_iter={max_iter} rounds."
         warnings.warn(message, ConvergenceWarning, stacklevel=4)
@@ -169,10 +169,49 @@ def _better_start(X: np.ndarray, R: np.ndarray, C: np.ndarray) -> Pair:
     return min((R, C), from_clipped, key=median_residual)
 
 
-def _factors(X: np.ndarray, R: np.ndarray, C: np.ndarray, tol: float) -> np.ndarray:
+def _refit_rows(
+    by_row: np.ndarray, R: np.ndarray, F: np.ndarray, C: np.ndarray, tol: float
+) -> Pair:
+    """Regress each row on F_t c_j. Return the new R, made orthonormal, and the F that goes with it.
+
+    As C is orthonormal, the regressors become so when the rows of [F_1 … F_T] do. If those rows
+    are dependent, the coefficients are the shortest.
+    """
+    _, k, r = F.shape
+    side_by_side = F.transpose(1, 0, 2).reshape(k, -1)
+    triangle = np.linalg.qr(side_by_side.T, mode="r")  # has the same singular values, and is small
+    U, singular_values, _ = np.linalg.svd(triangle.T, full_matrices=False)
+    is_positive = singular_values > EPS * by_row.shape[1] * singular_values[0]
+    U, singular_values = U[:, is_positive], singular_values[is_positive]
+    to_orthonormal = (U / singular_values).T
+    regressors = (to_orthonormal @ side_by_side).reshape(-1, r) @ C.T
+
+    basis = Basis(regressors.reshape(-1, by_row.shape[1]))
+    coefficients = regress(by_row, basis, tol, start=R @ U * singular_values)
+    new_R, mixing = np.linalg.qr(coefficients @ to_orthonormal)
+    return new_R, mixing @ F
+
+
+def _factors(
+    X: np.ndarray, R: np.ndarray, C: np.ndarray, tol: float, start: np.ndarray | None = None
+) -> np.ndarray:
     """Return each period's F_t, from the Huber regression of X_t on orthonormal loadings."""
-    coefficients = regress_on_basis(X.reshape(len(X), -1), ProductBasis(R, C), tol)
-    return coefficients.reshape(len(X), R.shape[1], C.shape[1])
+    T = len(X)
+    if start is not None:
+        start = start.reshape(T, -1)
+    coefficients = regress(X.reshape(T, -1), ProductBasis(R, C), tol, start)
+    return coefficients.reshape(T, R.shape[1], C.shape[1])
+
+
+def _total_move(old: _Signal, new: _Signal) -> float:
+    """Return Σ_t ‖ΔS_t‖, for the signal S_t = R F_t C'."""
+    (old_R, old_F, old_C), (R, F, C) = old, new
+    total = 0.0
+    for stretch in stretches(F):
+        moves = times(R @ F[stretch], C.T)
+        moves -= times(old_R @ old_F[stretch], old_C.T)
+        total += np.sqrt(np.einsum("tij,tij->t", moves, moves)).sum()
+    return total
 
 
 def _unit_of(X: np.ndarray) -> float:
@@ -185,4 +224,9 @@ def _unit_of(X: np.ndarray) -> float:
 
 def _typical_size(values: np.ndarray) -> float:
     """Return the median absolute value of those that are not zero."""
-    return float(np.median(np.abs(values[values != 0]), overwrite_input=True))
+    sizes = np.abs(values).ravel()
+    n_zeros = np.count_nonzero(sizes == 0)
+    # np.median selects both middle values at once, which is several times as slow.
+    lower, upper = (n_zeros + len(sizes) - 1) // 2, (n_zeros + len(sizes)) // 2
+    sizes.partition(lower)
+    return float(sizes[lower] + sizes[upper:].min(initial=sizes[-1])) / 2

@@ -1,11 +1,14 @@
 """Huber regressions of many responses on the same regressors, with no intercept, as one batch.
 
-Each regression, of n values on d regressors, has a scale σ of its own. As in R's
-`MASS::rlm(scale.est="Huber")`, it starts from least squares and σ = 1.4826 median |e_i|. It then
-repeats two steps, until its residuals e move by at most `tol` times their length:
+Each regression, of n values on d regressors B, has a scale σ of its own. Let ψ be its residuals,
+clipped at the threshold cσ. As in R's `MASS::rlm(scale.est="Huber")`, the fit solves
 
-    σ² ← Σ_i min(e_i², c²σ²) / ((n − d) γ)
-    refit by least squares with the weights min(1, cσ / |e_i|)
+    B'ψ = 0,    ‖ψ‖² = (n − d) γ σ².
+
+These equations minimise a convex function, so their solution depends neither on the start nor on
+the route. R starts from least squares, and solves a weighted least-squares problem at each step.
+We can start from an earlier fit, and our steps are conjugate gradients, which take two products
+with B each. They end when one moves the residuals by at most `tol` times ‖ψ‖.
 
 Here a row of an array belongs to one regression.
 """
@@ -19,26 +22,34 @@ from simstudy.estimators.linalg.correlation import or_one
 from simstudy.estimators.linalg.products import stretches
 from simstudy.estimators.linalg.spectra import EPS
 
-_C = 1.345  # residuals beyond cσ lose weight
-_GAMMA = chi2.cdf(_C**2, 3) + _C**2 * chi2.sf(_C**2, 1)  # E min(Z², c²), for a standard normal Z
+_C = 1.345  # residuals beyond cσ are clipped
+_GAMMA = float(chi2.cdf(_C**2, 3) + _C**2 * chi2.sf(_C**2, 1))  # E min(Z², c²), for a normal Z
 _MEDIAN_TO_SD = 1.4826
-_ZERO_SCALE = 1e-100  # of the largest residual; in smaller units, its square could overflow
 _STEPS_PER_DIGIT = 5  # of tol; so 1e-4 allows 20 steps, as in R
-# A weighted fit is only a step on the way, so it ends once its gradient has shrunk by this factor.
-# That changes the route to the solution a little, and the solution not at all.
-_GRADIENT_SHRINKAGE = 0.1
+_SMALLEST_BATCH = 16  # with fewer regressions, reading the regressors takes most of the time
+# The steps only correct the start, so single precision serves all but a fine tolerance.
+_LEAST_TOL_FOR_SINGLE = 1e-5
+# These two keep residuals finite, in units of their threshold, even in single precision.
+_ZERO_THRESHOLD = 1e-15  # of the largest residual
+_FASTEST_SHRINKAGE = 0.2  # of σ in one step
+# A step that is less than twice as long as a cautious one still gains. For σ, this stretch is
+# about Newton's step if the residuals are normal.
+_STRETCH = 1.7
 
 
 class Basis(NamedTuple):
-    """Orthonormal regressors: the columns of an n×d matrix."""
+    """Orthonormal regressors: the rows of a d×n matrix."""
 
     vectors: np.ndarray
 
+    def astype(self, precision: type) -> "Basis":
+        return Basis(self.vectors.astype(precision))
+
     def fitted(self, coefficients: np.ndarray) -> np.ndarray:
-        return coefficients @ self.vectors.T
+        return coefficients @ self.vectors
 
     def least_squares(self, responses: np.ndarray) -> np.ndarray:
-        return responses @ self.vectors
+        return responses @ self.vectors.T
 
 
 class ProductBasis(NamedTuple):
@@ -46,6 +57,9 @@ class ProductBasis(NamedTuple):
 
     R: np.ndarray
     C: np.ndarray
+
+    def astype(self, precision: type) -> "ProductBasis":
+        return ProductBasis(self.R.astype(precision), self.C.astype(precision))
 
     def fitted(self, coefficients: np.ndarray) -> np.ndarray:
         (p, k), (q, r) = self.R.shape, self.C.shape
@@ -58,80 +72,104 @@ class ProductBasis(NamedTuple):
         return (self.R.T @ XC.reshape(-1, p, r)).reshape(-1, k * r)
 
 
-def regress(responses: np.ndarray, regressors: np.ndarray, tol: float) -> np.ndarray:
-    """Return each response's coefficients on n×d regressors, the shortest if there are many."""
-    U, singular_values, Vt = np.linalg.svd(regressors, full_matrices=False)
-    rank = np.sum(singular_values > EPS * max(regressors.shape) * singular_values[0])
-    on_basis = regress_on_basis(responses, Basis(np.asfortranarray(U[:, :rank])), tol)
-    return on_basis / singular_values[:rank] @ Vt[:rank]
+def regress(
+    responses: np.ndarray, basis: Basis | ProductBasis, tol: float, start: np.ndarray | None = None
+) -> np.ndarray:
+    """Return each response's coefficients. The default start is least squares."""
+    coefficients = basis.least_squares(responses) if start is None else start.copy()
+    n, d = responses.shape[1], coefficients.shape[1]
+    if d in (0, n):
+        return basis.least_squares(responses)
+    precision = np.float32 if tol >= _LEAST_TOL_FOR_SINGLE else np.float64
+    basis_for_steps = basis.astype(precision)
+
+    for batch in stretches(responses, _SMALLEST_BATCH):
+        residuals = basis.fitted(coefficients[batch])
+        np.subtract(responses[batch], residuals, out=residuals)
+        thresholds = _first_thresholds(residuals, d)
+        residuals /= np.where(thresholds > 0, thresholds, np.inf)
+        residuals = residuals.astype(precision, copy=False)
+        coefficients[batch] += thresholds * _corrections(residuals, basis_for_steps, d, tol)
+
+        # No step leaves a start that fits most values exactly. That is the answer only if the
+        # start is least squares, as in R.
+        stuck = batch.start + np.flatnonzero(thresholds == 0)
+        if start is not None and len(stuck):
+            coefficients[stuck] = regress(responses[stuck], basis, tol)
+    return coefficients
 
 
-def regress_on_basis(responses: np.ndarray, basis: Basis | ProductBasis, tol: float) -> np.ndarray:
-    """Return each response's coefficients on orthonormal regressors."""
-    batches = [responses[stretch] for stretch in stretches(responses)]  # each fits in the cache
-    return np.vstack([_regress_batch(batch, basis, tol) for batch in batches])
-
-
-def _regress_batch(responses: np.ndarray, basis: Basis | ProductBasis, tol: float) -> np.ndarray:
-    coefficients = basis.least_squares(responses)
-    degrees_of_freedom = responses.shape[1] - coefficients.shape[1]
-    if degrees_of_freedom == 0:
-        return coefficients
-    residuals = responses - basis.fitted(coefficients)
+def _first_thresholds(residuals: np.ndarray, d: int) -> np.ndarray:
+    """Return cσ as the median absolute residual suggests it, after a fit of d coefficients."""
+    n = residuals.shape[1]
     sizes = np.abs(residuals)
-    units = _MEDIAN_TO_SD * np.median(sizes, axis=1, keepdims=True)
+    sizes.partition(n // 2)
+    thresholds = _C * _MEDIAN_TO_SD * np.sqrt(n / (n - d)) * sizes[:, [n // 2]]
+    largest = sizes[:, n // 2 :].max(axis=1, keepdims=True)
+    return np.where(thresholds > _ZERO_THRESHOLD * largest, thresholds, 0)
 
-    # `residuals` and `sigma` hold only the unfinished regressions, each in units of its first σ.
-    # One whose first σ is zero fits most of its values exactly, and is finished already.
-    unfinished = np.flatnonzero(units[:, 0] > _ZERO_SCALE * sizes.max(axis=1))
-    residuals = residuals[unfinished] / units[unfinished]
-    sigma = np.ones((len(unfinished), 1))
+
+def _corrections(
+    residuals: np.ndarray, basis: Basis | ProductBasis, d: int, tol: float
+) -> np.ndarray:
+    """Return the Huber coefficients of residuals whose first threshold is 1. It overwrites them."""
+    n_regressions, n = residuals.shape
+    target = (n - d) * _GAMMA / _C**2  # the solution's ‖ψ‖², where the threshold is 1
+    corrections = np.zeros((n_regressions, d))
+    workspace = np.empty_like(residuals)
+
+    # These hold only the unfinished regressions. We rescale each so that its threshold stays 1.
+    unfinished = np.arange(n_regressions)
+    units = np.ones((n_regressions, 1))
+    direction = gradient = np.zeros((n_regressions, d), residuals.dtype)
     digits = round(-np.log10(np.clip(tol, EPS, 1e-4)))
     for _ in range(_STEPS_PER_DIGIT * digits):
-        if len(unfinished) == 0:
-            break
-        sizes = np.abs(residuals)
-        clipped = np.minimum(sizes, _C * sigma)
-        sigma = np.sqrt(_dots(clipped, clipped) / (degrees_of_freedom * _GAMMA))
-        threshold = or_one(_C * sigma)
-        weights = threshold / np.maximum(sizes, threshold)
+        workspace = workspace[: len(unfinished)]
+        clipped = residuals.clip(-1, 1, out=workspace)
+        growth = (_dots(clipped, clipped) / target) ** (_STRETCH / 2)  # of σ
+        growth = np.maximum(growth, _FASTEST_SHRINKAGE)
+        units *= growth
+        residuals *= 1 / growth
 
-        step = _weighted_fit(residuals, weights, basis)
-        coefficients[unfinished] += step * units[unfinished]
+        previous_gradient = gradient / growth
+        gradient = basis.least_squares(residuals.clip(-1, 1, out=workspace))
+        direction = gradient + _momentum(gradient, previous_gradient) / growth * direction
+        change = basis.fitted(direction)
+        distance = _dots(gradient, direction) / or_one(_curvature(residuals, change, workspace))
+        step = distance * direction
+        corrections[unfinished] += units * step
+
         # As the basis is orthonormal, the residuals move as far as the coefficients do.
-        has_moved = (_dots(step, step) > tol**2 * _dots(residuals, residuals))[:, 0]
-        if not has_moved.all():
-            unfinished, sigma = unfinished[has_moved], sigma[has_moved]
-            residuals, step = residuals[has_moved], step[has_moved]
-        residuals -= basis.fitted(step)
-    return coefficients
-
-
-def _weighted_fit(
-    responses: np.ndarray, weights: np.ndarray, basis: Basis | ProductBasis
-) -> np.ndarray:
-    """Return the coefficients of weighted least squares, found by conjugate gradients.
-
-    Most weights are 1, so the normal equations are near the identity, and a few turns solve them.
-    Forming them would take d² operations for each value, and d may be in the hundreds.
-    """
-    gradient = basis.least_squares(weights * responses)
-    squared_length = _dots(gradient, gradient)
-    small_enough = _GRADIENT_SHRINKAGE**2 * squared_length
-    coefficients = np.zeros_like(gradient)
-    direction = gradient
-    for _ in range(gradient.shape[1]):
-        is_unsolved = squared_length > small_enough
-        if not is_unsolved.any():
+        has_moved = _dots(step, step)[:, 0] > tol**2 * target
+        if not has_moved.any():
             break
-        curvature = basis.least_squares(weights * basis.fitted(direction))
-        distance = is_unsolved * squared_length / or_one(_dots(direction, curvature))
-        coefficients += distance * direction
-        gradient = gradient - distance * curvature
-        previous_squared_length = squared_length
-        squared_length = _dots(gradient, gradient)
-        direction = gradient + squared_length / or_one(previous_squared_length) * direction
-    return coefficients
+        change *= distance
+        residuals -= change
+        if not has_moved.all():
+            unfinished, units = unfinished[has_moved], units[has_moved]
+            gradient, direction = gradient[has_moved], direction[has_moved]
+            residuals = residuals[has_moved]
+    return corrections
+
+
+def _momentum(gradient: np.ndarray, previous: np.ndarray) -> np.ndarray:
+    """Return the share of the last direction that the next keeps, by Polak and Ribière's rule."""
+    share = _dots(gradient, gradient - previous) / or_one(_dots(previous, previous))
+    return np.maximum(share, 0)
+
+
+def _curvature(residuals: np.ndarray, change: np.ndarray, workspace: np.ndarray) -> np.ndarray:
+    """Return the loss's curvature along a change of the fit, raised so that no step overshoots.
+
+    Only the residuals within the threshold add to it. The curvature of least squares with the
+    weights min(1, 1/|e_i|) is larger, and gives the cautious step.
+    """
+    sizes = np.abs(residuals, out=workspace)
+    weights = np.divide(1, sizes.clip(1, np.inf, out=workspace), out=workspace)
+    squares = np.square(change)
+    cautious = _dots(weights, squares)
+    is_within = np.floor(weights, out=workspace)
+    return np.maximum(_dots(is_within, squares), cautious / _STRETCH)
 
 
 def _dots(A: np.ndarray, B: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ import pytest
 from sklearn.exceptions import ConvergenceWarning
 
 from simstudy import InputError, IterativeHuber, ProjectedEstimation, subspace_distance
+from simstudy.estimators.huber.estimator import _typical_size
 from tests import oracles
 
 X = oracles.reference_series()
@@ -43,6 +44,24 @@ def test_cauchy_values_spoil_neither_the_loadings_nor_the_signal():
     assert subspace_distance(model.row_loadings_, R) < 0.2
     assert np.linalg.norm(model.reconstruct(data) - signal) < 0.5 * np.linalg.norm(signal)
     assert subspace_distance(ProjectedEstimation((3, 3)).fit(data).row_loadings_, R) > 0.7
+
+
+def test_more_factors_than_a_noiseless_series_has_fit_it_exactly():
+    rng = np.random.default_rng(0)
+    data = rng.standard_normal((20, 1, 1)) * np.outer(rng.random(6), rng.random(5))
+    model = IterativeHuber((3, 2), center=False).fit(data)
+    np.testing.assert_allclose(model.reconstruct(data), data, atol=1e-10)
+
+
+def test_the_default_tolerance_ends_near_the_limit():
+    model = IterativeHuber((3, 2), center=False).fit(X)
+    oracles.assert_same_spaces(loadings_of(model), oracles.reference_loadings("huber_ihr"), 2e-3)
+
+
+@pytest.mark.parametrize("values", [[0, -3, 1, 0, 2], [0, -4, 1, 2, 3], [5], [2, -1]])
+def test_the_typical_size_is_the_median_without_zeros(values):
+    expected = np.median([abs(value) for value in values if value])
+    assert _typical_size(np.array(values, float)) == expected
 
 
 def test_as_many_factors_as_values_fit_exactly():
