@@ -180,7 +180,7 @@ def _refit_rows(
     _, k, r = F.shape
     side_by_side = F.transpose(1, 0, 2).reshape(k, -1)
     triangle = np.linalg.qr(side_by_side.T, mode="r")  # has the same singular values, and is small
-    U, singular_values, _ = np.linalg.svd(triangle.T, full_matrices=False)
+    U, singular_values, _ = np.linalg.svd(np.transpose(triangle), full_matrices=False)
     is_positive = singular_values > EPS * by_row.shape[1] * singular_values[0]
     U, singular_values = U[:, is_positive], singular_values[is_positive]
     to_orthonormal = (U / singular_values).T
