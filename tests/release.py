@@ -77,7 +77,8 @@ def figures_of_method(name):
                 failures = figures.setdefault(f"{name} failures{kind}", [revisions, []])
                 failures[1].append(float(record.status == "failed"))
                 for metric in record.scores.keys() - {"seconds"}:
-                    with_metrics = [*revisions, METRICS[metric].revision]
+                    declared = METRICS[metric.removesuffix("_rescored")]
+                    with_metrics = [*revisions, declared.revision]
                     entry = figures.setdefault(f"{name} {metric}{kind}", [with_metrics, []])
                     entry[1].append(record.scores[metric])
     return figures

@@ -19,8 +19,9 @@ from simstudy.api.planning.recompute import selections_to_recompute
 from simstudy.api.planning.scorers import built_in_metrics_named
 from simstudy.api.recipe import write_recipe
 from simstudy.errors import InputError
-from simstudy.paper.audit import experiments_needed
+from simstudy.paper.audit import experiments_needed, is_rescored
 from simstudy.paper.audit_report import write_audit
+from simstudy.paper.rescoring import experiments_to_rescore, unscored_fits, with_later_rescoring
 from simstudy.paper.tables import study_tables, write_study
 from simstudy.report.comparison.output import Comparison
 from simstudy.report.study.estimands import largest_mcse
@@ -160,7 +161,23 @@ class Audit(Study):
     def settle_experiments(self, complete: Complete) -> list[Experiment]:
         needed = experiments_needed(self.requested)
         complete(needed)
+        to_rescore = []
+        for experiment in needed:
+            if is_rescored(experiment, self.requested):
+                to_rescore += experiments_to_rescore(load(self.lookup, experiment))
+        complete(to_rescore)
         return needed
+
+    def results(self, experiments: list[Experiment], advice: Advice) -> Iterator[Results]:
+        for results in super().results(experiments, advice):
+            if is_rescored(results.experiment, self.requested):
+                results = with_later_rescoring(results, self.lookup)
+                if not unscored_fits(results).empty:
+                    advice.add_note(
+                        "The reading with all accuracies counted leaves out the designs for which "
+                        "an earlier release did not store them. To add those, run audit."
+                    )
+            yield results
 
     def _write_output(self, results: Iterable[Results], folder: Path, **style: Any) -> str:
         return write_audit(results, self.requested, folder)

@@ -19,7 +19,7 @@ import pandas as pd
 from simstudy.dgp.mechanism import FactorMechanism, design_of
 from simstudy.errors import InputError
 from simstudy.paper.oecd import shipped_table
-from simstudy.paper.rescoring import ACCURACIES, with_all_accuracies
+from simstudy.paper.rescoring import ACCURACIES, unscored_fits, with_all_accuracies
 from simstudy.paper.tables import PAPER_METRICS, PAPER_REPS
 from simstudy.report.study.summary import summarise
 from simstudy.study.plan import Experiment
@@ -66,6 +66,11 @@ def experiments_needed(requested: list[Experiment]) -> list[Experiment]:
     return needed
 
 
+def is_rescored(experiment: Experiment, requested: list[Experiment]) -> bool:
+    """Return whether the rescored reading uses an experiment. It uses none at an inferred T."""
+    return any(experiment.stream.key == other.stream.key for other in requested)
+
+
 def _with_length(experiment: Experiment, T: int) -> Experiment:
     """Return the same experiment on series of T periods."""
     design = replace(design_of(experiment), T=T)
@@ -86,7 +91,7 @@ def _cells_within(requested: list[Experiment]) -> pd.DataFrame:
     fits_another_T = stated["T_inferred"] != stated["T_stated"]
     inferred = stated.assign(T=stated["T"].mask(fits_another_T, stated["T_inferred"]))
     literal = stated[stated["table"] <= 2].replace({"metric": _LITERAL_METRICS})
-    rescored = stated[stated["metric"].isin(list(ACCURACIES))]
+    rescored = stated[stated["metric"].isin(ACCURACIES)]
     return pd.concat(
         [
             stated.assign(reading="stated"),
@@ -119,25 +124,21 @@ def _designs_and_lags(requested: list[Experiment]) -> pd.DataFrame:
 
 
 def audit_cells(all_results: Iterable[Results], requested: list[Experiment]) -> pd.DataFrame:
-    """Return every cell with its verdict, given the results of `experiments_needed(requested)`."""
-    # Rescoring fits the method again in this process. A plug-in may run only in the workers,
-    # where it is watched, and so goes without that reading.
-    streams_to_rescore = set()
-    for experiment in requested:
-        if not experiment.evaluations()[0].plug_ins:
-            streams_to_rescore.add(experiment.stream.key)
+    """Return every cell with its verdict, given the results of `experiments_needed(requested)`.
 
+    A design has no rescored cells while any of its fits is unscored, since those are the worst.
+    """
     summaries, rescored_summaries = [], []
     for results in all_results:
         summaries.append(summarise(results, PAPER_METRICS))
-        if results.experiment.stream.key in streams_to_rescore:
+        if is_rescored(results.experiment, requested) and unscored_fits(results).empty:
             rescored_summaries.append(summarise(with_all_accuracies(results), ACCURACIES))
 
     cells = _cells_within(requested)
-    is_rescored = cells["reading"] == "rescored"
-    judged = [judge(cells[~is_rescored], pd.concat(summaries))]
+    are_rescored = cells["reading"] == "rescored"
+    judged = [judge(cells[~are_rescored], pd.concat(summaries))]
     if rescored_summaries:
-        judged.append(judge(cells[is_rescored], pd.concat(rescored_summaries)))
+        judged.append(judge(cells[are_rescored], pd.concat(rescored_summaries)))
     return pd.concat(judged, ignore_index=True)
 
 

@@ -5,6 +5,7 @@ Read metrics.py first, which is also where a new metric goes, and then trial.py.
 
     metrics.py        the built-in metrics; registry.py says how one is declared
     measures.py       the paper's distance between spaces, and its accuracy of a clustering
+    rescored.py       an accuracy for a wrong number of clusters, which only the audit uses
     estimates.py      a method's estimates of the numbers in a draw's truth
     real_data.py      the fits and the metrics on a real panel
     user_metrics.py   applies a metric of the user's own

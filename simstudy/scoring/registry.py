@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from simstudy.scoring.estimates import score_estimates
 from simstudy.scoring.outputs import warn_of_misspelt_outputs
+from simstudy.scoring.rescored import RESCORED_NAMES, rescored_accuracies
 from simstudy.scoring.trial import Trial
 from simstudy.study.plan import Scorer, Scores
 from simstudy.study.store.pieces import COLUMNS
@@ -15,6 +16,7 @@ Measure = Callable[[Trial], float | None]
 # lack it. So a new metric is a scorer of its own, and only that is computed.
 TABLES = "tables"  # the metrics of the paper's tables and any estimates, which every study has
 PIPELINE = "pipeline"  # those that only a comparison adds
+RESCORED = "rescored"  # no metric, but what the audit lacks in an earlier release's TABLES
 
 
 class Metric(NamedTuple):
@@ -74,7 +76,7 @@ def metrics_of(scorer_name: str) -> dict[str, Metric]:
 
 def taken_names() -> set[str]:
     """Return the names that a study's stored rows and DataFrames use for something else."""
-    return {*METRICS, *COLUMNS, "piece", "scenario", "seed"}
+    return {*METRICS, *RESCORED_NAMES.values(), *COLUMNS, "piece", "scenario", "seed"}
 
 
 def score_built_in(scorer: Scorer, trial: Trial) -> Scores:
@@ -87,4 +89,6 @@ def score_built_in(scorer: Scorer, trial: Trial) -> Scores:
         value = declared.measure(trial)
         if value is not None:
             scores[name] = float(value)
+    if scorer.name in (TABLES, RESCORED):
+        scores |= rescored_accuracies(trial, scores)
     return scores

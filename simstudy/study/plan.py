@@ -9,7 +9,7 @@ The engine does not look inside a draw, a method or a fit. It leaves that to the
 method's `make_trial` and to a scorer's `score`.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -143,7 +143,7 @@ class Scorer:
     metric: str = ""  # what a user's function's value is called, if it returns only one
     goal: Goal = None  # of a user's metrics
     spec: str = ""  # what to type to get a user's metric again
-    unrepeatable: tuple[str, ...] = ()  # its metrics that differ from run to run, as times do
+    unrepeatable: tuple[str, ...] = ()  # its values that a replay need not match, such as times
     # The further arguments of a user's metric, each with whether it has a default.
     arguments: Mapping[str, bool] = field(default_factory=dict)
 
@@ -222,6 +222,11 @@ class Experiment:
     reps: int
     # Its point of the study's grid: the value here of each setting that a user can sweep.
     chosen: Mapping[str, Any] = field(default_factory=dict)
+    only_reps: tuple[int, ...] | None = None  # if given, no other replication is computed
+
+    def reps_to_compute(self) -> Sequence[int]:
+        """Return the indices of the replications that a run must complete, in rising order."""
+        return range(self.reps) if self.only_reps is None else self.only_reps
 
     def evaluations(self) -> list[Evaluation]:
         """Return its evaluations in the order in which a worker computes them."""

@@ -99,19 +99,19 @@ class Runner:
     def _plan(self, experiments: Sequence[Experiment]) -> list[_Work]:
         """Return all that the experiments ask of this shard, with each evaluation once."""
         by_stream: dict[str, dict[str, Evaluation]] = defaultdict(dict)
-        reps_wanted: dict[str, int] = {}  # by the key of each evaluation
+        reps_wanted: dict[str, Sequence[int]] = {}  # by the key of each evaluation
         for experiment in sorted(experiments, key=lambda experiment: experiment.reps):
             for evaluation in experiment.evaluations():
                 by_stream[experiment.stream.key][evaluation.key] = evaluation
-                reps_wanted[evaluation.key] = experiment.reps  # the largest comes last, and wins
+                reps_wanted[evaluation.key] = experiment.reps_to_compute()  # the largest wins
 
         planned = []
         for evaluations in by_stream.values():
-            reps = np.arange(max(reps_wanted[key] for key in evaluations))
+            reps = np.arange(max(reps_wanted[key][-1] for key in evaluations) + 1)
             in_shard = reps % self._execution.shard_count == self._execution.shard_number - 1
             flags = {}
             for key, evaluation in evaluations.items():
-                flags[evaluation] = in_shard & (reps < reps_wanted[key])
+                flags[evaluation] = in_shard & np.isin(reps, reps_wanted[key])
             planned.append(_Work(next(iter(flags)).stream, flags))
         return planned
 

@@ -86,6 +86,7 @@ def test_each_metric_means_what_its_name_says():
             "n_hat": 2,
             "clusters_hit": 0,
             "row_accuracy": 1,
+            "col_accuracy_rescored": 2 / 3,
             "row_ari": 1,
             "signal_error": 0.25,
         },

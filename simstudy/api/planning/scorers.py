@@ -13,6 +13,7 @@ from simstudy.scoring import real_data
 from simstudy.scoring.fitting import SCENARIO
 from simstudy.scoring.metrics import METRICS
 from simstudy.scoring.registry import TABLES, score_built_in
+from simstudy.scoring.rescored import RESCORED_NAMES
 from simstudy.scoring.user_metrics import BLIND_MODEL
 from simstudy.study.code.built_in import built_in
 from simstudy.study.plan import Scorer
@@ -47,9 +48,11 @@ def _built_in_scorers(config: StudyConfig) -> list[Scorer]:
         return scorers
     # In the order of declaration "pipeline" is first. It times a fit that the others then reuse.
     names = dict.fromkeys(metric.scorer for metric in METRICS.values())
+    # An earlier release's results lack the rescored values, and are none the less current.
+    unrepeatable = ("seconds", *RESCORED_NAMES.values())
     for name in names if config.HAS_ALL_METRICS else [TABLES]:
         code = built_in_scorer(name)
-        scorers.append(Scorer(name, code, score_built_in, unrepeatable=("seconds",)))
+        scorers.append(Scorer(name, code, score_built_in, unrepeatable=unrepeatable))
     return scorers
 
 
