@@ -4,7 +4,7 @@ import platform
 import sys
 
 from tabulate import tabulate
-from threadpoolctl import threadpool_limits
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from benchmarks import clustering, commands, fits, reading, verdicts
 
@@ -23,6 +23,16 @@ BENCHMARKS = {
 }
 
 
+def blas_libraries() -> str:
+    """Name each BLAS with its version and kernel. NumPy and SciPy may each bring their own."""
+    names = set()
+    for library in threadpool_info():
+        if library["user_api"] == "blas":
+            kernel = library.get("architecture") or "unknown"
+            names.add(f"{library['internal_api']} {library['version']} ({kernel} kernel)")
+    return " and ".join(sorted(names)) or "a BLAS that threadpoolctl cannot see"
+
+
 def main(words: list[str]) -> None:
     for word in words:
         if word not in BENCHMARKS:
@@ -30,7 +40,8 @@ def main(words: list[str]) -> None:
 
     with threadpool_limits(1):
         rate = fits.product_rate()
-        print(f"Python {platform.python_version()}; matrix product {rate:.0f} GFLOP/s")
+        python = f"Python {platform.python_version()}"
+        print(f"{python}; {blas_libraries()}; matrix product {rate:.0f} GFLOP/s")
         for word in words:
             benchmark = BENCHMARKS[word]
             print(f"\n{benchmark.__doc__}\n")
