@@ -19,7 +19,7 @@ from simstudy.estimators.clustering.similarity import cluster_threshold, cosine_
 from simstudy.estimators.inputs import CheckedSeries, Counts, check_lag, check_rank, prepare
 from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.autocovariance import column_moment
-from simstudy.estimators.linalg.products import project
+from simstudy.estimators.linalg.products import project, without_part_in
 from simstudy.estimators.linalg.single_precision import (
     GLOBAL_TOLERANCE,
     LOCAL_TOLERANCE,
@@ -100,8 +100,8 @@ def local_loadings(
 
         # Step 4: U_t = Y_t Λ⁰ and H_t = Y_t' Γ⁰, held transposed, give M̂*_1 and M̂*_2.
         U, H = project(series.values, complement(R) @ Gamma0, complement(C) @ Lambda0)
-        U -= U @ R @ R.T
-        H -= H @ C @ C.T
+        U = without_part_in(U, R)
+        H = without_part_in(H, C)
         M1_star = eigen(column_moment(U, l0))
         M2_star = eigen(column_moment(H, l0))
         if loadings_are_precise(M0_star, M1_star, M2_star, (k, r), LOCAL_TOLERANCE):
@@ -165,7 +165,8 @@ class FactorBiclustering(TwoLevelModel):
         T, p, q = series.values.shape
 
         # Step 1: the numbers of factors.
-        (k0, r0), (k, r) = self.estimate_factor_numbers(series)
+        row_eigenvalues, column_eigenvalues = self._eigenvalues(series)
+        (k0, r0), (k, r) = self._factor_numbers(row_eigenvalues, column_eigenvalues)
 
         # Step 2: the global loadings.
         R, C = global_loadings(series, k0, r0, self.l0)
@@ -178,7 +179,6 @@ class FactorBiclustering(TwoLevelModel):
         m, n = self._given_clusters((p, q))
         self._set_clusters(grouping(Gamma, T, m, "row"), grouping(Lambda, T, n, "column"))
 
-        row_eigenvalues, column_eigenvalues = self._eigenvalues(series)
         self.row_ratios_ = eigenvalue_ratios(row_eigenvalues)
         self.column_ratios_ = eigenvalue_ratios(column_eigenvalues)
         return self
@@ -186,9 +186,15 @@ class FactorBiclustering(TwoLevelModel):
     @one_thread()
     def estimate_factor_numbers(self, X: Any) -> tuple[Counts, Counts]:
         """Return (k0, r0) and (k, r) by step 1 of Algorithm 3 alone. Given numbers are kept."""
-        series = prepare(X, self.center)
-        (given_k0, given_r0), (given_k, given_r) = self._given_numbers(series.values.shape[1:])
-        row_eigenvalues, column_eigenvalues = self._eigenvalues(series)
+        row_eigenvalues, column_eigenvalues = self._eigenvalues(prepare(X, self.center))
+        return self._factor_numbers(row_eigenvalues, column_eigenvalues)
+
+    def _factor_numbers(
+        self, row_eigenvalues: np.ndarray, column_eigenvalues: np.ndarray
+    ) -> tuple[Counts, Counts]:
+        """Return (k0, r0) and (k, r), from the eigenvalues of M̂_{0,1} and M̂_{0,2}."""
+        shape = len(row_eigenvalues), len(column_eigenvalues)
+        (given_k0, given_r0), (given_k, given_r) = self._given_numbers(shape)
         k0, k = factor_numbers(row_eigenvalues, given_k0, given_k, "row")
         r0, r = factor_numbers(column_eigenvalues, given_r0, given_r, "column")
         return (k0, r0), (k, r)

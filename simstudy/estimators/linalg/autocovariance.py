@@ -21,7 +21,13 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from simstudy.estimators.linalg import Pair
-from simstudy.estimators.linalg.products import column_scatter, project, scatters, times
+from simstudy.estimators.linalg.products import (
+    column_scatter,
+    cross_scatter,
+    project,
+    scatters,
+    without_part_in,
+)
 from simstudy.estimators.linalg.spectra import EPS, Spectrum, complement, eigen
 
 # A difference loses as many digits as the share that it leaves has leading zeros. We allow three.
@@ -113,6 +119,7 @@ class Residual:
     def __init__(self, X: np.ndarray, R: np.ndarray, C: np.ndarray) -> None:
         self._off_R, self._off_C = complement(R), complement(C)
         self._on_C, self._on_R = project(X, R, C)
+        self._C = C
 
     def gram(self, gram_of_X: np.ndarray) -> np.ndarray | None:
         """Return Y's Gram matrix, or None if too many of its digits would cancel.
@@ -120,7 +127,7 @@ class Residual:
         X_t is the sum of three orthogonal parts: Y_t, X_t CC' and RR' X_t (I − CC').
         """
         gram = gram_of_X.copy("F")
-        for part in (self._on_C, times(self._on_R, self._off_C)):
+        for part in (self._on_C, without_part_in(self._on_R.copy(), self._C)):
             flat = part.reshape(len(part), -1).T
             gram = blas.dsyrk(-1.0, flat, beta=1.0, c=gram, trans=1, lower=1, overwrite_c=1)
         if np.all(gram.diagonal() >= _LEAST_SHARE_LEFT * gram_of_X.diagonal()):
@@ -141,10 +148,16 @@ class Residual:
 
 
 def column_moment(X: np.ndarray, l0: int) -> np.ndarray:
-    """Return M̂ for the last axis alone, as the projection steps need it. This may overwrite X."""
+    """Return M̂ for the last axis alone, as the projection steps need it.
+
+    A projected series is thin, so a Cholesky factor would cost more than it saves. The Gram form is
+    taken as K + K' instead, where K sums over one triangle of W, with half of its diagonal.
+    """
     if gram_is_cheaper(len(X), X[0].size, l0):
-        root = lag_weight_root(gram_of(X), l0)
-        return column_scatter(weigh(X, root))
+        triangle = _lag_weights(gram_of(X), l0)
+        np.fill_diagonal(triangle, triangle.diagonal() / 2)
+        K = cross_scatter(X, weigh(X.copy(), triangle))
+        return K + K.T
     terms = [column_scatter(_cross_covariance(X, lag)) for lag in range(1, l0 + 1)]
     return np.sum(terms, axis=0)
 
