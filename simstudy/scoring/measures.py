@@ -24,8 +24,12 @@ def subspace_distance(first: np.ndarray, second: np.ndarray) -> float:
     >>> subspace_distance(np.eye(3)[:, :1], np.eye(3)[:, 1:])
     1.0
     """
-    bases = orth(first), orth(second)
-    narrow, wide = sorted(bases, key=lambda basis: basis.shape[1])
+    return distance_between_bases(orth(first), orth(second))
+
+
+def distance_between_bases(first: np.ndarray, second: np.ndarray) -> float:
+    """Return the paper's D for two matrices whose columns are orthonormal."""
+    narrow, wide = sorted([first, second], key=lambda basis: basis.shape[1])
     if narrow.shape[1] == 0:
         raise InputError("A matrix of zeros spans no space, so it has no distance from another.")
     # Section 4 has D² = 1 − tr(P₁P₂) / min(q₁, q₂), with projectors P of ranks q. That is the

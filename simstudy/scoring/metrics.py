@@ -14,7 +14,7 @@ from scipy.linalg import orth
 from simstudy.dgp.draw_checks import is_series
 from simstudy.dgp.model import Draw
 from simstudy.errors import InputError
-from simstudy.scoring.measures import clustering_accuracy, subspace_distance
+from simstudy.scoring.measures import clustering_accuracy, distance_between_bases
 from simstudy.scoring.outputs import COLUMN, ROW, Side, loadings_of, real_and_finite
 from simstudy.scoring.registry import METRICS, PIPELINE, TABLES, metric
 from simstudy.scoring.trial import Trial
@@ -185,10 +185,11 @@ def _distance(estimate: np.ndarray, truth: np.ndarray) -> float:
     The printed D divides by the smaller rank, so the identity matrix would score 0. Here an
     estimate is cut to the true rank, and D² = 1 − tr(P̂P) / (the larger rank).
     """
-    rank, true_rank = np.linalg.matrix_rank(estimate), np.linalg.matrix_rank(truth)
+    basis, true_basis = orth(estimate), orth(truth)
+    rank, true_rank = basis.shape[1], true_basis.shape[1]
     if rank == true_rank:
-        return subspace_distance(estimate, truth)
-    overlap = np.square(orth(estimate[:, :true_rank]).T @ orth(truth)).sum()
+        return distance_between_bases(basis, true_basis)
+    overlap = np.square(orth(estimate[:, :true_rank]).T @ true_basis).sum()
     return float(np.sqrt(1 - overlap / max(rank, true_rank)))
 
 
