@@ -22,26 +22,17 @@ def adaptive_against_refined() -> Rows:
 def _side_by_side(design: Design, n_rounds: int) -> dict[str, Any]:
     draw = generate(design, 0)
     refined, adaptive = RefinedBiclustering(random_state=0), AdaptiveBiclustering()
-    refined_seconds, adaptive_seconds, evidence_seconds = [], [], []
+    refined_seconds, adaptive_seconds = [], []
     with warnings.catch_warnings(action="ignore"):
         for _ in range(n_rounds):
             refined_seconds.append(cpu_timed(refined.fit, draw.X)[0])
             adaptive_seconds.append(cpu_timed(adaptive.fit, draw.X)[0])
-            evidence_seconds.append(cpu_timed(_evidence, adaptive)[0])
-    with_evidence = np.add(adaptive_seconds, evidence_seconds)
     T, p, q = design.shape
     return {
         "design": f"{T}×{p}×{q}",
         "refined": np.median(refined_seconds),
         "adaptive": np.median(adaptive_seconds),
         "ratio": np.median(adaptive_seconds) / np.median(refined_seconds),
-        "ratio with p-values": np.median(with_evidence) / np.median(refined_seconds),
         "ARI, refined": adjusted_rand_score(draw.row_labels, refined.row_labels_),
         "ARI, adaptive": adjusted_rand_score(draw.row_labels, adaptive.row_labels_),
     }
-
-
-def _evidence(model: AdaptiveBiclustering) -> tuple[Any, ...]:
-    """Read the p-values and the remaining correlations, which `fit` leaves until they are read."""
-    pvalues = model.row_pvalue_, model.column_pvalue_
-    return pvalues, model.row_correlation_, model.column_correlation_

@@ -4,7 +4,7 @@ docs/explanation/adaptive-method.md describes them.
 """
 
 import warnings
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from simstudy.errors import InputError
 from simstudy.estimators.adaptive.dependence import RowView, Views, clipped_scores
 from simstudy.estimators.adaptive.given_clusters import fit_given_clusters
 from simstudy.estimators.adaptive.hierarchy import cut
-from simstudy.estimators.adaptive.side_clusters import SideClusters, find_clusters, tree_by_route
+from simstudy.estimators.adaptive.side_clusters import find_clusters, tree_by_route
 from simstudy.estimators.adaptive.side_loadings import SideLoadings
 from simstudy.estimators.base.loadings import Loadings
 from simstudy.estimators.base.two_level import Relabel, TwoLevelModel
@@ -37,8 +37,6 @@ from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.products import times
 from simstudy.estimators.linalg.spectra import eigenvalue_ratios, eigenvalues_of, orthonormal
 from simstudy.threads import one_thread
-
-_COMPUTED_WHEN_READ = ("row_pvalue_", "column_pvalue_", "row_correlation_", "column_correlation_")
 
 
 class SparseSeriesWarning(UserWarning):
@@ -80,8 +78,7 @@ class AdaptiveBiclustering(TwoLevelModel):
         Small if there are clusters, and not just shared factors, persistent series, or noise that
         is correlated between neighbours.
     row_correlation_, column_correlation_ : ndarray
-        The correlations that remain after the global factors. These and the p-values are computed
-        when they are first read, since a Monte-Carlo study seldom asks for them.
+        The correlations that remain after the global factors.
 
     Examples
     --------
@@ -93,6 +90,8 @@ class AdaptiveBiclustering(TwoLevelModel):
     """
 
     accepts_gaps = True
+    row_pvalue_: float
+    column_pvalue_: float
     row_tree_: np.ndarray
     column_tree_: np.ndarray
     routes_: tuple[str, str]
@@ -100,13 +99,12 @@ class AdaptiveBiclustering(TwoLevelModel):
     def fit(self, X: Any, y: None = None) -> Self:
         """Bicluster a T×p×q series, in which NaN marks a gap."""
         as_given = as_series(X, gaps=True)
-        is_sparse = too_sparse(as_given)
-        X = _without_sparse_series(as_given, is_sparse)
+        X = _without_sparse_series(as_given)
         (k0, r0), (k, r) = self._given_numbers(X.shape[1:], fewest_global=0)
         if 0 in (k0, r0) and (k0 or r0):
             raise InputError(f"n_global must be 0 on both sides or on neither; got {(k0, r0)}.")
         center = check_flag("center", self.center)
-        _warn_of_unused_series(as_given, is_sparse)
+        _warn_of_unused_series(as_given)
         scores = clipped_scores(X)
 
         with one_thread():
@@ -120,33 +118,8 @@ class AdaptiveBiclustering(TwoLevelModel):
             loadings, mean, cleaned = fit_given_clusters(X, scores, center, rows, columns)
             self._set_model(mean, loadings)
             self.separation_ = _separation(cleaned, loadings)
-        self._unused = is_sparse  # saved models hold this name
+        self._unused = too_sparse(X)  # saved models hold this name
         return self
-
-    @cached_property
-    def row_pvalue_(self) -> float:
-        return self._side_clusters("row").pvalue()
-
-    @cached_property
-    def column_pvalue_(self) -> float:
-        return self._side_clusters("column").pvalue()
-
-    @cached_property
-    def row_correlation_(self) -> np.ndarray:
-        return self._side_clusters("row").remaining()
-
-    @cached_property
-    def column_correlation_(self) -> np.ndarray:
-        return self._side_clusters("column").remaining()
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Return the state to pickle, with the p-values and correlations as plain values."""
-        state = dict(super().__getstate__())
-        if "_sides" in state:
-            del state["_sides"]
-            for name in _COMPUTED_WHEN_READ:
-                state[name] = getattr(self, name)
-        return state
 
     def transform(self, X: Any) -> Pair:
         """Return the least-squares factors (G, F) of new data, from the values each period has."""
@@ -168,10 +141,6 @@ class AdaptiveBiclustering(TwoLevelModel):
     def _local_basis(self) -> Pair:
         return self.block_row_loadings_, self.block_column_loadings_
 
-    def _side_clusters(self, side: str) -> SideClusters:
-        check_is_fitted(self)
-        return self._sides[side]
-
     def _find_labels(self, Z: np.ndarray, gaps: np.ndarray, n_local: OptionalCounts) -> Pair:
         """Return both sides' labels, from standard scores Z, and store the evidence for them.
 
@@ -182,9 +151,8 @@ class AdaptiveBiclustering(TwoLevelModel):
         views = Views(Z, gaps)
         rows = find_clusters(views.of_rows(), m, most_clusters=k)
         columns = find_clusters(views.of_columns(), n, most_clusters=r)
-        self._sides = {"row": rows, "column": columns}
-        for name in _COMPUTED_WHEN_READ:
-            self.__dict__.pop(name, None)  # an earlier fit's
+        self.row_pvalue_, self.column_pvalue_ = rows.pvalue, columns.pvalue
+        self.row_correlation_, self.column_correlation_ = rows.remaining, columns.remaining
         self.row_ratios_ = eigenvalue_ratios(rows.eigenvalues)
         self.column_ratios_ = eigenvalue_ratios(columns.eigenvalues)
         self.row_tree_, self.column_tree_ = rows.tree, columns.tree
@@ -215,7 +183,7 @@ class _KnownClusters(AdaptiveBiclustering):
 
 def views_of(X: np.ndarray) -> Views:
     """Return each side's view of a series that may have gaps, as step 1 makes them."""
-    X = _without_sparse_series(X, too_sparse(X))
+    X = _without_sparse_series(X)
     return Views(clipped_scores(X).values, np.isnan(X))
 
 
@@ -235,8 +203,9 @@ def _labels_by_route(view: RowView, route: str, n_clusters: int) -> np.ndarray:
     return cut(tree_by_route(view, route), n_clusters)
 
 
-def _without_sparse_series(X: np.ndarray, is_sparse: np.ndarray) -> np.ndarray:
+def _without_sparse_series(X: np.ndarray) -> np.ndarray:
     """Return X with each series that has too few values made all gaps. Something must be left."""
+    is_sparse = too_sparse(X)
     if is_sparse.all() and len(X) >= FEWEST_VALUES:
         raise InputError(f"No series in X has {FEWEST_VALUES} values. Give more periods.")
     if is_sparse.any():
@@ -245,8 +214,9 @@ def _without_sparse_series(X: np.ndarray, is_sparse: np.ndarray) -> np.ndarray:
     return X
 
 
-def _warn_of_unused_series(X: np.ndarray, is_sparse: np.ndarray) -> None:
+def _warn_of_unused_series(X: np.ndarray) -> None:
     """Name the series that are left out, and the rows and columns that have nothing to go by."""
+    is_sparse = too_sparse(X)
     if is_sparse.any():
         indices = [(row, column) for row, column in np.argwhere(is_sparse).tolist()]
         warnings.warn(

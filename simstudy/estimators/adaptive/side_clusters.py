@@ -5,8 +5,6 @@ communities of the partial correlations, and "none" puts all the rows in one clu
 tree of levels is built around the labels, and on the route "none" around those of the block model.
 """
 
-from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +26,6 @@ from simstudy.estimators.adaptive.significance import pvalue_against, pvalue_aga
 from simstudy.estimators.clustering.labels import count_clusters
 from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.spectra import eigenvalues_of
-from simstudy.threads import one_thread
 
 SMALL_SIDE = 12  # rows; their few correlations cannot tell one factor model from another
 
@@ -43,11 +40,10 @@ class SideClusters(NamedTuple):
 
     labels: np.ndarray
     tree: np.ndarray  # of which the labels are a cut; see hierarchy.py
+    pvalue: float
     route: str
-    eigenvalues: np.ndarray  # of the correlations
-    # These two do not affect the labels, and are slow, so they wait until someone calls for them.
-    pvalue: Callable[[], float]
-    remaining: Callable[[], np.ndarray]  # the correlations after the global factors
+    remaining: np.ndarray  # the correlations after the global factors
+    eigenvalues: np.ndarray  # of the correlations before them
 
 
 def find_clusters(view: RowView, n_clusters: int | None, most_clusters: int | None) -> SideClusters:
@@ -58,6 +54,7 @@ def find_clusters(view: RowView, n_clusters: int | None, most_clusters: int | No
     """
     model, fit, column_weights = _likeliest_blocks(view)
     null = without_clusters(model, guesses=[fit.n_global, fit.loadings.shape[1]])
+    pvalue = pvalue_against_all_rivals(fit, null, view.innovations(column_weights))
     route = _choose_route(view, model, fit, null)
     if route == "graph":
         labels, tree = _group_by_graph(view)
@@ -71,14 +68,9 @@ def find_clusters(view: RowView, n_clusters: int | None, most_clusters: int | No
     if n_clusters is not None:
         labels = cut(tree, n_clusters)
 
-    return SideClusters(
-        labels,
-        tree,
-        route,
-        eigenvalues=eigenvalues_of(view.whitened.correlation),
-        pvalue=partial(pvalue_against_all_rivals, fit, null, view.innovations(column_weights)),
-        remaining=partial(_remaining_correlation, view.whitened, labels.copy()),
-    )
+    remaining = _remaining_correlation(view.whitened, labels)
+    eigenvalues = eigenvalues_of(view.whitened.correlation)
+    return SideClusters(labels, tree, pvalue, route, remaining, eigenvalues)
 
 
 def tree_by_route(view: RowView, route: str) -> np.ndarray:
@@ -151,7 +143,6 @@ def _choose_route(view: RowView, model: BlockModel, fit: BlockFit, null: BlockFi
     return "blocks" if blocks_are_exact else "graph"
 
 
-@one_thread()
 def _remaining_correlation(dependence: Dependence, labels: np.ndarray) -> np.ndarray:
     """Return the correlations that are left by the global factors which suit these labels."""
     model = BlockModel(dependence)

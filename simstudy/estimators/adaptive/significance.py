@@ -15,12 +15,10 @@ from simstudy.estimators.adaptive.block_model import BlockFit, BlockModel
 from simstudy.estimators.adaptive.block_search import without_clusters
 from simstudy.estimators.adaptive.dependence import Dependence
 from simstudy.estimators.adaptive.neighbour_model import neighbours_criterion
-from simstudy.threads import one_thread
 
 _MOST_LOG_BAYES_FACTOR = 700  # beyond this the p-value would round to 0
 
 
-@one_thread()
 def pvalue_against_all_rivals(fit: BlockFit, null: BlockFit, innovations: Dependence) -> float:
     """Return the p-value of the clusters in `fit`. `null` is the best ordinary factor model.
 

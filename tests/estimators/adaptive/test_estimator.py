@@ -1,11 +1,9 @@
-import pickle
 import warnings
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sklearn.exceptions import NotFittedError
 from sklearn.metrics import adjusted_rand_score as ari
 
 from simstudy import AdaptiveBiclustering, Design, InputError, generate, subspace_distance
@@ -110,25 +108,6 @@ def test_the_pvalue_is_small_for_a_side_with_clusters_and_not_for_one_without():
     assert all(model.row_pvalue_ < 0.05 for model in models)
     assert sum(model.column_pvalue_ <= 0.05 for model in models) <= 1
     assert np.median([model.n_clusters_[1] for model in models]) == 1
-
-
-def test_pvalues_and_correlations_are_the_last_fits_whenever_they_are_read():
-    def evidence(model):
-        pvalues = np.log([model.row_pvalue_, model.column_pvalue_])
-        return [*pvalues, *model.row_correlation_.flat, *model.column_correlation_.flat]
-
-    first, second = draw_of(0, T=40).X, draw_of(1, T=40).X
-    expected = evidence(AdaptiveBiclustering().fit(second))
-    model = AdaptiveBiclustering()
-    with pytest.raises(NotFittedError):
-        evidence(model)
-    assert evidence(model.fit(first)) != expected
-    model.fit(second)
-    second[:] = 0  # the data and the labels are the caller's to change
-    model.row_labels_[:] = 0
-    pickled = pickle.dumps(model)
-    assert evidence(model) == evidence(pickle.loads(pickled)) == expected
-    assert b"side_clusters" not in pickled  # or its classes could never be moved
 
 
 def test_noise_has_no_clusters():
