@@ -14,8 +14,6 @@ from scipy.linalg import lapack
 
 from simstudy.estimators.linalg import Pair
 
-_FEW = 0.2  # of the eigenpairs; more than these take longer to find singly than all do at once
-
 
 @lru_cache(maxsize=64)
 def identity(size: int) -> np.ndarray:
@@ -46,12 +44,6 @@ def generalised_eigenpairs(A: np.ndarray, B: np.ndarray, count: int) -> Pair:
 
     B must be symmetric and positive definite, and `count` from 1 to its size.
     """
-    size = len(A)
-    if count < _FEW * size:
-        first = size - count + 1  # LAPACK counts from 1, and from the smallest
-        values, vectors, n_found, _, status = lapack.dsygvx(A, B, range="I", il=first)
-        if status == 0 and n_found == count:  # among equal eigenvalues, it may lose some
-            return values[count - 1 :: -1], vectors[:, ::-1]
     values, vectors, status = lapack.dsygvd(A, B)
     _check(status)
     return values[: -count - 1 : -1], vectors[:, : -count - 1 : -1]

@@ -21,23 +21,14 @@ def test_eigenpairs_solve_their_equations_and_come_largest_first(size):
     assert_allclose(small_matrices.eigenvalues(A), values)
 
 
-@pytest.mark.parametrize(("size", "count"), [(1, 1), (2, 1), (30, 1), (30, 5), (30, 6), (30, 30)])
-def test_the_largest_generalised_eigenpairs_are_found_whether_few_or_many(size, count):
+@pytest.mark.parametrize(("size", "count"), [(1, 1), (2, 1), (30, 1), (30, 5), (30, 30)])
+def test_the_largest_generalised_eigenpairs_are_found(size, count):
     A, B = definite(size, 0), definite(size, 1)
     values, vectors = small_matrices.generalised_eigenpairs(A, B, count)
     all_values = np.sort(np.linalg.eigvals(np.linalg.solve(B, A)).real)[::-1]
     assert_allclose(values, all_values[:count])
     assert_allclose(A @ vectors, B @ vectors * values, atol=1e-8)
     assert_allclose(vectors.T @ B @ vectors, np.eye(count), atol=1e-9)
-
-
-def test_an_eigenpair_that_the_quick_routine_loses_is_still_found(monkeypatch):
-    def finding_none(A, B, **options):
-        return np.zeros(len(A)), np.zeros((len(A), 1)), 0, None, 0
-
-    monkeypatch.setattr(small_matrices.lapack, "dsygvx", finding_none)
-    values, _ = small_matrices.generalised_eigenpairs(np.diag(np.arange(10.0)), np.eye(10), 1)
-    assert_allclose(values, [9])
 
 
 def test_the_largest_eigenpair_is_found_among_equal_ones():
@@ -78,5 +69,3 @@ def test_a_matrix_that_is_not_positive_definite_is_refused():
         small_matrices.inverse(INDEFINITE)
     with pytest.raises(np.linalg.LinAlgError):
         small_matrices.generalised_eigenpairs(np.eye(2), INDEFINITE, 1)
-    with pytest.raises(np.linalg.LinAlgError):
-        small_matrices.generalised_eigenpairs(np.eye(10), -np.eye(10), 1)
