@@ -118,7 +118,8 @@ class Advice:
         if self._config.own_models:
             return (
                 "An estimate is scored if the draw's truth has a single number of the same name, "
-                'as truth={"theta": 1.0} has. Labels and loadings need their truth too.'
+                'as truth={"theta": 1.0} has. A vector is not scored, so give each of its '
+                "members a name of its own. Labels and loadings need their truth too."
             )
         return (
             f"Set at least one of: {', '.join(OUTPUTS)}. The draw needs the truth for that output "
