@@ -234,7 +234,7 @@ def test_groups_that_go_unused_or_test_nothing_get_a_warning(said):
     [
         ({"groups": "regions.csv"}, "groups is for a comparison on real data"),
         ({"data": "panel.csv", "target_se": 0.1}, "target_se is for simulated data"),
-        ({"verb": "run", "level": 0.9}, "level is a key of the verb compare"),
+        ({"verb": "run", "level": 0.9}, "level is a key of compare"),
     ],
 )
 def test_a_key_of_another_kind_of_study_is_told_where_it_belongs(keys, message):

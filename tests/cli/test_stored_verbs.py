@@ -89,3 +89,5 @@ def test_tables_lays_the_keys_of_presentation_over_the_remembered_command(cli, n
     assert means()["a_cover", "off"] == 1  # 1.8 is below the normal quantile 1.96
     cli("tables", "scenario=model.py", "level=0.9")
     assert means()["a_cover", "off"] == 0  # and above 1.64
+    cli("tables", "level=0.99")
+    assert means()["a_cover", "off"] == 1

@@ -103,8 +103,8 @@ def _refuse_key_of_another_study(key: str, config: type[StudyConfig]) -> None:
         raise InputError(f"{key} is for simulated data. Leave it out.")
     if family in keys_of(CompareConfig):
         raise InputError(
-            f"{key} is a key of the verb compare. Add it to your compare command, which computes "
-            "only what is not yet stored."
+            f"{key} is a key of compare. Add it to your compare command, which computes only what "
+            "is not yet stored."
         )
 
 
