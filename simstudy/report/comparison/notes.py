@@ -7,6 +7,7 @@ import pandas as pd
 from simstudy.report.comparison.grid import ScenarioGrid
 from simstudy.report.comparison.point import GridPoint
 from simstudy.report.study.estimands import MEASURES
+from simstudy.report.study.wording import counted
 from simstudy.report.text import Text, joined, without_leading_zero
 
 
@@ -68,8 +69,8 @@ def notes_on_reference(grid: ScenarioGrid, metrics: Sequence[str]) -> list[Text]
 def notes_on_warnings(grid: ScenarioGrid, points: list[GridPoint]) -> list[Text]:
     """Return a note for each method that warned, with its most warnings at any one point."""
     most_warned = pd.concat(point.timing for point in points).groupby("method")["warned"].max()
-    return [
-        grid.labels[str(method)] + f" warned in up to {count} replications, which are included."
-        for method, count in most_warned.items()
-        if count > 0
-    ]
+    notes = []
+    for method, count in most_warned[most_warned > 0].items():
+        how_often = f"up to {counted(count, 'replication')} of a design"
+        notes.append(grid.labels[str(method)] + f" warned in {how_often}. Those are included.")
+    return notes

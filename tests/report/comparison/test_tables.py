@@ -89,7 +89,9 @@ def test_one_swept_key_goes_down_the_side_with_bold_in_each_line():
         ["", "1", "–", "1(0)"],
     ]
     assert first_words(table)[:2] == ["Bold marks the", "A dash is"]
-    assert notes_of(table)[2:] == ["ACCE warned in up to 3 replications, which are included."]
+    assert notes_of(table)[2:] == [
+        "ACCE warned in up to 3 replications of a design. Those are included."
+    ]
 
 
 def test_a_second_key_goes_across_and_each_cell_is_that_of_its_own_design():
