@@ -71,6 +71,7 @@ _DESIGNS: dict[str, Simulate] = {
     "base": _base(),
     "unequal_noise": _base(noise_spread=0.7),
     "no_global": _base(k0=0, r0=0),
+    "rows_only": _base(n=1, q1=15),
     "shocks": _base(row_shocks=0.7, col_shocks=0.7),
     "like_signed": _base(**_LIKE_SIGNED),
     "gaps": _base(gap_share=0.1, late_share=0.2),
@@ -83,13 +84,21 @@ _DESIGNS: dict[str, Simulate] = {
 
 
 def size_and_power() -> Rows:
-    """The share of 200 sides with each verdict, and with `row_pvalue_` or its twin at most 0.05."""
+    """The share of sides with each verdict, and with `row_pvalue_` or its twin at most 0.05."""
     rows = []
     for name, simulate in _DESIGNS.items():
         outcomes = Parallel(-1)(delayed(_outcomes)(simulate, rep) for rep in range(_DRAWS))
-        shares = np.mean(outcomes, axis=(0, 1))
-        rows.append({"design": name, **dict(zip([*_VERDICTS, "p <= .05"], shares, strict=True))})
+        shares_by_side = np.mean(outcomes, axis=0)
+        if name == "rows_only":  # its rows have clusters, and its columns have none
+            rows.append(_line("rows_only, the rows", shares_by_side[0]))
+            rows.append(_line("rows_only, the columns", shares_by_side[1]))
+        else:
+            rows.append(_line(name, shares_by_side.mean(axis=0)))
     return rows
+
+
+def _line(name: str, shares: np.ndarray) -> dict[str, Any]:
+    return {"design": name, **dict(zip([*_VERDICTS, "p <= .05"], shares, strict=True))}
 
 
 def _outcomes(simulate: Simulate, rep: int) -> list[list[bool]]:
