@@ -15,5 +15,7 @@ def test_both_forms_of_the_moments_match_the_printed_sums(T, p, q, l0, gram):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(autocovariance, "gram_is_cheaper", lambda *_: gram)
         rows, cols = autocovariance.LaggedSeries(X).moments(l0)
+        cols_alone = autocovariance.column_moment(X, l0)
+    np.testing.assert_allclose(cols_alone, oracles.m_hat(X.transpose(0, 2, 1), l0), atol=1e-11)
     np.testing.assert_allclose(rows, oracles.m_hat(X, l0), atol=1e-11)
     np.testing.assert_allclose(cols, oracles.m_hat(X.transpose(0, 2, 1), l0), atol=1e-11)
