@@ -54,15 +54,22 @@ _EXACT_METRICS = (
 _MOST_MEAN_ACCURACY_GAP = 0.005
 _FUNCTIONS_BY_STAGE: dict[str, list[Callable[..., Any]]] = {
     "triangular products": [autocovariance.weigh],
-    "contractions to p×p and q×q": [products.scatters, products.column_scatter],
+    "contractions to p×p and q×q": [
+        products.scatters,
+        products.column_scatter,
+        products.cross_scatter,
+    ],
     "Gram matrices, downdates, cross-covariances": [
         autocovariance.gram_of,
         autocovariance.Residual.gram,
         autocovariance._cross_covariance,
     ],
-    "projections": [products.project],
+    "projections": [products.project, products.without_part_in],
     "generation": [generate],
-    "lag weights and their Cholesky factors": [autocovariance.lag_weight_root],
+    "lag weights and their Cholesky factors": [
+        autocovariance.lag_weight_root,
+        autocovariance._lag_weights,
+    ],
     "eigenvectors": [spectra.eigen],
     "K-means": [kmeans],
 }
