@@ -64,7 +64,7 @@ _FUNCTIONS_BY_STAGE: dict[str, list[Callable[..., Any]]] = {
         autocovariance.Residual.gram,
         autocovariance._cross_covariance,
     ],
-    "projections": [products.project, products.without_part_in],
+    "projections": [products.project],
     "generation": [generate],
     "lag weights and their Cholesky factors": [
         autocovariance.lag_weight_root,

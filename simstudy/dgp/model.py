@@ -18,7 +18,6 @@ from scipy.special import chdtri
 from simstudy.dgp.design import Design, Range
 
 _SHOCK_WEIGHTS = (0.5, 1.5)  # a row's shock reaches each column with a weight from this range
-_PERIODS_AT_ONCE = 8  # so many matrices of the paper's sizes fit in a core's cache
 
 
 @dataclass(frozen=True)
@@ -218,13 +217,12 @@ def _moving_average(innovations: np.ndarray, theta: np.ndarray, scale: np.ndarra
 
     Each value overwrites the earlier of its two innovations, since the noise is the largest array.
     """
-    earlier, later = innovations[:-1], innovations[1:]
-    for start in range(0, len(earlier), _PERIODS_AT_ONCE):
-        periods = slice(start, start + _PERIODS_AT_ONCE)
-        values = earlier[periods] * theta
-        values += later[periods]
-        np.multiply(values, scale, out=earlier[periods])
-    return earlier
+    for t in range(len(innovations) - 1):
+        value = innovations[t]
+        value *= theta
+        value += innovations[t + 1]
+        value *= scale
+    return innovations[:-1]
 
 
 def _signed_uniform(

@@ -19,7 +19,7 @@ from simstudy.estimators.clustering.similarity import cluster_threshold, cosine_
 from simstudy.estimators.inputs import CheckedSeries, Counts, check_lag, check_rank, prepare
 from simstudy.estimators.linalg import Pair
 from simstudy.estimators.linalg.autocovariance import column_moment
-from simstudy.estimators.linalg.products import project, without_part_in
+from simstudy.estimators.linalg.products import project
 from simstudy.estimators.linalg.single_precision import (
     GLOBAL_TOLERANCE,
     LOCAL_TOLERANCE,
@@ -100,8 +100,8 @@ def local_loadings(
 
         # Step 4: U_t = Y_t Λ⁰ and H_t = Y_t' Γ⁰, held transposed, give M̂*_1 and M̂*_2.
         U, H = project(series.values, complement(R) @ Gamma0, complement(C) @ Lambda0)
-        U = without_part_in(U, R)
-        H = without_part_in(H, C)
+        U -= U @ R @ R.T
+        H -= H @ C @ C.T
         M1_star = eigen(column_moment(U, l0))
         M2_star = eigen(column_moment(H, l0))
         if loadings_are_precise(M0_star, M1_star, M2_star, (k, r), LOCAL_TOLERANCE):

@@ -26,7 +26,7 @@ from simstudy.estimators.linalg.products import (
     cross_scatter,
     project,
     scatters,
-    without_part_in,
+    times,
 )
 from simstudy.estimators.linalg.spectra import EPS, Spectrum, complement, eigen
 
@@ -119,7 +119,6 @@ class Residual:
     def __init__(self, X: np.ndarray, R: np.ndarray, C: np.ndarray) -> None:
         self._off_R, self._off_C = complement(R), complement(C)
         self._on_C, self._on_R = project(X, R, C)
-        self._C = C
 
     def gram(self, gram_of_X: np.ndarray) -> np.ndarray | None:
         """Return Y's Gram matrix, or None if too many of its digits would cancel.
@@ -127,7 +126,7 @@ class Residual:
         X_t is the sum of three orthogonal parts: Y_t, X_t CC' and RR' X_t (I − CC').
         """
         gram = gram_of_X.copy("F")
-        for part in (self._on_C, without_part_in(self._on_R.copy(), self._C)):
+        for part in (self._on_C, times(self._on_R, self._off_C)):
             flat = part.reshape(len(part), -1).T
             gram = blas.dsyrk(-1.0, flat, beta=1.0, c=gram, trans=1, lower=1, overwrite_c=1)
         if np.all(gram.diagonal() >= _LEAST_SHARE_LEFT * gram_of_X.diagonal()):

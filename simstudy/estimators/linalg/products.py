@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg import blas
 
 from simstudy.estimators.linalg import Pair
 
@@ -29,15 +28,6 @@ def times(X: np.ndarray, A: np.ndarray) -> np.ndarray:
     """Return the series X_t A. It is `X @ A`, but as one product and not as one for each period."""
     T, p, q = X.shape
     return (X.reshape(T * p, q) @ A).reshape(T, p, A.shape[1])
-
-
-def without_part_in(X: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    """Return the series X_t (I − BB'), where B is an orthonormal basis. This overwrites X."""
-    stacked = X.reshape(-1, X.shape[2])
-    coordinates = stacked @ basis
-    # BLAS subtracts in place, and in Fortran order, which is why all is transposed.
-    rest = blas.dgemm(-1.0, basis, coordinates.T, beta=1.0, c=stacked.T, overwrite_c=1)
-    return rest.T.reshape(X.shape)
 
 
 def scatters(X: np.ndarray) -> Pair:

@@ -37,11 +37,3 @@ def test_the_products_of_a_whole_series_are_those_of_its_periods():
     np.testing.assert_array_equal(products.times(X, A), [matrix @ A for matrix in X])
     expected = sum(X[t].T @ Y[t] for t in range(6))
     np.testing.assert_array_equal(products.cross_scatter(X, Y), expected)
-
-
-def test_the_part_in_a_basis_is_taken_from_every_period():
-    rng = np.random.default_rng(0)
-    X = rng.standard_normal((6, 3, 5))
-    basis, _ = np.linalg.qr(rng.standard_normal((5, 2)))
-    expected = [matrix @ (np.eye(5) - basis @ basis.T) for matrix in X]
-    np.testing.assert_allclose(products.without_part_in(X, basis), expected, atol=1e-14)
