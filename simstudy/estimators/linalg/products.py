@@ -37,11 +37,14 @@ def scatters(X: np.ndarray) -> Pair:
     """
     _, p, q = X.shape
     of_rows, of_columns = np.zeros((p, p)), np.zeros((q, q))
-    for stretch in stretches(X, fewest_periods=_ENTRIES_PER_SUM * q // p):
-        of_columns += column_scatter(X[stretch])
-    for stretch in stretches(X, fewest_periods=_ENTRIES_PER_SUM * p // q):
-        side_by_side = X[stretch].transpose(1, 0, 2).reshape(p, -1)
-        of_rows += side_by_side @ side_by_side.T
+    fewest_for_rows, fewest_for_columns = _ENTRIES_PER_SUM * p // q, _ENTRIES_PER_SUM * q // p
+    for long_stretch in stretches(X, max(fewest_for_rows, fewest_for_columns)):
+        part = X[long_stretch]  # read from memory once; only a thin series is cut again
+        for stretch in stretches(part, fewest_for_columns):
+            of_columns += column_scatter(part[stretch])
+        for stretch in stretches(part, fewest_for_rows):
+            side_by_side = part[stretch].transpose(1, 0, 2).reshape(p, -1)
+            of_rows += side_by_side @ side_by_side.T
     return of_rows, of_columns
 
 

@@ -27,7 +27,7 @@ def test_a_thin_series_is_cut_finely_for_its_short_side_alone(monkeypatch):
     monkeypatch.setattr(products, "_STRETCH_BYTES", 1)
     monkeypatch.setattr(products, "stretches", noting_the_length)
     products.scatters(np.ones((3, 50, 2)))
-    assert lengths == [1, 100]
+    assert lengths == [100, 1, 100]  # for both sides, for the columns, and for the rows
 
 
 def test_the_products_of_a_whole_series_are_those_of_its_periods():
