@@ -22,7 +22,7 @@ from simstudy.dgp.draw_checks import in_words, is_series
 from simstudy.dgp.model import Draw
 from simstudy.errors import FactorNumberError
 from simstudy.estimators.inputs import CheckedSeries, Counts
-from simstudy.scoring.fitting import Fit, Fitter, parameters_asked_for
+from simstudy.scoring.fitting import Fit, Fitter, FunctionFit, parameters_asked_for
 from simstudy.scoring.for_r import data_for_r
 from simstudy.scoring.outputs import Side, labels_of, numbers_of
 from simstudy.study.plan import UNTUNED, Attempt
@@ -68,7 +68,8 @@ class Trial:
         if not self.can_fit_blind:
             return self._timed_fit(self._required_numbers | self.true_numbers)
         if not any(self.fitter.takes(name) for name in self.true_numbers):
-            return self.blind_fit
+            # One that gave up has no outputs. As a failure, it would leave its ARI out of the mean.
+            return FunctionFit({}) if self.gave_up else self.blind_fit
         # A true number of 0 is left out, since most methods would refuse it.
         positive = {name: pair for name, pair in self.true_numbers.items() if all(pair)}
         return self._fit(positive).model

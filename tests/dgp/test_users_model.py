@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simstudy import Design, Draw, InputError, generate, read_runs, run_study
+from simstudy import Design, Draw, FactorNumberError, InputError, generate, read_runs, run_study
 from simstudy.api.keys.configure import make_config
 from simstudy.api.keys.nested import keys_from_python
 from simstudy.api.planning.experiments import expand
@@ -212,3 +212,18 @@ def test_a_typed_value_arrives_in_the_type_of_its_default(cli):
     keys = ["scenario.level=3", "scenario.beta=[3,4]", "scenario.shape=[2]", "scenario.most=10"]
     cli("scenario=model.py", "methods=oracle.py", "reps=1", *keys)
     assert read_runs()[["a_true", "b_true", "b"]].dropna().to_numpy().tolist() == [[16.5, 16, 2]]
+
+
+def test_a_method_that_gives_up_on_a_draw_with_only_labels_scores_0_there(cli, no_workers):
+    def generate(rng):
+        return Draw(X=rng.random((5, 4, 2)), row_labels=np.array([0, 0, 1, 1]))
+
+    def right_or_nothing(X):
+        if X[0, 0, 0] < 0.5:
+            raise FactorNumberError("no peak")
+        return {"row_labels": [0, 0, 1, 1]}
+
+    study = run_study(scenario=generate, methods=[right_or_nothing], reps=12, n_jobs=1)
+    by_status = study.replications.groupby("status")["row_ari"]
+    assert by_status.mean().to_dict() == {"ok": 1, "warned": 0}
+    assert by_status.count().sum() == 12
