@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 from sklearn.utils.extmath import randomized_svd
 
 EPS = float(np.finfo(float).eps)  # the relative error of one operation in double precision
@@ -71,12 +70,6 @@ def orthonormal(vectors: np.ndarray) -> np.ndarray:
 def complement(basis: np.ndarray) -> np.ndarray:
     """Return I − BB', which projects on all that is orthogonal to the orthonormal basis B."""
     return np.eye(len(basis)) - basis @ basis.T
-
-
-def definite_inverse(matrix: np.ndarray) -> np.ndarray:
-    """Invert a positive definite matrix, in a third of the operations of a general inverse."""
-    lower_triangle, _ = lapack.dpotri(np.linalg.cholesky(matrix), lower=1)
-    return lower_triangle + np.tril(lower_triangle, -1).T
 
 
 def _with_fixed_signs(vectors: np.ndarray) -> np.ndarray:
