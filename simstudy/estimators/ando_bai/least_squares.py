@@ -38,8 +38,8 @@ class Fit(NamedTuple):
 def best_of_starts(Y: np.ndarray, numbers: Numbers, n_init: int, seed: int, tol: float) -> Fit:
     """Return the closest of the fits from `n_init` starts.
 
-    Their start has no global part, and so the clusters' factors often hold on to the global ones.
-    Every second start is therefore ours, in which the leading components are the global part.
+    Ando and Bai start with no global part, and the clusters' factors then often absorb the global
+    ones. So in every second start, we take the leading components for the global part.
     """
     fits_by_start = {}  # K-means often gives the same labels again
     for start in range(n_init):
@@ -57,13 +57,13 @@ def fit_from(
     Y: np.ndarray, labels: np.ndarray, global_part: np.ndarray, numbers: Numbers, tol: float
 ) -> Fit:
     """Make rounds until no unit moves, and the sum of squares falls by a share of at most `tol`."""
-    n_by_cluster = _share_out(numbers.n_local, labels)
+    factor_counts = _share_out(numbers.n_local, labels)
     # Entry (j, g) says whether local factor j belongs to cluster g.
-    belongs = np.repeat(np.eye(len(n_by_cluster)), n_by_cluster, axis=0)
+    belongs = np.repeat(np.eye(len(factor_counts)), factor_counts, axis=0)
     less_global = Y - global_part
     fit = Fit(labels, np.inf)
     for _ in range(_MOST_ROUNDS):
-        loadings = _local_loadings(less_global, labels, n_by_cluster)
+        loadings = _local_loadings(less_global, labels, factor_counts)
         local_factors = loadings.T @ less_global
         less_local = Y - loadings @ local_factors
 
@@ -81,16 +81,16 @@ def fit_from(
 
 
 def _share_out(n_local: int, labels: np.ndarray) -> np.ndarray:
-    """Share the local factors evenly among the clusters. The largest get what is left over."""
+    """Share the local factors evenly among the clusters. The largest at the start get the rest."""
     sizes = np.bincount(labels)
     each, left_over = divmod(n_local, len(sizes))
-    n_by_cluster = np.full(len(sizes), each)
+    factor_counts = np.full(len(sizes), each)
     largest_first = np.argsort(-sizes, kind="stable")
-    n_by_cluster[largest_first[:left_over]] += 1
-    return n_by_cluster
+    factor_counts[largest_first[:left_over]] += 1
+    return factor_counts
 
 
-def _local_loadings(units: np.ndarray, labels: np.ndarray, n_by_cluster: np.ndarray) -> np.ndarray:
+def _local_loadings(units: np.ndarray, labels: np.ndarray, factor_counts: np.ndarray) -> np.ndarray:
     """Return every cluster's leading left singular vectors, as columns that are zero outside it.
 
     A cluster with fewer members than factors leaves its last columns zero.
@@ -98,9 +98,9 @@ def _local_loadings(units: np.ndarray, labels: np.ndarray, n_by_cluster: np.ndar
     order = labels.argsort(kind="stable")
     in_order = units[order]
     inner = in_order @ in_order.T
-    blocks = np.zeros((len(units), n_by_cluster.sum()))
+    blocks = np.zeros((len(units), factor_counts.sum()))
     row = column = 0
-    for size, n_factors in zip(np.bincount(labels).tolist(), n_by_cluster.tolist(), strict=True):
+    for size, n_factors in zip(np.bincount(labels).tolist(), factor_counts.tolist(), strict=True):
         members = slice(row, row + size)
         count = min(n_factors, size)
         blocks[members, column : column + count] = _leading_vectors(inner[members, members], count)
@@ -124,7 +124,11 @@ def _leading_vectors(symmetric: np.ndarray, count: int) -> np.ndarray:
     """Return the eigenvectors of the `count` largest eigenvalues."""
     size = len(symmetric)
     # SciPy's eigh calls the same routine, but its checks cost more than a small cluster does.
-    return lapack.dsyevx(symmetric, range="I", lower=1, il=size - count + 1, iu=size)[1]
+    first = size - count + 1  # LAPACK counts from 1, and from the smallest
+    _, vectors, n_found, _, status = lapack.dsyevx(symmetric, range="I", lower=1, il=first, iu=size)
+    if status != 0 or n_found != count:  # it can lose some among equal eigenvalues
+        return np.linalg.eigh(symmetric).eigenvectors[:, -count:]
+    return vectors
 
 
 def _explained(units: np.ndarray, local_factors: np.ndarray, belongs: np.ndarray) -> np.ndarray:

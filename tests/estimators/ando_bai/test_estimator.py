@@ -82,3 +82,12 @@ def test_the_columns_are_clustered_as_the_rows_of_the_transposes():
 def test_impossible_numbers_are_refused(given, message):
     with pytest.raises(InputError, match=message):
         GroupFactorClustering(**given).fit(DRAW.X)
+
+
+def test_leading_vectors_that_lapack_loses_are_still_found(monkeypatch):
+    def finding_none(matrix, **options):
+        return np.zeros(len(matrix)), np.zeros((len(matrix), 2)), 0, None, 0
+
+    monkeypatch.setattr(least_squares.lapack, "dsyevx", finding_none)
+    vectors = least_squares._leading_vectors(np.diag([5.0, 1, 5, 2]), 2)
+    np.testing.assert_allclose(vectors @ vectors.T, np.diag([1, 0, 1, 0]), atol=1e-12)
