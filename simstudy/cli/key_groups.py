@@ -40,7 +40,7 @@ class Group(NamedTuple):
     remark: str = ""
 
 
-# No config has a field for these two, whose values are kept among a study's sweeps.
+# No config declares these two keys, so their help is written here.
 _METHOD_ARGUMENT = Key(
     "method.NAME.KEY", "", "An argument of the method NAME, as in `method.paper.n_init=1`."
 )
@@ -51,8 +51,8 @@ _GENERATOR = Key(
 )
 _ABOUT_METHODS = ("methods", "l0", "variants", "labels", "metrics")
 _ABOUT_REAL_DATA = ("data", "panels", "groups", "tell_clusters", "methods", "l0", "reps", "digits")
-_ABOUT_THE_FITS_FILES = ("data", "out")
-_ABOUT_THE_FITS_MODEL = ("method", "l0", "n_global", "n_local", "n_clusters")
+_FILES_OF_A_FIT = ("data", "out")
+_MODEL_OF_A_FIT = ("method", "l0", "n_global", "n_local", "n_clusters")
 
 
 def key_groups(verb: str) -> list[Group]:
@@ -92,12 +92,12 @@ def _groups_of_compare() -> list[Group]:
 
 
 def _groups_of_fit() -> list[Group]:
-    elsewhere = [*_ABOUT_THE_FITS_FILES, *_ABOUT_THE_FITS_MODEL]
+    elsewhere = [*_FILES_OF_A_FIT, *_MODEL_OF_A_FIT]
     elsewhere += keys_of(TransformOptions) + keys_of(ReadOptions)
     return [
-        Group("Input and output of a fit", _declared(FitConfig, _ABOUT_THE_FITS_FILES)),
+        Group("Input and output of a fit", _declared(FitConfig, _FILES_OF_A_FIT)),
         _transforms(),
-        Group("The model to fit", _declared(FitConfig, _ABOUT_THE_FITS_MODEL)),
+        Group("The model to fit", _declared(FitConfig, _MODEL_OF_A_FIT)),
         Group("Checks of a fit", _declared(FitConfig, _other_keys(FitConfig, elsewhere))),
         _reading(),
     ]

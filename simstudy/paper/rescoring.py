@@ -20,7 +20,7 @@ _CLUSTER_COUNTS = {"row_accuracy": "m_hat", "col_accuracy": "n_hat"}
 
 
 def with_all_accuracies(results: Results) -> Results:
-    """Return the results with each accuracy that the tables leave out at its rescored value."""
+    """Return only the two accuracies, with the rescored values where the tables have none."""
     accuracies = results.values.reindex(columns=ACCURACIES).astype(float)
     rescored = results.values.reindex(columns=list(RESCORED_NAMES.values())).astype(float)
     for metric, rescored_name in RESCORED_NAMES.items():
@@ -29,7 +29,7 @@ def with_all_accuracies(results: Results) -> Results:
 
 
 def unscored_fits(results: Results) -> pd.DataFrame:
-    """Return the method, l0 and rep of each fit that gave labels, and has neither accuracy."""
+    """Return the method, l0 and rep of each fit with clusters that were scored in neither way."""
     accuracies = with_all_accuracies(results).values
     counts = results.values.reindex(columns=list(_CLUSTER_COUNTS.values()))
     is_unscored = pd.Series(False, accuracies.index)
@@ -39,7 +39,10 @@ def unscored_fits(results: Results) -> pd.DataFrame:
 
 
 def experiments_to_rescore(results: Results) -> list[Experiment]:
-    """Return, for each lag that has unscored fits, an experiment on those replications alone."""
+    """Return, for each lag that has unscored fits, an experiment on those replications alone.
+
+    An audit has only one method, so no replication is listed twice.
+    """
     rescoring = _for_rescoring(results.experiment)
     experiments = []
     for l0, fits in unscored_fits(results).groupby("l0"):
@@ -57,6 +60,9 @@ def with_later_rescoring(results: Results, lookup: Lookup) -> Results:
 
 
 def _for_rescoring(experiment: Experiment) -> Experiment:
-    """Return the experiment with the one scorer that gives only the rescored accuracies."""
+    """Return the experiment with the one scorer that gives only the rescored accuracies.
+
+    A built-in scorer's name decides what it computes: see `score_built_in`.
+    """
     [of_tables] = [scorer for scorer in experiment.scorers if scorer.name == TABLES]
     return replace(experiment, scorers=(replace(of_tables, name=RESCORED),))

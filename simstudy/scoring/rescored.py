@@ -1,8 +1,9 @@
 """Scores the clusterings that have the wrong number of clusters, for the audit alone.
 
-The paper's text leaves those replications out, and so do our tables. The audit also tries what a
-search over the permutations of 1..m would give: it can match only m of the labels found. No labels
-are stored, so a study stores these values beside its metrics. No table of its own shows them.
+The paper's text leaves those replications out of its accuracies, and so do our tables. The command
+`audit`, which checks the printed tables, also tries a scoring that counts them. If there are m true
+clusters and more are found, it keeps m of those at random and counts the rest as wrong. If fewer
+are found, it matches them all. No labels are stored, so a study stores these values as it runs.
 """
 
 import numpy as np
@@ -18,9 +19,10 @@ _SIDES = {"row_accuracy": ROW, "col_accuracy": COLUMN}
 
 
 def rescored_accuracies(trial: Trial, scores: Scores) -> Scores:
-    """Return a rescored value for each side that has labels, and no accuracy among `scores`.
+    """Rescore the rows, and the columns, if they were clustered but `scores` has no accuracy.
 
-    Each side has random numbers of its own.
+    The fit is the one that was given the numbers of factors. Each side and each lag, which is the
+    attempt's `tuning`, has random numbers of its own.
     """
     rescored = {}
     for side_number, (metric, side) in enumerate(_SIDES.items()):

@@ -23,12 +23,12 @@ from simstudy.estimators.adaptive.small_matrices import (
 from simstudy.estimators.clustering.labels import by_first_appearance, count_clusters, members_of
 from simstudy.estimators.linalg.spectra import Spectrum, principal_components
 
-# No row is taken to be explained beyond this share of its variance. Without it, faint patterns
-# in the noise would count for as much as the factors.
+# The correlations are shrunk by this share, so at least about that much of a row's variance is left
+# as noise. Without it, faint patterns in the noise would count for as much as the factors.
 _RIDGE = 0.05
 LEAST_PSI = 0.4 * _RIDGE  # under the ridge, so that it only stops a fit that overshoots
-# No model of real data is right to better than about 0.05 in a correlation, which is the
-# sampling error of this many vectors. A longer series is weighed as if it had no more.
+# We assume that the model misses a real correlation by about 0.05 = 1/√400. So the effective sample
+# size, in independent vectors of all the rows' values, is never taken to be more than this.
 _MOST_TRUSTED_VECTORS = 400
 _SEARCHED_COMPONENTS = 40  # the global factors are sought among this many principal components
 _LEAST_EIGENVALUE = 1.001  # a factor at 1 has no loadings, and would make the next round singular
@@ -48,7 +48,7 @@ class BlockFit(NamedTuple):
     n_global: int
     factor_clusters: np.ndarray  # the cluster of each column of Γ
     psi: np.ndarray
-    misfit: float  # the deviance for each pair of rows: about 1 if the model holds
+    misfit: float  # the deviance over the number of pairs of rows: 1 or less if the model holds
     criterion: float  # −2·log marginal likelihood, so lower is better
 
     @property
@@ -87,7 +87,7 @@ def score_weights(L: np.ndarray, psi: np.ndarray) -> np.ndarray:
     return solve_definite(identity(L.shape[1]) + L.T.dot(H), H.T).T
 
 
-def _solve_local(Gamma: np.ndarray, psi: np.ndarray, R: np.ndarray) -> np.ndarray:
+def _local_precision_times(Gamma: np.ndarray, psi: np.ndarray, R: np.ndarray) -> np.ndarray:
     """Return (ΓΓ' + Ψ)⁻¹R, which is Ψ⁻¹R − H (I + Γ'H)⁻¹ H'R with H = Ψ⁻¹Γ."""
     H = Gamma / psi[:, None]
     M = identity(Gamma.shape[1]) + Gamma.T.dot(H)
@@ -129,7 +129,8 @@ class BlockModel:
         np.fill_diagonal(self.S, 1.0)
         self.log_det_S = log_determinant(self.S)
 
-        # Ψ starts as what the other rows leave unexplained, allowing for their overfitting.
+        # Ψ starts as what a regression on the other rows leaves unexplained. With p rows and n
+        # vectors, that overfits by a share of about p/n, which a ridge of that size offsets.
         lifted = self.S + self.size / dependence.n_vectors * np.eye(self.size)
         self._first_psi = np.minimum(1 / inverse(lifted).diagonal(), 1)
 
@@ -180,7 +181,7 @@ class BlockModel:
         """Return S's first principal components. They are only starts, so may be approximate."""
         if len(self._known_components.values) < min(count, self.size):
             if self.size > max(LARGE_SIDE, 4 * count):
-                # Twice as many, so that these are accurate and the next call may find its own.
+                # Computing twice as many makes these accurate, and a later call can use the rest.
                 self._known_components = principal_components(self.S, 2 * count)
             else:
                 self._known_components = Spectrum(*eigenpairs(self.S))
@@ -202,7 +203,7 @@ class BlockModel:
         return rest
 
     def unexplained_variances(self, fit: BlockFit) -> np.ndarray:
-        """Return Ψ's diagonal without the ridge, on the scale of the rows' variances."""
+        """Return Ψ's diagonal less the ridge, times the rows' variances. Only its ratios matter."""
         return np.maximum(fit.psi - _RIDGE, LEAST_PSI) * self.dependence.variances
 
     def _global_start(self, labels: np.ndarray, blocks: list[_Block], n_global: int) -> np.ndarray:
@@ -247,7 +248,7 @@ class BlockModel:
         psi = unique_variances(L)
         for _ in range(n_rounds - 1):
             if n_global:
-                solved_R = _solve_local(L[:, n_global:], psi, R)
+                solved_R = _local_precision_times(L[:, n_global:], psi, R)
                 R = self.likeliest_global(R, solved_R, n_global)
             L, ranks = self._local_step(blocks, R, psi, given_ranks)
             psi = unique_variances(L)
@@ -365,7 +366,10 @@ class BlockModel:
     def _price(self, strength: float, n_stronger: int, n_rows: int) -> float:
         """Return what a factor adds to −2·log marginal likelihood, if its loadings are normal.
 
-        It is orthogonal to the stronger factors, each of which takes away one free loading.
+        Each free loading has a normal prior, whose variance is their mean square. Laplace's
+        approximation then charges each 1 for its prior density, and log(1 + information) for how
+        far the data narrow that prior. The factor is orthogonal to the stronger ones, each of
+        which takes away one free loading.
         """
         information = self.n_trusted * strength**2 / (1 + strength) / n_rows
         return (n_rows - n_stronger) * (1 + math.log1p(information))

@@ -8,7 +8,8 @@ clipped at the threshold cσ. As in R's `MASS::rlm(scale.est="Huber")`, the fit 
 These equations minimise a convex function, so their solution depends neither on the start nor on
 the route. R starts from least squares, and solves a weighted least-squares problem at each step.
 We can start from an earlier fit, and our steps are conjugate gradients, which take two products
-with B each. They end when one moves the residuals by at most `tol` times ‖ψ‖.
+with B each. They end when one moves the residuals by at most `tol` times ‖ψ‖, or after a fixed
+number. The estimator's next round goes on from there, and its own test decides on convergence.
 
 Here a row of an array belongs to one regression.
 """
@@ -29,12 +30,12 @@ _STEPS_PER_DIGIT = 5  # of tol; so 1e-4 allows 20 steps, as in R
 _SMALLEST_BATCH = 16  # with fewer regressions, reading the regressors takes most of the time
 # The steps only correct the start, so single precision serves all but a fine tolerance.
 _LEAST_TOL_FOR_SINGLE = 1e-5
-# These two keep residuals finite, in units of their threshold, even in single precision.
+# These two keep residuals finite, in scales of their threshold, even in single precision.
 _ZERO_THRESHOLD = 1e-15  # of the largest residual
-_FASTEST_SHRINKAGE = 0.2  # of σ in one step
-# A step that is less than twice as long as a cautious one still gains. For σ, this stretch is
-# about Newton's step if the residuals are normal.
-_STRETCH = 1.7
+_LEAST_SCALE_RATIO = 0.2  # of the new σ to the old, in one step
+# Any step that is under twice as long as one of reweighted least squares lowers the loss, so we go
+# this many times as far. For σ, that is about Newton's step if the residuals are normal.
+_OVER_RELAXATION = 1.7
 
 
 class Basis(NamedTuple):
@@ -91,8 +92,8 @@ def regress(
         residuals = residuals.astype(precision, copy=False)
         coefficients[batch] += thresholds * _corrections(residuals, basis_for_steps, d, tol)
 
-        # No step leaves a start that fits most values exactly. That is the answer only if the
-        # start is least squares, as in R.
+        # If the start fits most values exactly, the scale is 0 and no step can move. Those
+        # regressions start again from least squares, as all do in R.
         stuck = batch.start + np.flatnonzero(thresholds == 0)
         if start is not None and len(stuck):
             coefficients[stuck] = regress(responses[stuck], basis, tol)
@@ -120,41 +121,41 @@ def _corrections(
 
     # These hold only the unfinished regressions. We rescale each so that its threshold stays 1.
     unfinished = np.arange(n_regressions)
-    units = np.ones((n_regressions, 1))
-    direction = gradient = np.zeros((n_regressions, d), residuals.dtype)
+    scales = np.ones((n_regressions, 1))
+    direction = descent = np.zeros((n_regressions, d), residuals.dtype)
     digits = round(-np.log10(np.clip(tol, EPS, 1e-4)))
     for _ in range(_STEPS_PER_DIGIT * digits):
         workspace = workspace[: len(unfinished)]
         clipped = residuals.clip(-1, 1, out=workspace)
-        growth = (_dots(clipped, clipped) / target) ** (_STRETCH / 2)  # of σ
-        growth = np.maximum(growth, _FASTEST_SHRINKAGE)
-        units *= growth
-        residuals *= 1 / growth
+        scale_ratio = (_dots(clipped, clipped) / target) ** (_OVER_RELAXATION / 2)  # of σ
+        scale_ratio = np.maximum(scale_ratio, _LEAST_SCALE_RATIO)
+        scales *= scale_ratio
+        residuals *= 1 / scale_ratio
 
-        previous_gradient = gradient / growth
-        gradient = basis.least_squares(residuals.clip(-1, 1, out=workspace))
-        direction = gradient + _momentum(gradient, previous_gradient) / growth * direction
+        previous_descent = descent / scale_ratio
+        descent = basis.least_squares(residuals.clip(-1, 1, out=workspace))
+        direction = descent + _momentum(descent, previous_descent) / scale_ratio * direction
         change = basis.fitted(direction)
-        distance = _dots(gradient, direction) / or_one(_curvature(residuals, change, workspace))
-        step = distance * direction
-        corrections[unfinished] += units * step
+        step_size = _dots(descent, direction) / or_one(_curvature(residuals, change, workspace))
+        step = step_size * direction
+        corrections[unfinished] += scales * step
 
         # As the basis is orthonormal, the residuals move as far as the coefficients do.
         has_moved = _dots(step, step)[:, 0] > tol**2 * target
         if not has_moved.any():
             break
-        change *= distance
+        change *= step_size
         residuals -= change
         if not has_moved.all():
-            unfinished, units = unfinished[has_moved], units[has_moved]
-            gradient, direction = gradient[has_moved], direction[has_moved]
+            unfinished, scales = unfinished[has_moved], scales[has_moved]
+            descent, direction = descent[has_moved], direction[has_moved]
             residuals = residuals[has_moved]
     return corrections
 
 
-def _momentum(gradient: np.ndarray, previous: np.ndarray) -> np.ndarray:
+def _momentum(descent: np.ndarray, previous: np.ndarray) -> np.ndarray:
     """Return the share of the last direction that the next keeps, by Polak and Ribière's rule."""
-    share = _dots(gradient, gradient - previous) / or_one(_dots(previous, previous))
+    share = _dots(descent, descent - previous) / or_one(_dots(previous, previous))
     return np.maximum(share, 0)
 
 
@@ -162,14 +163,14 @@ def _curvature(residuals: np.ndarray, change: np.ndarray, workspace: np.ndarray)
     """Return the loss's curvature along a change of the fit, raised so that no step overshoots.
 
     Only the residuals within the threshold add to it. The curvature of least squares with the
-    weights min(1, 1/|e_i|) is larger, and gives the cautious step.
+    weights min(1, 1/|e_i|) is larger, and gives a step that is always safe.
     """
     sizes = np.abs(residuals, out=workspace)
     weights = np.divide(1, sizes.clip(1, np.inf, out=workspace), out=workspace)
     squares = np.square(change)
-    cautious = _dots(weights, squares)
+    of_least_squares = _dots(weights, squares)
     is_within = np.floor(weights, out=workspace)
-    return np.maximum(_dots(is_within, squares), cautious / _STRETCH)
+    return np.maximum(_dots(is_within, squares), of_least_squares / _OVER_RELAXATION)
 
 
 def _dots(A: np.ndarray, B: np.ndarray) -> np.ndarray:

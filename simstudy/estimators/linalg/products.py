@@ -7,8 +7,8 @@ import numpy as np
 from simstudy.estimators.linalg import Pair
 
 _STRETCH_BYTES = 2**19  # this much fits in a core's cache
-# Adding a stretch's p×p sum to the total takes a pass over both. That is quick beside the product
-# only if the stretch has this many entries for each entry of its sum. It matters for a thin series.
+# If p is far above q, a stretch must have at least this many times p/q periods. Adding its p×p sum
+# to the total would otherwise take as long as computing that sum.
 _ENTRIES_PER_SUM = 4
 
 

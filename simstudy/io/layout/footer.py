@@ -1,7 +1,8 @@
 """Cuts off the lines that are no data, at either end of a table's body.
 
 Its footer is the remarks, legend or totals below the data. Its annotations are the lines of units
-or codes between the header and the data.
+or codes between the header and the data. A line of totals that has a label in every column of
+labels cannot be told from data, and is kept.
 """
 
 from collections.abc import Iterator
@@ -15,8 +16,8 @@ from simstudy.io.layout.header import MOST_LINES_TO_DATA, text_of
 from simstudy.io.periods.spellings import is_calendar_period, is_period
 from simstudy.io.values.numbers import is_gap, is_number
 
-_LINES_SEARCHED = 40
-_LINES_TRIED = 4
+_LINES_AT_AN_END = 40
+_LINES_FROM_THE_MIDDLE = 4
 _MOST_KEYS = 6  # before the time, in a long table
 _HEADINGS_OF_A_COUNT = ("t", "time", "period")  # under which 1, 2, 3 are periods
 _LONGEST_QUOTE = 60  # characters of the footer that the note shows
@@ -76,7 +77,7 @@ def _position_of_the_time(body: pd.DataFrame, headings: list[Any]) -> int:
     It is judged by some lines from the middle, where neither annotations nor a footer stand.
     """
     middle = len(body) // 2
-    lines = body.iloc[middle : middle + _LINES_TRIED, : _MOST_KEYS + 1].to_numpy(object)
+    lines = body.iloc[middle : middle + _LINES_FROM_THE_MIDDLE, : _MOST_KEYS + 1].to_numpy(object)
     for position, column in enumerate(map(_as_cells, lines.T)):
         if is_period(headings[position]):  # time runs across
             break
@@ -109,7 +110,7 @@ def _is_annotation(line: list[Any], data: pd.DataFrame) -> bool:
 
 
 def _last_lines(body: pd.DataFrame) -> np.ndarray:
-    return body.iloc[-_LINES_SEARCHED:].to_numpy(object)
+    return body.iloc[-_LINES_AT_AN_END:].to_numpy(object)
 
 
 def _ends_of_columns(body: pd.DataFrame) -> Iterator[list[Any]]:
@@ -129,8 +130,8 @@ def _is_remark(line: list[Any]) -> bool:
 def _is_unlike_the_data(line: list[Any], data: pd.DataFrame) -> bool:
     """Return whether a line cannot be one more line of the data above it.
 
-    It can be if it has a period, or a label that the data have. Otherwise it must have a cell in
-    each column of labels, and a number.
+    A line that begins with a period is data, and one with no other cell is not. Any other is data
+    if it has a period or a label that the data have, or else a number and all of its labels.
     """
     if is_period(line[0]) or data.empty:
         return False
@@ -156,6 +157,7 @@ def _is_unlike_the_data(line: list[Any], data: pd.DataFrame) -> bool:
 
 
 def _are_periods(cells: list[Any]) -> bool:
+    """Return whether all the cells are periods. A float such as 2001.0 is more likely a value."""
     return all(is_period(cell) and not isinstance(cell, float) for cell in cells)
 
 
