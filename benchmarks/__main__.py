@@ -6,7 +6,7 @@ import sys
 from tabulate import tabulate
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from benchmarks import clustering, commands, fits, reading, verdicts
+from benchmarks import clustering, commands, fits, last_release, reading, verdicts
 
 BENCHMARKS = {
     "peer": fits.against_mavats,
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "adaptive": clustering.adaptive_against_refined,
     "test": verdicts.size_and_power,
     "reader": reading.against_pandas,
+    "fit": last_release.fit_against_last_release,
     "workers": commands.two_workers,
     "startup": commands.start_up,
     "growth": commands.growth,
