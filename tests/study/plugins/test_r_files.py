@@ -85,7 +85,7 @@ def test_what_goes_wrong_in_r_is_recorded_and_harms_no_other(cli):
     bodies = {
         "stops": ("stop('no convergence')", "failed", "RError: no convergence"),
         "warns": ("warning('näh'); list(row_labels = rep(1, 18))", "warned", "RWarning: näh"),
-        "misses": ("stop(errorCondition('x', class = 'FactorNumberError'))", "failed", "FactorNum"),
+        "misses": ("stop(errorCondition('x', class = 'FactorNumberError'))", "warned", "chance: x"),
         "quits": ("quit()", "failed", "R ended"),
         "hangs": ("repeat {}", "failed", "Timeout: a fit of hangs"),
         "bare": ("1:18", "failed", "named list"),
