@@ -64,8 +64,8 @@ class RealDataConfig(TransformOptions, ReadOptions, Presentation, StudyConfig):
     )
     panels: str | None = setting(
         None,
-        "A folder, or a pattern such as `folder/*.npz`, in which each file is a separate panel. "
-        "Give it in place of `data`.",
+        "A pattern such as `folder/*.csv`, or a folder of `.npz` files. Each file is a separate "
+        "panel. Give it in place of `data`.",
     )
     groups: Source = setting(
         None,

@@ -75,7 +75,7 @@ def _groups_of_compare() -> list[Group]:
         Group(
             "Tables and pictures",
             _declared(Presentation, keys_of(Presentation)),
-            "Only the look of the results depends on these keys.",
+            "Only the look of the results depends on these keys. `tables` takes them too.",
         ),
         Group("A target precision", _declared(CompareConfig, about_a_target)),
         _how_to_run(),
