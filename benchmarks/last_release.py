@@ -3,13 +3,12 @@
 import os
 import subprocess
 import sys
-import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.fits import Rows
+from benchmarks.fits import Rows, timed
 from simstudy import Design, generate, read_panel
 
 _CLONE = Path(__file__).parents[1]
@@ -25,11 +24,11 @@ def fit_against_last_release() -> Rows:
         folder = Path(name)
         read_panel(generate(_LIKE_STOCKS, 0).X).to_frame().to_csv(folder / "panel.csv")
         release = _unpack_release(folder / "release")
-        seconds: dict[Path, list[float]] = {release: [], _CLONE: []}
+        release_seconds, our_seconds = [], []
         for _ in range(_ROUNDS):
-            for source in seconds:
-                seconds[source].append(_time_fit(source, folder))
-    then, now = np.median(seconds[release]), np.median(seconds[_CLONE])
+            release_seconds.append(timed(_run_fit, release, folder)[0])
+            our_seconds.append(timed(_run_fit, _CLONE, folder)[0])
+    then, now = np.median(release_seconds), np.median(our_seconds)
     return [{"version 0.2.0": then, "this version": now, "ratio": now / then}]
 
 
@@ -40,10 +39,8 @@ def _unpack_release(folder: Path) -> Path:
     return folder
 
 
-def _time_fit(source: Path, folder: Path) -> float:
-    """Return the seconds that `fit` takes on the folder's panel, with the package in `source`."""
+def _run_fit(source: Path, folder: Path) -> None:
+    """Run `fit` on the folder's panel, with the package in `source`."""
     command = [sys.executable, "-m", "simstudy", "fit", "data=panel.csv", f"out=fit_{source.name}"]
     environment = os.environ | {"PYTHONPATH": str(source)}
-    start = time.perf_counter()
     subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
-    return time.perf_counter() - start

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.fits import Rows
+from benchmarks.fits import Rows, cpu_timed
 from simstudy import read_panel
 
 _PRINT_PEAK_MB = """
@@ -45,12 +44,10 @@ def _beside_pandas(
         path = Path(folder, "panel.csv")
         table.to_csv(path)
         for _ in range(n_rounds):
-            start = time.process_time()
-            frame = _read_with_pandas(path, layout)
-            between = time.process_time()
-            panel = read_panel(path)
-            our_seconds.append(time.process_time() - between)
-            their_seconds.append(between - start)
+            seconds, frame = cpu_timed(_read_with_pandas, path, layout)
+            their_seconds.append(seconds)
+            seconds, panel = cpu_timed(read_panel, path)
+            our_seconds.append(seconds)
             np.testing.assert_allclose(panel.values.ravel(), values)
             np.testing.assert_allclose(frame.to_numpy().ravel(), values)
         peak_mb = float(subprocess.check_output([sys.executable, "-c", _PRINT_PEAK_MB, path]))
