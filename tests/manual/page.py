@@ -18,7 +18,8 @@ class Page:
 
     def commands(self):
         """The words of each simstudy command."""
-        lines = re.findall(r"^python -m simstudy (.*)", self.text, re.MULTILINE)
+        unbroken = self.text.replace("\\\n", "")  # a backslash continues a command's line
+        lines = re.findall(r"^python -m simstudy (.*)", unbroken, re.MULTILINE)
         return [shlex.split(line) for line in lines]
 
     def save_files(self):

@@ -7,10 +7,10 @@ import yaml
 
 from simstudy.cli.verbs import VERBS
 from simstudy.shipped import built_in_methods, known_methods, shipped
-from tests.studies import ROOT
+from tests.manual.page import Page
 
-COMMANDS = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
-NAMES = (ROOT / "docs/reference/methods-and-scenarios.md").read_text(encoding="utf-8")
+COMMANDS = Page("reference/commands.md")
+NAMES = Page("reference/methods-and-scenarios.md").text
 
 
 def section(page, heading):
@@ -24,7 +24,7 @@ def names_in_column(text, column):
 
 
 def test_every_verb_is_listed():
-    assert names_in_column(section(COMMANDS, "The commands"), 1) == sorted(VERBS)
+    assert names_in_column(section(COMMANDS.text, "The commands"), 1) == sorted(VERBS)
 
 
 def test_every_method_is_listed_in_or_out_of_the_default_set():
@@ -53,7 +53,7 @@ def test_every_scenario_and_experiment_is_listed():
 
 
 def test_the_study_file_gives_the_keys_that_it_shows(cli):
-    study_file, _ = re.findall(r"```yaml\n(.*?)```", COMMANDS, re.S)
+    study_file, _ = COMMANDS.blocks("yaml")
     Path("mine.yaml").write_text(study_file, encoding="utf-8")
     keys = yaml.safe_load(cli("experiment=mine.yaml", "~reps", "--cfg", "job").out)
     assert (keys["verb"], keys["scenario"], keys["scenario.T"]) == ("compare", ["II"], 100)
@@ -62,7 +62,7 @@ def test_the_study_file_gives_the_keys_that_it_shows(cli):
 
 
 def test_the_method_file_gives_a_method_of_that_name(cli, no_pictures):
-    _, method_file = re.findall(r"```yaml\n(.*?)```", COMMANDS, re.S)
+    _, method_file = COMMANDS.blocks("yaml")
     Path("mine/method").mkdir(parents=True)
     Path("mine/method/centred.yaml").write_text(method_file, encoding="utf-8")
     small = ["sizes=[[6,6]]", "scenario.T=40", "reps=1", "n_jobs=1"]

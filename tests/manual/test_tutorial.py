@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.studies import ROOT
+from tests.manual.page import Page
 
-PAGE = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+PAGE = Page("tutorial.md").text
 AFTER_INSTALLING = PAGE[PAGE.index("## 2.") :]
 
 
