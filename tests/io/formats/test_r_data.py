@@ -14,12 +14,19 @@ from tests.io.panels import (
 from tests.studies import needs_r
 
 
-@needs_r
-def test_frames_arrays_and_lists_are_read_and_functions_are_skipped(cli):
+def run_in_r_with_long(script):
+    """Run a script in R, in which `long` is the clean panel as a data frame."""
     LONG.to_csv("long.csv", index=False)
-    script = """
+    reading = """
     long <- read.csv("long.csv", colClasses = c(country = "factor"),
                      na.strings = "", encoding = "UTF-8")
+    """
+    subprocess.run(["Rscript", "-"], input=reading + script, text=True, check=True)
+
+
+@needs_r
+def test_frames_arrays_and_lists_are_read_and_functions_are_skipped(cli):
+    script = """
     cube <- tapply(long$value, long[c("country", "series", "date")], sum)
     saveRDS(cube, "cube.rds")
     saveRDS(unname(aperm(cube, c(3, 1, 2))), "bare.rds", compress = "xz")
@@ -31,7 +38,7 @@ def test_frames_arrays_and_lists_are_read_and_functions_are_skipped(cli):
     danger <- function() stop("never run")
     save(long, danger, file = "long.rda", compress = "bzip2")
     """
-    subprocess.run(["Rscript", "-"], input=script, text=True, check=True)
+    run_in_r_with_long(script)
     for name in ("cube.rds", "long.rds", "long.rda", "long.txt"):
         assert_clean(read_panel(name))
     assert_clean(read_panel("list.rds", table="all", row="table"))
@@ -147,17 +154,14 @@ def test_a_list_of_tables_is_one_candidate_even_if_members_lack_something(folder
 
 @needs_r
 def test_line_numbers_array_columns_and_extracts_do_not_change_the_panel(cli):
-    LONG.to_csv("long.csv", index=False)
     script = """
-    long <- read.csv("long.csv", colClasses = c(country = "factor"),
-                     na.strings = "", encoding = "UTF-8")
     saveRDS(list(all = long, extract = long[1:4, ]), "extract.rds")
     cube <- tapply(long$value, long[c("date", "country", "series")], sum)
     frame <- data.frame(t = 1:4, row.names = 1601:1604)
     frame$x <- cube
     saveRDS(frame, "frame.rds")
     """
-    subprocess.run(["Rscript", "-"], input=script, text=True, check=True)
+    run_in_r_with_long(script)
     assert_clean(read_panel("extract.rds"))
     panel = read_panel("frame.rds")
     assert panel.periods == ("1", "2", "3", "4")
