@@ -114,3 +114,9 @@ class Presentation(Settings):
             check_choice("method in order", name, methods)
         valid_labels = [f"latex_labels.{name}" for name in methods]
         refuse_unknown([f"latex_labels.{name}" for name in self.latex_labels], valid_labels)
+
+
+def is_presentation_key(key: str) -> bool:
+    """Return whether a key only shapes a comparison's output, as `digits` does."""
+    family = key.partition(".")[0]  # "latex_labels" for "latex_labels.pe"
+    return family in keys_of(Presentation)

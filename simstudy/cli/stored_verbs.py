@@ -12,7 +12,7 @@ from tabulate import tabulate
 
 from simstudy.api.advice import Advice, command_line, title_for_messages
 from simstudy.api.keys.kinds import Keys, texts_from_keys
-from simstudy.api.presentation import Presentation
+from simstudy.api.presentation import is_presentation_key
 from simstudy.api.real_data_config import RealDataConfig
 from simstudy.api.real_data_study import kind_of_study
 from simstudy.api.studies import Study, what_to_compute
@@ -20,7 +20,6 @@ from simstudy.cli.study_verbs import report
 from simstudy.cli.verbs import Command, make_command
 from simstudy.errors import InputError
 from simstudy.report.study.wording import counted
-from simstudy.settings import keys_of
 from simstudy.study.plan import Experiment
 from simstudy.study.store.folder import Store
 from simstudy.study.store.results import Results, load, load_by_method
@@ -77,7 +76,8 @@ def status(command: Command) -> None:
     """Print how many replications of each design and method are stored, and what went wrong."""
     other_streams = set(Store(command.config.runs_dir).stream_keys())
     for study, experiments, completing_command in _studies_meant(command):
-        advice, lines, has_stale = Advice(study.config), [], False
+        advice, lines = Advice(study.config), []
+        has_stale = False
         for experiment in experiments:
             other_streams.discard(experiment.stream.key)
             for results in load_by_method(study.lookup, experiment):
@@ -151,7 +151,7 @@ def _stored_study(verb: str, keys: Keys) -> _StoredStudy:
 
 def _presentation_in(keys: Keys) -> Keys:
     """Return the keys that only shape a comparison's tables, such as `digits` and `level`."""
-    return {key: keys[key] for key in keys if key.partition(".")[0] in keys_of(Presentation)}
+    return {key: value for key, value in keys.items() if is_presentation_key(key)}
 
 
 def _logged_commands(command: Command) -> list[tuple[str, dict[str, str]]]:
@@ -160,7 +160,8 @@ def _logged_commands(command: Command) -> list[tuple[str, dict[str, str]]]:
     There are none if this command says for itself what to compute, as `methods` and `reps` do.
     """
     presentation = _presentation_in(command.keys)
-    if what_to_compute(command.keys).keys() - presentation.keys() - set(_SOURCES_OF_PANELS):
+    keys_that_only_select = {*presentation, *_SOURCES_OF_PANELS}
+    if any(key not in keys_that_only_select for key in what_to_compute(command.keys)):
         return []
     logged = Store(command.config.runs_dir).requests()
     if presentation:

@@ -10,13 +10,13 @@ from simstudy.api.keys.configure import make_config, overridden, verb_for_scenar
 from simstudy.api.keys.grammar import read_text
 from simstudy.api.keys.kinds import Keys, keys_from_texts
 from simstudy.api.keys.study_file import StudyFile
-from simstudy.api.presentation import Presentation
+from simstudy.api.presentation import is_presentation_key
 from simstudy.api.real_data_config import RealDataConfig, RealDataReplayConfig, names_real_data
 from simstudy.checks import suggest
 from simstudy.cli.words import sort_words
 from simstudy.errors import InputError
 from simstudy.paper.config import EmpiricalConfig
-from simstudy.settings import Settings, keys_of
+from simstudy.settings import Settings
 
 
 class Command(NamedTuple):
@@ -65,7 +65,7 @@ def make_command(verb: str | None, texts: Mapping[str, str]) -> Command:
     file = StudyFile(spec, read_text(texts.get("config_dir", "null"))) if spec else None
     study_verb = (file.verb if file else None) or "run"
     verb = verb or study_verb
-    shapes_tables = any(key.partition(".")[0] in keys_of(Presentation) for key in texts)
+    shapes_tables = any(is_presentation_key(key) for key in texts)
     if verb in _VERBS_ABOUT_A_STUDY and not file and shapes_tables:
         study_verb = "compare"  # since no other study takes a key such as `digits`
     for name in (verb, study_verb):
