@@ -20,7 +20,7 @@ _OPTIONS_THAT_LIST_NAMES = ("time", "row", "col", "value", "where", "exclude", "
 class ReadOptions(Settings):
     """The options of `read_panel`, each with its default, its line of help and its check.
 
-    docs/reference/data-formats.md describes them in full.
+    docs/reference/keys.md lists them, and data-formats.md beside it gives the rules of reading.
     """
 
     time: Names = setting(

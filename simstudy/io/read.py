@@ -33,7 +33,7 @@ def read_panel(source: Any, **options: Any) -> Panel:
     source : path, pattern, DataFrame, xarray object, or array of shape (T, p, q)
     **options
         Those that settle an ambiguous table, such as `time` or `where`;
-        see docs/reference/data-formats.md.
+        see docs/reference/keys.md.
 
     Returns
     -------
