@@ -132,7 +132,8 @@ def _in_type_of(default: Any, value: Any) -> Any:
     if type(value) is list and isinstance(default, np.ndarray):
         with suppress(ValueError):  # its members differ in length
             array = np.array(value)
-            return array.astype(float) if array.dtype.kind + default.dtype.kind == "if" else array
+            is_integers_for_floats = array.dtype.kind == "i" and default.dtype.kind == "f"
+            return array.astype(float) if is_integers_for_floats else array
     return value
 
 

@@ -226,7 +226,11 @@ def _typical_size(values: np.ndarray) -> float:
     """Return the median absolute value of those that are not zero."""
     sizes = np.abs(values).ravel()
     n_zeros = np.count_nonzero(sizes == 0)
-    # np.median selects both middle values at once, which is several times as slow.
-    lower, upper = (n_zeros + len(sizes) - 1) // 2, (n_zeros + len(sizes)) // 2
-    sizes.partition(lower)
-    return float(sizes[lower] + sizes[upper:].min(initial=sizes[-1])) / 2
+    n_others = len(sizes) - n_zeros
+    if n_others == 0:
+        return 0.0
+    # The two middle positions once sorted, with the zeros first. They are one if the count is odd.
+    lower = n_zeros + (n_others - 1) // 2
+    upper = n_zeros + n_others // 2
+    sizes.partition(lower)  # np.median selects both at once, which is several times as slow
+    return float(sizes[lower] + sizes[upper:].min()) / 2

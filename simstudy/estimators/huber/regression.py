@@ -30,7 +30,7 @@ _STEPS_PER_DIGIT = 5  # of tol; so 1e-4 allows 20 steps, as in R
 _SMALLEST_BATCH = 16  # with fewer regressions, reading the regressors takes most of the time
 # The steps only correct the start, so single precision serves all but a fine tolerance.
 _LEAST_TOL_FOR_SINGLE = 1e-5
-# These two keep residuals finite, in scales of their threshold, even in single precision.
+# These two keep residuals finite, in units of their threshold, even in single precision.
 _ZERO_THRESHOLD = 1e-15  # of the largest residual
 _LEAST_SCALE_RATIO = 0.2  # of the new σ to the old, in one step
 # Any step that is under twice as long as one of reweighted least squares lowers the loss, so we go
@@ -169,7 +169,7 @@ def _curvature(residuals: np.ndarray, change: np.ndarray, workspace: np.ndarray)
     weights = np.divide(1, sizes.clip(1, np.inf, out=workspace), out=workspace)
     squares = np.square(change)
     of_least_squares = _dots(weights, squares)
-    is_within = np.floor(weights, out=workspace)
+    is_within = np.floor(weights, out=workspace)  # 1 within the threshold, and 0 beyond it
     return np.maximum(_dots(is_within, squares), of_least_squares / _OVER_RELAXATION)
 
 

@@ -55,8 +55,9 @@ def find_levels(head: pd.DataFrame, header: int) -> Levels | None:
     in_order = sorted(complete, key=lambda line: not _heads_the_time(head.iat[line, 0]))
     crossed, fullness = _fullest_crossing(others, in_order)
     has_both_keys_in_a_line = any(hold_two_keys(_texts(labels_by_line[line])) for line in alone)
-    is_full_enough = fullness == 1 if has_both_keys_in_a_line else fullness >= 0.5
-    if crossed and (is_full_enough or not alone):
+    # A line that would serve alone, with both keys in its labels, yields only to a full crossing.
+    least_fullness = 1 if has_both_keys_in_a_line else 0.5
+    if crossed and (fullness >= least_fullness or not alone):
         return Levels(crossed, first_data)
 
     def suits_as_header(line: int) -> tuple[bool, bool, bool]:

@@ -53,7 +53,8 @@ def split_at_date_columns(cells: pd.DataFrame, head: pd.DataFrame, header: int) 
     title = ""
     for span in spans:
         if needs_titles:
-            title = text_of(dict.fromkeys(head.iloc[first_data - 2, span])) or title
+            distinct_cells_above = dict.fromkeys(head.iloc[first_data - 2, span])
+            title = text_of(distinct_cells_above) or title  # a block with none has the last one's
         for position in span[1:]:
             name = f"{title} | {headings[position]}" if title else str(headings[position])
             blocks[name] = _block(lines, [span[0], position], ["value"])
