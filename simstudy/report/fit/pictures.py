@@ -69,7 +69,7 @@ def _plot_ratios(
 
     if np.any(shown > 20):
         log_scale(axes)
-    axes.margins(y=0.15)
+    axes.margins(y=0.3)  # room for the legend
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(title=title, xlabel="j", ylabel="eigenvalue j / eigenvalue j+1")
     axes.legend(frameon=True)
