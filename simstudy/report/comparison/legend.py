@@ -75,12 +75,21 @@ def _without_inapplicable_metrics(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[(design_has_it & method_gives_it) | never_completed]
 
 
-def legend_height(n_entries: int, figure_width: float) -> float:
+def legend_height(entries: Mapping[str, str], figure_width: float) -> float:
     """Return the inches that a legend needs for its entries and its title."""
-    if n_entries == 0:
+    if not entries:
         return 0
-    n_columns = int(figure_width / _ENTRY_INCHES)
-    return _LINE_INCHES * (math.ceil(n_entries / n_columns) + 1)
+    n_lines = math.ceil(len(entries) / _n_columns(entries, figure_width))
+    return _LINE_INCHES * (n_lines + 1)
+
+
+def _n_columns(entries: Mapping[str, str], figure_width: float) -> int:
+    """Return how many of a legend's entries stand side by side."""
+    entry_width = _ENTRY_INCHES
+    if any(len(entry) > _MOST_CHARACTERS for entry in entries.values()):
+        entry_width *= 1.5
+    n_that_fit = int(figure_width / entry_width)
+    return max(1, min(len(entries), n_that_fit))
 
 
 def add_legend(
@@ -90,15 +99,11 @@ def add_legend(
     title: str = "means and 95% intervals (replications)",
 ) -> None:
     """Put a legend beneath the panels. `entries` has the text for each method."""
-    width = figure.get_figwidth()
-    if any(len(entry) > _MOST_CHARACTERS for entry in entries.values()):
-        width /= 1.5
-    n_columns = min(len(entries), int(width / _ENTRY_INCHES))
     legend = figure.legend(
         [Line2D([], [], linewidth=1, **looks[method]) for method in entries],
         list(entries.values()),
         loc="outside lower center",
-        ncols=max(n_columns, 1),
+        ncols=_n_columns(entries, figure.get_figwidth()),
         title=title,
         fontsize=8,
         title_fontsize=8,

@@ -47,7 +47,7 @@ def nested_loop_plot(grid: ScenarioGrid, metrics: Sequence[str], width: str) -> 
     looks = looks_of(grid.labels)
     figure_width = COLUMN_INCHES if width == "column" else PAGE_INCHES
     heights = [*(_PANEL_INCHES for _ in metrics), _KEY_INCHES * len(loops)]
-    figure_height = sum(heights) + legend_height(len(legend), figure_width) + 0.4
+    figure_height = sum(heights) + legend_height(legend, figure_width) + 0.4
     with drawing(figure_width, figure_height) as figure:
         *panels, panel_of_keys = figure.subplots(len(heights), sharex=True, height_ratios=heights)
         for axes, metric in zip(panels, metrics, strict=True):

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from simstudy.report.comparison.key_names import KeyNames
-from simstudy.report.comparison.legend import add_legend, labels_with_counts
+from simstudy.report.comparison.legend import add_legend, labels_with_counts, legend_height
 from simstudy.report.comparison.looks import looks_of
 from simstudy.report.comparison.panels import draw_means, lowest_drawn, set_up_value_axis
 from simstudy.report.comparison.quantities import Quantity
@@ -16,6 +16,9 @@ from simstudy.report.figures import drawing
 from simstudy.report.study.wording import axis_name, changes_in
 from simstudy.report.text import Text
 from simstudy.settings import as_typed
+
+_LEAST_PANEL_INCHES = 2.1  # the vertical axis must be as long as its label
+_AXIS_INCHES = 0.7  # for the ticks and the label beneath the panels
 
 
 def overview(
@@ -35,7 +38,10 @@ def overview(
 
     n_bands = len(band_titles)
     band_inches = max(0.32, 0.045 * len(legend))
-    with drawing(max(7, 2 + 2.1 * len(quantities)), 1.5 + band_inches * n_bands) as figure:
+    figure_width = max(7, 2 + 2.1 * len(quantities))
+    panel_height = max(band_inches * n_bands, _LEAST_PANEL_INCHES)
+    figure_height = panel_height + legend_height(legend, figure_width) + _AXIS_INCHES
+    with drawing(figure_width, figure_height) as figure:
         [panels] = figure.subplots(1, len(quantities), sharey=True, squeeze=False)
         for axes, (metric, quantity) in zip(panels, quantities.items(), strict=True):
             of_metric = rows[rows["metric"] == metric]

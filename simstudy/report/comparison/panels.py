@@ -24,9 +24,18 @@ _LEAST_ON_A_LOG_SCALE = 1e-9
 
 
 def add_panels(
-    figure: Figure, n_slices: int, n_metrics: int, width: str, height: float, n_in_legend: int
+    figure: Figure,
+    n_slices: int,
+    n_metrics: int,
+    width: str,
+    height: float,
+    legend: Mapping[str, str],
 ) -> np.ndarray:
-    """Size a figure for its panels, each of this height, and return them by slice and metric."""
+    """Size a figure for its panels and a legend, and return the panels by slice and metric.
+
+    `height` is that of one panel, in inches. `legend` has the text for each method, and is empty
+    if the figure has no legend.
+    """
     n_panels = n_slices * n_metrics
     if width == "column":
         across = 1
@@ -39,7 +48,7 @@ def add_panels(
     down = math.ceil(n_panels / across)
 
     figure_width = max(min(across, 2) * COLUMN_INCHES, across * _LEAST_PANEL_INCHES)
-    figure_height = down * height + legend_height(n_in_legend, figure_width) + 0.1
+    figure_height = down * height + legend_height(legend, figure_width) + 0.1
     figure.set_size_inches(figure_width, figure_height)
     panels = [figure.add_subplot(down, across, number) for number in range(1, n_panels + 1)]
     return np.array(panels, object).reshape(n_slices, n_metrics)

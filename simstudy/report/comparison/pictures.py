@@ -48,7 +48,7 @@ def curves(grid: ScenarioGrid, metrics: Sequence[str], width: str) -> Figure | N
     looks = looks_of(grid.labels)
     looks = {method: looks[method] for method in legend}
     with drawing() as figure:
-        panels = add_panels(figure, len(slices), len(metrics), width, _CURVE_INCHES, len(legend))
+        panels = add_panels(figure, len(slices), len(metrics), width, _CURVE_INCHES, legend)
         for (fixed, points), panels_of_slice in zip(slices, panels, strict=True):
             for axes, metric in zip(panels_of_slice, metrics, strict=True):
                 if key not in points[0].coordinates:  # a user's model, of which nothing is swept
@@ -122,7 +122,7 @@ def box_plots(grid: ScenarioGrid, metrics: Sequence[str], width: str) -> Figure 
     n_methods = len(labels_with_counts(grid.rows, list(quantities), grid.labels))
     panel_height = 0.8 + 0.17 * n_methods
     with drawing() as figure:
-        panels = add_panels(figure, len(slices), len(quantities), width, panel_height, 0)
+        panels = add_panels(figure, len(slices), len(quantities), width, panel_height, legend={})
         for (fixed, [point]), panels_of_point in zip(slices, panels, strict=True):
             for axes, (metric, quantity) in zip(panels_of_point, quantities.items(), strict=True):
                 _draw_boxes(axes, grid, point, metric, quantity)
