@@ -45,7 +45,9 @@ def labels_with_counts(
 ) -> dict[str, str]:
     """Return each method's label with the number of values behind its means: "PE (18–20 of 20)".
 
-    A method that gives none of these metrics is left out, unless it has no replication at all.
+    In `rows`, `reps` is the number of replications asked for, `completed` the number that ran
+    without an error, and `count` the number that gave the metric a value. A method that gives
+    none of these metrics is left out, unless none of its replications completed.
     """
     rows = _without_inapplicable_metrics(rows)
     entries = {}

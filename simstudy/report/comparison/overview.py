@@ -17,30 +17,40 @@ from simstudy.report.study.wording import axis_name, changes_in
 from simstudy.report.text import Text
 from simstudy.settings import as_typed
 
-_LEAST_PANEL_INCHES = 2.1  # the vertical axis must be as long as its label
-_AXIS_INCHES = 0.7  # for the ticks and the label beneath the panels
+# In inches:
+_LEAST_FIGURE_WIDTH = 7
+_TITLES_WIDTH = 2  # for the bands' titles, left of the panels
+_PANEL_WIDTH = 2.1
+_LEAST_PANEL_HEIGHT = 2.1  # the vertical axis must be as long as its label
+_LEAST_BAND_HEIGHT = 0.32
+_METHOD_HEIGHT = 0.045  # of one method's mark within a band
+_AXIS_HEIGHT = 0.7  # for the ticks and the label beneath the panels
 
 
 def overview(
     summary: pd.DataFrame, quantities: Mapping[str, Quantity], labels: Mapping[str, Text]
 ) -> Figure | None:
-    """Draw a panel for each metric in `quantities`. Of several lags, only the least is drawn."""
+    """Draw a panel for each metric in `quantities`. Of several lags, only the least is drawn.
+
+    `summary` also holds the scenarios that earlier commands wrote to the same folder. Each
+    scenario's rows come from one command, so all its designs have the same lags.
+    """
     rows = _at_least_lag(summary[summary["metric"].isin(quantities)])
     if rows.empty:
         return None
     labels = dict(labels)
     for method in rows["method"]:
-        labels.setdefault(method, Text(method))  # for one that only an earlier command had
+        labels.setdefault(method, Text(method))  # a method of an earlier command
     positions, band_titles = pd.factorize(_band_titles(rows, labels))
     rows = rows.assign(position=positions)
     legend = labels_with_counts(rows, list(quantities), labels)
     looks = looks_of(labels)
 
     n_bands = len(band_titles)
-    band_inches = max(0.32, 0.045 * len(legend))
-    figure_width = max(7, 2 + 2.1 * len(quantities))
-    panel_height = max(band_inches * n_bands, _LEAST_PANEL_INCHES)
-    figure_height = panel_height + legend_height(legend, figure_width) + _AXIS_INCHES
+    band_height = max(_LEAST_BAND_HEIGHT, _METHOD_HEIGHT * len(legend))
+    figure_width = max(_LEAST_FIGURE_WIDTH, _TITLES_WIDTH + _PANEL_WIDTH * len(quantities))
+    panel_height = max(band_height * n_bands, _LEAST_PANEL_HEIGHT)
+    figure_height = panel_height + legend_height(legend, figure_width) + _AXIS_HEIGHT
     with drawing(figure_width, figure_height) as figure:
         [panels] = figure.subplots(1, len(quantities), sharey=True, squeeze=False)
         for axes, (metric, quantity) in zip(panels, quantities.items(), strict=True):
@@ -70,11 +80,11 @@ def _at_least_lag(rows: pd.DataFrame) -> pd.DataFrame:
 def _band_titles(rows: pd.DataFrame, labels: Mapping[str, Text]) -> pd.Series:
     """Return a title for each row's experiment, such as "I (10,10) noise variance σ²=4"."""
     most_values = rows.groupby("scenario").nunique().max()
-    swept = [key for key in ("seed", "reps") if most_values[key] > 1]
+    study_keys = [key for key in ("seed", "reps") if most_values[key] > 1]
     parameters = [key for key in rows if key.startswith("scenario.") and most_values[key] > 1]
     titles = []
     for row in rows.to_dict("records"):
-        settings = changes_in(row["changes"]) | {key: str(row[key]) for key in swept}
+        settings = changes_in(row["changes"]) | {key: str(row[key]) for key in study_keys}
         is_users_model = pd.isna(row.get("p1"))
         if is_users_model:  # a swept parameter is stated at its default too
             name, settings = row["scenario"], _values_in(row, parameters) | settings
