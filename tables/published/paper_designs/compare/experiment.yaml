@@ -5,6 +5,9 @@ sizes: [[10, 10], [10, 15], [20, 20], [25, 20]]
 l0: [1]
 reps: 100
 seed: 0
-methods: [acce, adaptive, alpha_pca, cod, iacce, itipup, naive, paper, pe, refined, tipup, ward, zpyz]
+methods: [paper, refined, adaptive, acce, iacce, tipup, itipup, alpha_pca, pe, kendall, huber, naive,
+  ward, zpyz, cod, ando_bai]
+level: 0.95
 digits: 4
 width: page
+by_question: false
