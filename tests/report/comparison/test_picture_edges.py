@@ -1,4 +1,4 @@
-"""No word of a comparison's picture is cut off, however many methods its legend names."""
+"""A comparison's pictures keep their axis labels and legends whole, however long the legend is."""
 
 import pytest
 
